@@ -1,0 +1,102 @@
+"""The states that the engine reports. The numbers match cpp/vitals/states.hpp."""
+
+from __future__ import annotations
+
+from enum import IntEnum, IntFlag
+
+
+class _State(IntEnum):
+    @property
+    def word(self) -> str:
+        """The name used in result files."""
+        return self.name.lower()
+
+
+class SignalState(_State):
+    STARTING = 0
+    MEASURING = 1
+    MOTION = 2
+    NO_PULSE = 3
+    NO_CONTACT = 4
+    SATURATED = 5
+    NO_DATA = 6
+
+
+class Gate(_State):
+    STILL = 0
+    MOVING = 1
+    GATED = 2
+    RECOVERING = 3
+
+
+class Contact(_State):
+    UNKNOWN = 0
+    ON = 1
+    SLIPPING = 2
+    OFF = 3
+    SATURATED = 4
+
+
+class Thermal(_State):
+    NOT_REPORTED = 0
+    NORMAL = 1
+    SLOWED = 2  # the rate dropped, but nothing says that heat is the cause
+    WARM = 3
+    HOT = 4
+
+
+class RateSource(_State):
+    NONE = 0
+    BEATS = 1
+    TRACKER = 2
+
+
+class Reason(_State):
+    """Why a value is withheld, or what limits the quality."""
+
+    NONE = 0
+    SETTLING = 1
+    NO_DATA = 2
+    NO_CONTACT = 3
+    SATURATED = 4
+    MOTION = 5
+    NO_PULSE = 6
+    NOISY = 7
+    WEAK = 8
+    SLIPPING = 9
+    NEEDS_RED_IR = 10
+    OUT_OF_RANGE = 11
+    FEW_BEATS = 12
+    NO_RHYTHM = 13
+
+    @property
+    def text(self) -> str:
+        """The reason in plain words."""
+        return _REASON_TEXTS[self]
+
+
+_REASON_TEXTS = {
+    Reason.NONE: "",
+    Reason.SETTLING: "Settling",
+    Reason.NO_DATA: "No data arriving",
+    Reason.NO_CONTACT: "No skin contact",
+    Reason.SATURATED: "Sensor saturated",
+    Reason.MOTION: "Too much motion",
+    Reason.NO_PULSE: "No pulse found",
+    Reason.NOISY: "Noisy signal",
+    Reason.WEAK: "Weak pulse",
+    Reason.SLIPPING: "Sensor slipping",
+    Reason.NEEDS_RED_IR: "Needs red and infrared",
+    Reason.OUT_OF_RANGE: "Outside the sensor's curve",
+    Reason.FEW_BEATS: "Too few clean beats",
+    Reason.NO_RHYTHM: "No clear breathing rhythm",
+}
+
+
+class FrameFlag(IntFlag):
+    """What happened to a frame of the even grid. The bits match cpp/timing/grid.hpp."""
+
+    INTERPOLATED = 1  # fills in for a missing frame
+    HELD = 2  # repeats the last value across a gap: draw it as a gap
+    RESUMED = 4  # the first after a gap too long to fill
+    GATED = 8

@@ -1,0 +1,73 @@
+"""What a source is: its channels, its rate and where its data comes from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from ppgmonitor.model.errors import InputError
+
+MAX_CHANNELS = 16
+MIN_RATE_HZ = 20.0
+MAX_RATE_HZ = 2000.0
+
+
+class Role(StrEnum):
+    """The light a channel measures. SpO2 needs a red and an infrared one."""
+
+    PPG = "ppg"
+    RED = "red"
+    INFRARED = "ir"
+    GREEN = "green"
+    BLUE = "blue"
+    AMBIENT = "ambient"  # shown, but never searched for a pulse
+
+
+class Origin(StrEnum):
+    """Whether data is measured now, made up, or measured earlier."""
+
+    LIVE = "live"
+    SIMULATED = "simulated"
+    REPLAYED = "replayed"
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    role: Role = Role.PPG
+
+
+@dataclass(frozen=True)
+class StreamInfo:
+    """The fixed facts of a stream.
+
+    `rate_hz` is the rate of the engine's even grid; frames may come faster, slower or unevenly.
+    A device that sends only numbers has no channels, and then its rate means nothing.
+    """
+
+    channels: tuple[Channel, ...]
+    rate_hz: float
+    name: str = ""
+    origin: Origin = Origin.REPLAYED
+    sensor: str = ""  # the key under which profiles and SpO2 curves are kept
+    has_acceleration: bool = False
+    full_scale: tuple[float, float] | None = None  # the converter's limits, where known
+    duration_s: float | None = None
+    started_unix_s: float | None = None
+    facts: Mapping[str, str] = field(default_factory=dict)  # model, firmware, format…
+
+    def __post_init__(self) -> None:
+        if len(self.channels) > MAX_CHANNELS:
+            raise InputError(
+                f"at most {MAX_CHANNELS} channels can be used, got {len(self.channels)}"
+            )
+        if self.channels and not MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ:
+            raise InputError(
+                f"the sample rate must lie between {MIN_RATE_HZ:g} and {MAX_RATE_HZ:g} Hz, "
+                f"got {self.rate_hz:g}"
+            )
+
+    def index_of(self, role: Role) -> int | None:
+        """Return the first channel with this role."""
+        return next((i for i, channel in enumerate(self.channels) if channel.role is role), None)
