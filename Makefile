@@ -1,0 +1,55 @@
+# `make run` and `make test` set up all that they need, in .venv and build.
+
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+PIP_INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
+# More workers than cores, because the tests of emulated hardware mostly wait.
+PYTEST_FLAGS ?= -n 4 --dist loadfile
+DEMO_SECONDS ?= 20
+
+CPP_FILES = $(shell find cpp tests -name '*.[ch]pp')
+ENGINE_INPUTS := pyproject.toml CMakeLists.txt $(shell find cpp -type f)
+
+export PATH := $(BIN):$(PATH)
+
+.PHONY: run test lint dist clean
+.NOTPARALLEL:
+
+run: $(VENV)/with-run
+	@if [ "$$(uname)" != Linux ] || [ -n "$$DISPLAY$$WAYLAND_DISPLAY$$QT_QPA_PLATFORM" ]; then \
+	    "$(BIN)/ppgmonitor" monitor --source demo; \
+	else \
+	    echo "There is no display, so here are the demo's readings for $(DEMO_SECONDS) seconds."; \
+	    scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	    PPGMONITOR_DATA_DIR=$$scratch "$(BIN)/ppgmonitor" record --source demo --seconds $(DEMO_SECONDS); \
+	fi
+
+test: $(VENV)/with-test
+	"$(BIN)/pytest" $(PYTEST_FLAGS)
+
+lint: $(VENV)/with-lint
+	"$(BIN)/ruff" check . .ci
+	"$(BIN)/ruff" format --check . .ci
+	@echo clang-format && "$(BIN)/clang-format" --dry-run --Werror $(CPP_FILES)
+	"$(BIN)/lint-imports" --no-cache
+	"$(BIN)/mypy"
+
+dist: $(VENV)/build-tools
+	"$(BIN)/python" -m build
+
+clean:
+	rm -rf "$(VENV)" build dist
+
+$(VENV)/build-tools:
+	@sh scripts/system-packages.sh run
+	@sh scripts/make-venv.sh "$(VENV)"
+	$(PIP_INSTALL) build scikit-build-core pybind11 cmake ninja
+	@touch $@
+
+# The engine is built in place with one set of extras, and again only when its sources change.
+$(VENV)/with-%: $(VENV)/build-tools $(ENGINE_INPUTS)
+	@sh scripts/system-packages.sh $*
+	@echo "Installing the Python packages and building the engine. The first time takes minutes."
+	$(PIP_INSTALL) --no-build-isolation --config-settings build-dir=build/engine \
+	    --editable ".$(if $(filter-out run,$*),[$*])"
+	@touch $@
