@@ -28,7 +28,7 @@ def files_under(folder: Path) -> set[Path]:
 
 
 def check_contents() -> None:
-    assert CHECKOUT / "ppgmonitor" != Path(ppgmonitor.__file__).parent, "this is the checkout"
+    assert Path(ppgmonitor.__file__).parent != CHECKOUT / "ppgmonitor", "this is the checkout"
     assert files_under(resource_path()) == files_under(CHECKOUT / "resources")
     for module in pkgutil.walk_packages(ppgmonitor.__path__, "ppgmonitor."):
         importlib.import_module(module.name)
