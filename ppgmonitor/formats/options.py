@@ -1,0 +1,54 @@
+"""What a user can settle about a file, and the errors that ask for it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, InputError
+
+TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
+
+Option = Literal["rate", "channels", "time-unit"]
+
+
+@dataclass(frozen=True)
+class OpenOptions:
+    """`rate_hz` replaces the file's own times. `channels` is written as for `--channels`."""
+
+    rate_hz: float | None = None
+    channels: str | None = None
+    time_unit: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None and not MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ:
+            raise InputError(
+                f"--rate must lie between {MIN_RATE_HZ:g} and {MAX_RATE_HZ:g} Hz, "
+                f"got {self.rate_hz:g}"
+            )
+        if self.time_unit is not None and self.time_unit not in TIME_UNITS:
+            raise InputError(
+                f"--time-unit must be one of {', '.join(TIME_UNITS)}, got '{self.time_unit}'"
+            )
+
+
+@dataclass(frozen=True)
+class Preview:
+    """The start of a file, for a user to choose from. `rows` has a cell for each of `names`."""
+
+    names: tuple[str, ...] = ()
+    rows: tuple[tuple[str, ...], ...] = ()
+
+
+class NeedsChoice(InputError):
+    """The file can be read in more than one way, and `option` settles which."""
+
+    def __init__(self, option: Option, cause: str, remedy: str) -> None:
+        super().__init__(f"{cause}; {remedy}")
+        self.option = option
+        self.cause = cause  # without the flag, for a window to show
+        self.preview = Preview()
+
+
+class NotAWaveform(InputError):
+    """A sound file that holds something else: heart rates, intervals, an accelerometer alone."""

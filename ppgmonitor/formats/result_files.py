@@ -1,0 +1,131 @@
+"""NAME.vitals.csv, NAME.beats.csv and NAME.signals.csv."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppgmonitor.formats.safe_output import csv_line, csv_rows, number_cells, whole_text_file
+from ppgmonitor.model import (
+    Contact,
+    Gate,
+    RateSource,
+    Reason,
+    Results,
+    SignalState,
+    StreamInfo,
+    Thermal,
+)
+
+# A `%` pattern for numbers, or the word for each number of a state.
+_Style = str | Mapping[int, str]
+_Columns = list[list[str]]
+
+_SAMPLE = "%.7g"
+_REASONS = {reason: reason.word if reason else "" for reason in Reason}
+_VITALS: dict[str, _Style] = {
+    "time_s": "%d",
+    "state": {state: state.word for state in SignalState},
+    "hr_bpm": "%.2f",
+    "spo2_pct": "%.2f",
+    "resp_per_min": "%.2f",
+    "rmssd_ms": "%.2f",
+    "perfusion_pct": "%.3f",
+    "quality": "%.3f",
+    "motion": "%.3f",
+    "input_rate_hz": "%.2f",
+    "sdnn_ms": "%.2f",
+    "pnn50_pct": "%.1f",
+    "hr_source": {source: source.word if source else "" for source in RateSource},
+    "hr_reason": _REASONS,
+    "spo2_reason": _REASONS,
+    "resp_reason": _REASONS,
+    "prv_reason": _REASONS,
+    "gate": {gate: gate.word for gate in Gate},
+    "contact": {contact: contact.word for contact in Contact},
+    "thermal": {thermal: thermal.word for thermal in Thermal},
+    "motion_g": "%.4f",
+    "interpolated_pct": "%.1f",
+}
+_BEATS = {
+    "time_s": "%.4f",
+    "reported_s": "%.4f",
+    "interval_ms": "%.2f",
+    "likeness": "%.3f",
+    "rise_ms": "%.1f",
+    "width_ms": "%.1f",
+    "notch_depth": "%.3f",
+}
+
+
+def result_path(stem: Path, kind: str) -> Path:
+    return stem.with_name(f"{stem.name}.{kind}.csv")
+
+
+@contextlib.contextmanager
+def result_files(
+    stem: Path, info: StreamInfo, *, signals: bool = False
+) -> Iterator[Callable[[Results], None]]:
+    """Give a function that appends results. The files appear only if the block ends well."""
+    names = [channel.name for channel in info.channels]
+    tables = {
+        "vitals": (list(_VITALS), _vitals),
+        "beats": ([*_BEATS, "channel", *_per_channel(names, "ac", "dc", "ac_dc")], _beats),
+    }
+    if signals:
+        tables["signals"] = (["time_s", *_per_channel(names, "filtered", "baseline")], _signals)
+    with contextlib.ExitStack() as stack:
+        outputs = []
+        for kind, (header, cells_of) in tables.items():
+            file = stack.enter_context(whole_text_file(result_path(stem, kind)))
+            file.write(csv_line(header))
+            outputs.append((file, cells_of))
+
+        def write(results: Results) -> None:
+            for file, cells_of in outputs:
+                file.write(csv_rows(cells_of(results, len(names))))
+
+        yield write
+        # A full disk must show before the first of the files takes its place.
+        for file, _ in outputs:
+            file.flush()
+
+
+def _per_channel(names: Sequence[str], *quantities: str) -> list[str]:
+    return [f"{name}_{quantity}" for name in names for quantity in quantities]
+
+
+def _cells(values: NDArray[Any], style: _Style) -> list[str]:
+    if isinstance(style, str):
+        return number_cells(values, style)
+    return [style[value] for value in values.tolist()]
+
+
+def _vitals(results: Results, _channels: int) -> _Columns:
+    return [_cells(results.readings.column(name), style) for name, style in _VITALS.items()]
+
+
+def _beats(results: Results, channels: int) -> _Columns:
+    beats = results.beats
+    columns = [number_cells(beats.column(name), style) for name, style in _BEATS.items()]
+    columns.append(number_cells(beats.column("channel") + 1, "%d"))
+    for channel in range(channels):
+        ac, dc = beats.column("ac")[:, channel], beats.column("dc")[:, channel]
+        # A ratio means something only where the steady level is there to compare with.
+        ratio = np.divide(ac, dc, out=np.full(len(ac), np.nan), where=dc > np.abs(ac))
+        columns += [number_cells(values, "%.6g") for values in (ac, dc, ratio)]
+    return columns
+
+
+def _signals(results: Results, channels: int) -> _Columns:
+    signals = results.signals
+    columns = [number_cells(signals.times_s, "%.5f")]
+    for channel in range(channels):
+        columns.append(number_cells(signals.filtered[:, channel], _SAMPLE))
+        columns.append(number_cells(signals.baseline[:, channel], _SAMPLE))
+    return columns

@@ -1,0 +1,112 @@
+"""Analysing one file: the unit of work that a batch hands to its workers."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+
+import numpy as np
+
+from ppgmonitor.engine import Settings, run
+from ppgmonitor.formats import OpenOptions, open_recording
+from ppgmonitor.formats.options import NotAWaveform
+from ppgmonitor.formats.recording import blaming
+from ppgmonitor.formats.result_files import result_files
+from ppgmonitor.model import Array, InputError
+
+MEDIAN_VITALS = ("hr_bpm", "spo2_pct", "resp_per_min", "rmssd_ms")
+
+
+class Status(StrEnum):
+    DONE = "done"
+    SKIPPED = "skipped"  # found in a folder, but no waveform
+    REFUSED = "refused"  # bad input
+    FAILED = "failed"  # through no fault of the input
+
+
+@dataclass(frozen=True)
+class Task:
+    """What to do with each file."""
+
+    options: OpenOptions = field(default_factory=OpenOptions)
+    settings: Settings | None = None
+    offline: bool = False
+    signals: bool = False
+    out: Path | None = None
+
+
+@dataclass(frozen=True)
+class Input:
+    path: Path
+    name: str  # of its result files
+    from_folder: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What came of one file. `medians` holds those of `MEDIAN_VITALS` that were ever shown."""
+
+    input: Input
+    status: Status
+    problem: str = ""
+    duration_s: float | None = None
+    rate_hz: float | None = None
+    channels: tuple[str, ...] = ()
+    beats: int | None = None
+    medians: dict[str, float] = field(default_factory=dict)
+    hr_shown_pct: float | None = None
+    notes: tuple[str, ...] = ()
+
+
+def analyze_file(
+    source: Input, task: Task, on_progress: Callable[[float], None] | None = None
+) -> Outcome:
+    """Analyse one file. Whatever goes wrong is part of the outcome, so that a batch goes on."""
+    try:
+        return _analyze(source, task, on_progress)
+    except InputError as error:
+        harmless = source.from_folder and isinstance(error, NotAWaveform)
+        return Outcome(source, Status.SKIPPED if harmless else Status.REFUSED, str(error))
+    except OSError as error:
+        place = error.filename or source.path
+        return Outcome(source, Status.FAILED, f"{place}: {error.strerror or error}")
+    except Exception as error:
+        return Outcome(source, Status.FAILED, f"{source.path}: {type(error).__name__}: {error}")
+
+
+def _analyze(source: Input, task: Task, on_progress: Callable[[float], None] | None) -> Outcome:
+    recording = open_recording(source.path, task.options)
+    vitals: dict[str, list[Array]] = {name: [np.empty(0)] for name in MEDIAN_VITALS}
+    beats = 0
+    with contextlib.ExitStack() as stack:
+        write = None
+        if task.out is not None:
+            files = result_files(task.out / source.name, recording.info, signals=task.signals)
+            write = stack.enter_context(files)
+        with blaming(source.path, reading=False):
+            for results in run(
+                recording, task.settings, offline=task.offline, signals=task.signals
+            ):
+                if write:
+                    write(results)
+                beats += len(results.beats)
+                for name, parts in vitals.items():
+                    parts.append(results.readings.column(name).copy())
+                if on_progress:
+                    on_progress(recording.progress)
+    seconds = {name: np.concatenate(parts) for name, parts in vitals.items()}
+    shown = {name: values[~np.isnan(values)] for name, values in seconds.items()}
+    return Outcome(
+        source,
+        Status.DONE,
+        duration_s=round(recording.read_s, 3),
+        rate_hz=recording.info.rate_hz,
+        channels=tuple(channel.name for channel in recording.info.channels),
+        beats=beats,
+        medians={name: round(float(np.median(v)), 2) for name, v in shown.items() if len(v)},
+        hr_shown_pct=round(100 * len(shown["hr_bpm"]) / max(len(seconds["hr_bpm"]), 1), 1),
+        notes=tuple(recording.notes),
+    )
