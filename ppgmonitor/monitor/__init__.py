@@ -1,0 +1,1 @@
+"""Running measurements, and what is built on them. Nothing here knows of the window."""

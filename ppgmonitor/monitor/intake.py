@@ -1,0 +1,207 @@
+"""The source's side of a measurement: each event goes to the taps, and then to the engine."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable
+
+from ppgmonitor import engine
+from ppgmonitor.engine import Settings
+from ppgmonitor.model import (
+    Acceleration,
+    EngineLoad,
+    Frames,
+    InputError,
+    LinkState,
+    LinkStatus,
+    Marker,
+    Packet,
+    Results,
+    SourceEvent,
+    StreamInfo,
+)
+
+RawEvent = StreamInfo | Settings | LinkStatus | Packet
+Tap = Callable[[RawEvent], None]
+Prepare = Callable[[StreamInfo], tuple[Settings, bytes | None]]
+
+FINAL_STATES = (LinkState.ENDED, LinkState.FAILED)
+MOST_UNREAD_PACKETS = 4096
+
+
+class _InlineEngine:
+    """A `LiveEngine` without the thread, so that a step's results are there when it returns."""
+
+    load = EngineLoad()
+
+    def __init__(self, info: StreamInfo, settings: Settings, *, state: bytes | None) -> None:
+        self._pipeline = engine.Pipeline(info, settings)
+        if state is not None:
+            self._pipeline.restore_state(state)
+        self._unread: deque[Results] = deque()
+        self.configure = self._pipeline.configure
+        self.save_state = self._pipeline.save_state
+
+    @property
+    def delay_s(self) -> float:
+        return self._pipeline.delay_s
+
+    def push(self, packet: Packet, wait: bool = False) -> None:
+        self._unread.append(self._pipeline.push(packet))
+
+    def poll(self) -> Results | None:
+        parts = [self._unread.popleft() for _ in range(len(self._unread))]
+        return engine.join_results(parts) if parts else None
+
+    def finish(self) -> Results | None:
+        self._unread.append(self._pipeline.finish())
+        return self.poll()
+
+
+class Run:
+    """One engine's life, from a cold start to the end or the next restart."""
+
+    def __init__(
+        self, info: StreamInfo, settings: Settings, state: bytes | None, inline: bool
+    ) -> None:
+        self.info = info
+        self.initial_state = state
+        self.engine: engine.LiveEngine | _InlineEngine | None = None
+        if info.channels:
+            kind = _InlineEngine if inline else engine.LiveEngine
+            self.engine = kind(info, settings, state=state)
+        self.origin_s: float | None = None
+        self.latest_s = 0.0  # on the source's clock
+        self._unread: deque[Packet] = deque(maxlen=MOST_UNREAD_PACKETS)
+
+    def push(self, packet: Packet, wait: bool) -> None:
+        if isinstance(packet, Frames):
+            if len(packet.times_s):
+                self._note_time(float(packet.times_s[0]))
+                self._note_time(float(packet.times_s[-1]))
+        else:
+            if self.engine is None and not isinstance(packet, Acceleration):
+                self._note_time(packet.time_s)
+            self._unread.append(packet)
+        if self.engine:
+            self.engine.push(packet, wait=wait)
+
+    def _note_time(self, time_s: float) -> None:
+        if math.isfinite(time_s):
+            self.latest_s = time_s
+            if self.origin_s is None:
+                self.origin_s = time_s
+
+    def take_packets(self) -> tuple[Packet, ...]:
+        """Return the unread packets other than frames, timed from the first frame."""
+        if (origin_s := self.origin_s) is None:
+            return ()
+        return tuple(_moved(self._unread.popleft(), -origin_s) for _ in range(len(self._unread)))
+
+
+def _moved(packet: Packet, by_s: float) -> Packet:
+    if isinstance(packet, Frames | Acceleration):
+        return dataclasses.replace(packet, times_s=packet.times_s + by_s)
+    return dataclasses.replace(packet, time_s=packet.time_s + by_s)
+
+
+class Intake:
+    """Puts events from any thread into one order, which the taps and the engine share."""
+
+    def __init__(
+        self, settings: Settings, state: bytes | None, prepare: Prepare | None, inline: bool
+    ) -> None:
+        self.settings = settings
+        self.prepare = prepare
+        self.run: Run | None = None
+        self.link = LinkStatus(LinkState.CONNECTING)
+        self.problems: deque[str] = deque()
+        self._state = state
+        self._inline = inline
+        self._taps: list[Tap] = []
+        self._lock = threading.RLock()
+
+    def add_tap(self, tap: Tap) -> None:
+        with self._lock:
+            self._taps.append(tap)
+            if self.run:
+                self._tell(self.run.info, [tap])
+                self._tell(self.settings, [tap])
+
+    def remove_tap(self, tap: Tap) -> None:
+        with self._lock:
+            self._taps = [other for other in self._taps if other != tap]
+
+    def receive(self, event: SourceEvent, wait: bool = False) -> None:
+        with self._lock:
+            if self.link.state in FINAL_STATES:
+                return
+            try:
+                self._route(event, wait)
+            except InputError as error:
+                self._route(LinkStatus(LinkState.FAILED, str(error)), wait)
+
+    def _route(self, event: SourceEvent, wait: bool) -> None:
+        if isinstance(event, LinkStatus):
+            if event != self.link:
+                self._tell(event, self._taps)
+                self.link = event
+        elif isinstance(event, StreamInfo):
+            if self.run is None:
+                self._begin(event, *self._prepared(event))
+        elif self.run:
+            self._tell(event, self._taps)
+            self.run.push(event, wait)
+
+    def _prepared(self, info: StreamInfo) -> tuple[Settings, bytes | None]:
+        return self.prepare(info) if self.prepare else (self.settings, self._state)
+
+    def _begin(
+        self, info: StreamInfo, settings: Settings, state: bytes | None, taps: Iterable[Tap] = ()
+    ) -> None:
+        self.run = Run(info, settings, state, self._inline)
+        self.settings = settings
+        self._taps += taps
+        self._tell(info, self._taps)
+        self._tell(settings, self._taps)
+
+    def restart(
+        self, settings: Settings | None, state: bytes | None, taps: Iterable[Tap]
+    ) -> Run | None:
+        """Begin a new run, and return the old one for the caller to drain."""
+        with self._lock:
+            self._state = state
+            old = self.run
+            if old is None:
+                self.settings = settings or self.settings
+                self._taps += taps
+            else:
+                chosen = (settings, state) if settings else self._prepared(old.info)
+                self._begin(old.info, *chosen, taps)
+            return old
+
+    def configure(self, settings: Settings) -> None:
+        with self._lock:
+            if self.run and self.link.state not in FINAL_STATES:
+                if self.run.engine:
+                    self.run.engine.configure(settings)
+                self._tell(settings, self._taps)
+            self.settings = settings
+
+    def mark(self, text: str) -> Marker | None:
+        with self._lock:
+            if self.run is None or self.run.origin_s is None or self.link.state in FINAL_STATES:
+                return None
+            self._route(Marker(self.run.latest_s, text), wait=False)
+            return Marker(self.run.latest_s - self.run.origin_s, text)
+
+    def _tell(self, event: RawEvent, taps: list[Tap]) -> None:
+        for tap in taps:
+            try:
+                tap(event)
+            except Exception as error:  # monitoring goes on, whatever befalls a tap
+                self.remove_tap(tap)
+                self.problems.append(str(error) or type(error).__name__)
