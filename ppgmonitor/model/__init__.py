@@ -14,6 +14,7 @@ from ppgmonitor.model.packets import (
 from ppgmonitor.model.profiles import AlphaProfile, Spo2Curve
 from ppgmonitor.model.results import Beat, EngineLoad, Reading, Results, Signals
 from ppgmonitor.model.sources import LinkState, LinkStatus, LiveSource, Recording, SourceEvent
+from ppgmonitor.model.span import Span
 from ppgmonitor.model.states import (
     Contact,
     FrameFlag,
@@ -65,6 +66,7 @@ __all__ = [
     "SignalState",
     "Signals",
     "SourceEvent",
+    "Span",
     "Spo2Curve",
     "StreamInfo",
     "Table",

@@ -1,0 +1,23 @@
+"""Users, profiles, preferences and recorded sessions, in one SQLite file."""
+
+from ppgmonitor.store.entries import Event
+from ppgmonitor.store.errors import StoreError
+from ppgmonitor.store.sensors import SensorSetup
+from ppgmonitor.store.session import Session, SessionState, parse_session_id
+from ppgmonitor.store.store import Store
+from ppgmonitor.store.store_file import data_folder
+from ppgmonitor.store.stored_session import StoredSession
+from ppgmonitor.store.users import User
+
+__all__ = [
+    "Event",
+    "SensorSetup",
+    "Session",
+    "SessionState",
+    "Store",
+    "StoreError",
+    "StoredSession",
+    "User",
+    "data_folder",
+    "parse_session_id",
+]

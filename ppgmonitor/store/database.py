@@ -1,0 +1,154 @@
+"""One connection to the store, with transactions that any thread may use."""
+
+from __future__ import annotations
+
+import contextlib
+import sqlite3
+import threading
+import time
+import weakref
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ppgmonitor.store import schema, store_file
+from ppgmonitor.store.errors import StoreError, explain
+
+_CONNECTION_SETTINGS = (
+    "foreign_keys = ON",
+    "synchronous = FULL",  # a commit survives a power cut
+    "fullfsync = ON",  # and on macOS too
+    "secure_delete = ON",
+    "wal_autocheckpoint = 128",  # pages; the log stays near half a megabyte
+    "journal_size_limit = 524288",
+)
+_RETRY_S = 0.02
+
+
+def _storable(value: object) -> object:
+    """Mend text from a file name or a command line that was not valid Unicode."""
+    return value.encode(errors="replace").decode() if isinstance(value, str) else value
+
+
+class Database:
+    def __init__(self, path: Path) -> None:
+        """Connect to a file that `store_file.vet` has passed."""
+        self.path = path
+        self._lock = threading.RLock()
+        self._damage: StoreError | None = None
+        with self._guarded():
+            self._connection = sqlite3.connect(
+                f"{path.as_uri()}?mode=rw",
+                uri=True,
+                timeout=store_file.LOCK_WAIT_S,
+                isolation_level=None,
+                check_same_thread=False,
+            )
+            self._close = weakref.finalize(self, self._connection.close)
+            for setting in _CONNECTION_SETTINGS:
+                self._connection.execute(f"PRAGMA {setting}")
+
+    @classmethod
+    def open(cls, path: Path) -> Database:
+        """Create the store, or vet it and bring it up to the newest version."""
+        try:
+            store_file.create_privately(path)
+            store_file.vet(path)
+        except (sqlite3.Error, OSError) as error:
+            raise explain(error, path) from error
+        store_file.keep_private(path)
+        database = cls(path)
+        try:
+            database._bring_up_to_date()
+        except BaseException:
+            database.close()
+            raise
+        return database
+
+    def close(self) -> None:
+        with self._lock:
+            self._close()
+
+    def rows(self, query: str, *parameters: object) -> list[Any]:
+        with self._guarded():
+            return self._connection.execute(query, [*map(_storable, parameters)]).fetchall()
+
+    def row(self, query: str, *parameters: object) -> Any:
+        """Return the first row, or None."""
+        return next(iter(self.rows(query, *parameters)), None)
+
+    def change(self, statement: str, *parameters: object) -> sqlite3.Cursor:
+        with self.writing():
+            return self._connection.execute(statement, [*map(_storable, parameters)])
+
+    def reading(self) -> contextlib.AbstractContextManager[None]:
+        """See one state of the store throughout, whatever others commit."""
+        return self._transaction("BEGIN")
+
+    def writing(self) -> contextlib.AbstractContextManager[None]:
+        """Make all of the changes or none."""
+        if self._damage:
+            raise self._damage
+        return self._transaction("BEGIN IMMEDIATE")
+
+    def release_space(self) -> None:
+        """Give freed pages back to the disk, and empty the log, which holds their old content."""
+        with self._guarded():
+            self._connection.executescript("PRAGMA incremental_vacuum")
+            if self.row("PRAGMA wal_checkpoint(TRUNCATE)")[0]:
+                raise StoreError(
+                    "deleted, but traces stay on the disk until every other program "
+                    f"has closed {self.path}"
+                )
+
+    def rebuild(self) -> None:
+        """Write every page anew, so that no stale copy of a row is left in a page's slack."""
+        with self._guarded():
+            self._connection.execute("VACUUM")
+
+    def _bring_up_to_date(self) -> None:
+        with self._guarded():
+            version = schema.version_of(self._connection)
+            if version == schema.newest_version():
+                return
+            if version == 0:
+                self._lay_out_file()
+            with self.writing():
+                schema.migrate(self._connection)
+
+    def _lay_out_file(self) -> None:
+        # SQLite does not wait for the lock to switch journals, and two instances may start at once.
+        deadline = time.monotonic() + store_file.LOCK_WAIT_S
+        while True:
+            try:
+                self._connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
+                self._connection.execute("PRAGMA journal_mode = WAL")
+                return
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                    raise
+                time.sleep(_RETRY_S)
+
+    @contextlib.contextmanager
+    def _transaction(self, begin: str) -> Iterator[None]:
+        with self._guarded():
+            if self._connection.in_transaction:
+                yield
+                return
+            self._connection.execute(begin)
+            try:
+                yield
+                self._connection.execute("COMMIT")
+            finally:
+                self._connection.rollback()
+
+    @contextlib.contextmanager
+    def _guarded(self) -> Iterator[None]:
+        with self._lock:
+            try:
+                yield
+            except sqlite3.Error as error:
+                failure = explain(error, self.path)
+                if failure.damaged:
+                    self._damage = failure
+                raise failure from error

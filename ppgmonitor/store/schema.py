@@ -1,0 +1,120 @@
+"""The tables of the store, as the steps that lead from each version to the next.
+
+A step that has been released never changes. To alter the format, add one.
+"""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Callable
+
+APPLICATION_ID = int.from_bytes(b"PPGM", "big")
+
+# AUTOINCREMENT keeps the id of something deleted from ever naming something else.
+_VERSION_1 = """
+CREATE TABLE users (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    name TEXT NOT NULL,
+    name_key TEXT NOT NULL UNIQUE,
+    created_unix_s REAL NOT NULL
+);
+CREATE TABLE profiles (
+    id INTEGER PRIMARY KEY,
+    user_id INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
+    sensor TEXT NOT NULL,
+    profile TEXT NOT NULL
+);
+CREATE INDEX profiles_by_user ON profiles (user_id, sensor);
+CREATE TABLE filter_states (
+    user_id INTEGER NOT NULL REFERENCES users ON DELETE CASCADE,
+    sensor TEXT NOT NULL,
+    saved_unix_s REAL NOT NULL,
+    state BLOB NOT NULL,
+    PRIMARY KEY (user_id, sensor)
+);
+CREATE TABLE sensors (
+    sensor TEXT PRIMARY KEY,
+    setup TEXT NOT NULL
+);
+CREATE TABLE preferences (
+    user_id INTEGER REFERENCES users ON DELETE CASCADE,
+    key TEXT NOT NULL,
+    value TEXT NOT NULL
+);
+CREATE UNIQUE INDEX preferences_by_key ON preferences (key, ifnull(user_id, 0));
+CREATE TABLE sessions (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    user_id INTEGER REFERENCES users ON DELETE CASCADE,
+    started_unix_s REAL NOT NULL,
+    updated_unix_s REAL NOT NULL,
+    origin_s REAL,
+    duration_s REAL NOT NULL DEFAULT 0,
+    frames INTEGER NOT NULL DEFAULT 0,
+    finished INTEGER NOT NULL DEFAULT 0,
+    notes TEXT NOT NULL DEFAULT '',
+    info TEXT NOT NULL
+);
+CREATE TABLE engine_starts (
+    session_id INTEGER PRIMARY KEY REFERENCES sessions ON DELETE CASCADE,
+    settings TEXT NOT NULL,
+    restored_state BLOB
+);
+CREATE TABLE blocks (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    session_id INTEGER NOT NULL REFERENCES sessions ON DELETE CASCADE,
+    kind TEXT NOT NULL,
+    sealed INTEGER NOT NULL,
+    start_s REAL,
+    end_s REAL,
+    head BLOB NOT NULL,
+    body BLOB NOT NULL
+);
+CREATE INDEX blocks_by_session ON blocks (session_id, kind, sealed);
+CREATE TABLE events (
+    id INTEGER PRIMARY KEY,
+    session_id INTEGER NOT NULL REFERENCES sessions ON DELETE CASCADE,
+    time_s REAL NOT NULL,
+    kind TEXT NOT NULL,
+    text TEXT NOT NULL
+);
+CREATE INDEX events_by_session ON events (session_id);
+CREATE TABLE markers (
+    id INTEGER PRIMARY KEY,
+    session_id INTEGER NOT NULL REFERENCES sessions ON DELETE CASCADE,
+    time_s REAL NOT NULL,
+    text TEXT NOT NULL
+);
+CREATE INDEX markers_by_session ON markers (session_id);
+CREATE TABLE exclusions (
+    session_id INTEGER NOT NULL REFERENCES sessions ON DELETE CASCADE,
+    start_s REAL NOT NULL,
+    end_s REAL NOT NULL,
+    PRIMARY KEY (session_id, start_s, end_s)
+)
+"""
+
+
+def _create_version_1(connection: sqlite3.Connection) -> None:
+    # `executescript` would commit, and the whole migration has to be one transaction.
+    for statement in _VERSION_1.split(";"):
+        connection.execute(statement)
+    connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+
+
+STEPS: list[Callable[[sqlite3.Connection], None]] = [_create_version_1]
+
+
+def newest_version() -> int:
+    return len(STEPS)
+
+
+def version_of(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def migrate(connection: sqlite3.Connection) -> None:
+    """Take the steps that are missing. The caller holds a write transaction."""
+    done = version_of(connection)
+    for version, step in enumerate(STEPS[done:], start=done + 1):
+        step(connection)
+        connection.execute(f"PRAGMA user_version = {version}")

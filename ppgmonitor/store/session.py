@@ -1,0 +1,45 @@
+"""The facts of a stored session that a list shows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+from ppgmonitor.model import InputError, StreamInfo
+
+_MAX_ID_DIGITS = 18  # SQLite's integers have 64 bits
+
+
+class SessionState(StrEnum):
+    RECORDING = "recording"
+    COMPLETE = "complete"
+    INTERRUPTED = "interrupted"  # by a kill or a power cut; what was committed is all there
+
+
+@dataclass(frozen=True)
+class Session:
+    id: int
+    user_id: int | None
+    user: str | None  # None for a guest
+    info: StreamInfo  # as it was when recorded
+    started_unix_s: float
+    duration_s: float
+    frames: int
+    notes: str
+    state: SessionState
+
+    @property
+    def started(self) -> datetime:
+        """The start in local time."""
+        return datetime.fromtimestamp(self.started_unix_s).astimezone()
+
+
+def parse_session_id(text: str) -> int:
+    """Read "12" or "session:12"."""
+    digits = text.strip().removeprefix("session:")
+    if not digits.isdecimal() or len(digits) > _MAX_ID_DIGITS:
+        raise InputError(
+            f"a session's ID is a whole number, as 'ppgmonitor sessions' lists them, got '{text}'"
+        )
+    return int(digits)
