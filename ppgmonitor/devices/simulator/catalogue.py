@@ -10,6 +10,7 @@ from typing import Any
 from ppgmonitor.devices.simulator.scenario import Episode, Scenario, Trouble
 from ppgmonitor.devices.simulator.stories import demo, visitors
 from ppgmonitor.model import MAX_CHANNELS, InputError, Role
+from ppgmonitor.model.ranges import check_range
 
 _DURATION_S = 600.0
 
@@ -20,8 +21,7 @@ def _each_minute(trouble: Trouble, start_s: float, end_s: float) -> tuple[Episod
 
 
 def _roles(count: int) -> tuple[Role, ...]:
-    if not 1 <= count <= MAX_CHANNELS:
-        raise InputError(f"channels must lie between 1 and {MAX_CHANNELS}, got {count}")
+    check_range("channels", count, (1, MAX_CHANNELS))
     lights = itertools.cycle((Role.RED, Role.INFRARED, Role.GREEN))
     return (Role.PPG,) if count == 1 else tuple(itertools.islice(lights, count))
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ppgmonitor.devices.simulator.course import Course, Polyline
 from ppgmonitor.model import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ, InputError, Marker, Role
+from ppgmonitor.model.ranges import check_range
 
 MAX_DURATION_S = 7 * 24 * 3600.0
 
@@ -77,10 +78,9 @@ class Scenario:
     markers: tuple[Marker, ...] = ()
 
     def __post_init__(self) -> None:
-        for field, (low, high) in _LIMITS.items():
-            _check(field, getattr(self, field), low, high)
-        if not 1 <= len(self.roles) <= MAX_CHANNELS:
-            raise InputError(f"a scenario has 1 to {MAX_CHANNELS} channels, got {len(self.roles)}")
+        for field, limits in _LIMITS.items():
+            _check(field, getattr(self, field), limits)
+        check_range("channels", len(self.roles), (1, MAX_CHANNELS))
         if self.polarity not in (-1, 1):
             raise InputError(f"polarity must be 1 or -1, got {self.polarity}")
 
@@ -105,12 +105,11 @@ _LIMITS = {
 }
 
 
-def _check(field: str, course: Course | None, low: float, high: float) -> None:
+def _check(field: str, course: Course | None, limits: tuple[float, float]) -> None:
     if course is None:
         return
     line = Polyline(course)
     if not len(line.times_s) or not np.all(np.diff(line.times_s) > 0):
         raise InputError(f"{field} needs points whose times rise, got {course}")
     for value in line.values:
-        if not low <= value <= high:
-            raise InputError(f"{field} must lie between {low:g} and {high:g}, got {value:g}")
+        check_range(field, value, limits)
