@@ -1,0 +1,23 @@
+"""Wording that the window, the terminal and the report share."""
+
+import time
+
+NOT_A_MEDICAL_DEVICE = (
+    "ppgmonitor is a research and wellness instrument, not a certified medical device. "
+    "Do not use it for diagnosis or treatment."
+)
+
+
+def format_duration(seconds: float) -> str:
+    """Return whole seconds as `m:ss`, or from one hour on as `h:mm:ss`."""
+    minutes, second = divmod(max(0, int(seconds)), 60)
+    hours, minute = divmod(minutes, 60)
+    return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
+
+
+def format_moment(unix_s: float) -> str:
+    """Return a date and time of day, in the local time zone."""
+    try:
+        return time.strftime("%Y-%m-%d %H:%M", time.localtime(unix_s))
+    except (OverflowError, OSError, ValueError):  # a file may claim any date
+        return "unknown"
