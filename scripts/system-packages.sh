@@ -4,7 +4,8 @@
 set -eu
 
 RUN="g++ make libegl1 libgl1 libglib2.0-0 libdbus-1-3 libxkbcommon-x11-0 libxcb-cursor0
-     libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 fontconfig fonts-dejavu-core libportaudio2"
+     libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 libportaudio2
+     fontconfig fonts-dejavu-core fonts-wqy-microhei"
 TEST="xvfb xdotool dbus pulseaudio pulseaudio-utils libasound2-plugins iproute2 poppler-utils"
 CI="git ccache g++-aarch64-linux-gnu qemu-user"
 
