@@ -1,0 +1,66 @@
+"""What a report says, apart from how it is laid out."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ppgmonitor.model import Array
+
+Fact = tuple[str, str]  # a label and its text
+Interval = tuple[float, float]  # start and end, in seconds
+
+
+@dataclass(frozen=True)
+class VitalRow:
+    """One line of the table of vitals. An empty `value` was withheld, and `note` says why."""
+
+    name: str
+    unit: str
+    colour: str
+    value: str
+    spread: str = ""
+    coverage_pct: float = 0.0
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """A vital over time, with NaN where it was withheld."""
+
+    title: str
+    colour: str
+    times_s: Array
+    values: Array
+    least_range: float  # of the axis, so that a steady value looks steady
+    ceiling: float = math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """A few seconds of the pulse, with systole upward and NaN in gaps."""
+
+    caption: str
+    colour: str
+    times_s: Array
+    values: Array
+    beat_times_s: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    title: str
+    subject: str  # who was measured
+    span: Interval
+    banner: str = ""  # says so if the data was not measured live
+    facts: tuple[Fact, ...] = ()
+    vitals: tuple[VitalRow, ...] = ()
+    value_heading: str = "Median"
+    trends: tuple[Trend, ...] = ()
+    gated: tuple[Interval, ...] = ()
+    excluded: tuple[Interval, ...] = ()
+    strip: Strip | None = None
+    variability: tuple[Fact, ...] = ()
+    settings: tuple[Fact, ...] = ()
+    notes: str = ""
+    events: tuple[tuple[float, str], ...] = ()

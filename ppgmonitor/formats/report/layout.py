@@ -1,0 +1,224 @@
+"""Lays a report out on one page, or on two if its notes and events need the room."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ppgmonitor import __version__
+from ppgmonitor.formats.report import charts
+from ppgmonitor.formats.report.content import Fact, Report, VitalRow
+from ppgmonitor.formats.report.lettering import width_of, wrapped
+from ppgmonitor.formats.report.page import (
+    INK,
+    MUTED,
+    PAGE_HEIGHT,
+    PAGE_WIDTH,
+    RIGHT,
+    RULE,
+    WASH,
+    Box,
+    Page,
+)
+from ppgmonitor.model.phrases import NOT_A_MEDICAL_DEVICE, format_duration
+
+MOST_PAGES = 2
+
+_LEFT, _TOP = 44.0, 42.0
+_RIGHT = PAGE_WIDTH - _LEFT
+_WIDTH = _RIGHT - _LEFT
+_BOTTOM = PAGE_HEIGHT - 58
+_AXIS_ROOM = 20.0
+_BODY, _SMALL, _LEADING = 8.0, 6.8, 11.5
+_HEADING_HEIGHT = 30.0
+_MOST_NOTE_LINES = 14
+_BANNER_COLOUR = "#8a4b00"
+
+
+class _Layout:
+    """Fills pages from the top down. `y` is the bottom of what has been placed."""
+
+    def __init__(self, report: Report) -> None:
+        self.report = report
+        self.pages = [Page()]
+        self.y = _TOP
+
+    @property
+    def page(self) -> Page:
+        return self.pages[-1]
+
+    def make_room(self, height: float) -> bool:
+        """Turn the page if need be, and tell whether `height` fits."""
+        if self.y + height > _BOTTOM and len(self.pages) < MOST_PAGES:
+            self.pages.append(Page())
+            running_head = f"{self.report.title} · {self.report.subject}"
+            self.y = _TOP
+            self.paragraph(running_head, 1, MUTED)
+        return self.y + height <= _BOTTOM
+
+    def paragraph(self, text: str, most_lines: int, colour: str = INK, indent: float = 0) -> None:
+        for line in wrapped(text, _WIDTH - indent, _BODY, most_lines):
+            self.y += _LEADING
+            self.page.text(_LEFT + indent, self.y, line, _BODY, colour)
+
+    def heading(self, text: str, content_height: float, remark: str = "") -> None:
+        self.make_room(_HEADING_HEIGHT + content_height)
+        self.y += _HEADING_HEIGHT
+        end = self.page.text(_LEFT, self.y - 6, text, 9.5, bold=True)
+        for line in wrapped(remark, _RIGHT - end - 8, _SMALL, 1):
+            self.page.text(end + 8, self.y - 6, line, _SMALL, MUTED)
+        self.page.line([(_LEFT, self.y - 1), (_RIGHT, self.y - 1)])
+
+    def masthead(self) -> None:
+        report = self.report
+        self.y += 16
+        self.page.text(_LEFT, self.y, report.title, 17, bold=True)
+        if report.banner:
+            width = width_of(report.banner, 9, bold=True) + 16
+            self.page.fill(Box(_RIGHT - width, self.y - 15, width, 18), charts.GATED_COLOUR)
+            self.page.text(
+                _RIGHT - width + 8, self.y - 3, report.banner, 9, _BANNER_COLOUR, bold=True
+            )
+        self.y += 3
+        for line in wrapped(report.subject, _WIDTH, 12, 2):
+            self.y += 17
+            self.page.text(_LEFT, self.y, line, 12)
+        self.y += 2
+        self.fact_columns(report.facts)
+
+    def fact_columns(self, facts: Sequence[Fact]) -> None:
+        """Place facts side by side, each under its label."""
+        width, most = _WIDTH / max(1, len(facts)), 0
+        for index, (label, text) in enumerate(facts):
+            x = _LEFT + index * width
+            self.page.text(x, self.y + 13, label, _SMALL, MUTED)
+            lines = wrapped(text, width - 8, _BODY, 2)
+            for number, line in enumerate(lines, 1):
+                self.page.text(x, self.y + 13 + number * _LEADING, line, _BODY)
+            most = max(most, len(lines))
+        self.y += 13 + most * _LEADING
+
+    def vitals(self) -> None:
+        self.heading(
+            "Vitals", 0, "Coverage is the share of the time in which a value was confirmed."
+        )
+        self.y += 11
+        for x, text, align in (
+            (138, self.report.value_heading, RIGHT),
+            (178, "Range", 0),
+            (244, "Coverage", 0),
+        ):
+            self.page.text(_LEFT + x, self.y, text, _SMALL, MUTED, align=align)
+        self.y += 4
+        for index, row in enumerate(self.report.vitals):
+            if index % 2 == 0:
+                self.page.fill(Box(_LEFT, self.y, _WIDTH, 19), WASH)
+            self._vital(row, self.y + 13)
+            self.y += 19
+
+    def _vital(self, row: VitalRow, y: float) -> None:
+        page = self.page
+        page.text(_LEFT + 5, y, row.name, _BODY, bold=True)
+        colour = row.colour if row.value else MUTED
+        page.text(_LEFT + 138, y + 1, row.value or "– –", 12, colour, bold=True, align=RIGHT)
+        page.text(_LEFT + 142, y, row.unit, _SMALL, MUTED)
+        page.text(_LEFT + 178, y, row.spread, _BODY)
+        page.fill(Box(_LEFT + 244, y - 5.5, 44, 5), RULE)
+        page.fill(Box(_LEFT + 244, y - 5.5, 0.44 * row.coverage_pct, 5), colour)
+        page.text(_LEFT + 316, y, f"{int(row.coverage_pct)} %", _BODY, align=RIGHT)
+        for line in wrapped(row.note, _WIDTH - 332, _SMALL, 1):
+            page.text(_LEFT + 328, y, line, _SMALL, MUTED)
+
+    def trends(self) -> None:
+        report = self.report
+        if not report.trends:
+            return
+        height = 40.0 if len(report.trends) > 2 else 58.0
+        self.heading("Trends", len(report.trends) * (height + 17), "Gaps are withheld values.")
+        self._legend()
+        for trend in report.trends:
+            box = Box(_LEFT + _AXIS_ROOM, self.y + 17, _WIDTH - _AXIS_ROOM, height)
+            charts.shade(self.page, box, report.span, report.gated, charts.GATED_COLOUR)
+            charts.shade(self.page, box, report.span, report.excluded, charts.EXCLUDED_COLOUR)
+            last = trend is report.trends[-1]
+            charts.draw_trend(self.page, box, trend, report.span, time_labels=last)
+            self.y = box.bottom
+        self.y += 8
+
+    def _legend(self) -> None:
+        x = _RIGHT
+        for stretches, text, colour in (
+            (self.report.excluded, "Excluded", charts.EXCLUDED_COLOUR),
+            (self.report.gated, "Motion", charts.GATED_COLOUR),
+        ):
+            if stretches:
+                self.page.text(x, self.y - 6, text, _SMALL, MUTED, align=RIGHT)
+                x -= width_of(text, _SMALL) + 13
+                self.page.fill(Box(x, self.y - 12, 10, 7), colour)
+                x -= 10
+
+    def strip(self) -> None:
+        if (strip := self.report.strip) is not None:
+            self.heading("Typical pulse", 76, strip.caption)
+            box = Box(_LEFT + _AXIS_ROOM, self.y + 6, _WIDTH - _AXIS_ROOM, 62)
+            charts.draw_strip(self.page, box, strip)
+            self.y = box.bottom + 8
+
+    def variability(self) -> None:
+        if self.report.variability:
+            self.heading("Pulse rate variability", 26, "From all trusted intervals.")
+            self.fact_columns(self.report.variability)
+
+    def settings(self) -> None:
+        self.heading("Settings", len(self.report.settings) * _LEADING)
+        for label, text in self.report.settings:
+            self.make_room(2 * _LEADING)
+            self.page.text(_LEFT, self.y + _LEADING, label, _BODY, MUTED)
+            self.paragraph(text, 2, indent=70)
+
+    def notes(self) -> None:
+        lines = [
+            line
+            for paragraph in self.report.notes.splitlines()
+            for line in wrapped(paragraph, _WIDTH, _BODY, _MOST_NOTE_LINES + 1)
+        ]
+        if len(lines) > _MOST_NOTE_LINES:
+            lines[_MOST_NOTE_LINES:] = ["The notes go on in the stored session."]
+        if lines:
+            self.heading("Notes", len(lines) * _LEADING)
+        for line in lines:
+            self.paragraph(line, 1)
+
+    def events(self) -> None:
+        events = self.report.events
+        if events:
+            self.heading("Markers and events", min(len(events), 4) * _LEADING)
+        for index, (time_s, text) in enumerate(events):
+            left = len(events) - index
+            if not self.make_room(min(left, 2) * _LEADING):
+                self.paragraph(f"{left} more are in the stored session.", 1, MUTED)
+                return
+            self.page.text(_LEFT, self.y + _LEADING, format_duration(time_s), _BODY, MUTED)
+            self.paragraph(text.strip() or "Marker", 1, indent=70)
+
+    def footers(self) -> None:
+        y = _BOTTOM + 14
+        self.pages[0].text(_LEFT, y + 11, NOT_A_MEDICAL_DEVICE, 7)
+        for number, page in enumerate(self.pages, 1):
+            page.line([(_LEFT, y), (_RIGHT, y)])
+            page.text(_LEFT, y + 21, f"ppgmonitor {__version__}", _SMALL, MUTED)
+            count = f"Page {number} of {len(self.pages)}"
+            page.text(_RIGHT, y + 21, count, _SMALL, MUTED, align=RIGHT)
+
+
+def pages_of(report: Report) -> list[Page]:
+    layout = _Layout(report)
+    layout.masthead()
+    layout.vitals()
+    layout.trends()
+    layout.strip()
+    layout.variability()
+    layout.settings()
+    layout.notes()
+    layout.events()
+    layout.footers()
+    return layout.pages
