@@ -5,8 +5,8 @@ from __future__ import annotations
 from ppgmonitor.devices.simulator.scenario import Episode, Scenario, Trouble
 from ppgmonitor.model import Marker
 
-VISIT_S = 60.0
-_ARRIVAL_S, _LEAVING_S = 5.0, 50.0
+VISIT_S = 80.0
+_ARRIVAL_S, _LEAVING_S = 5.0, 62.0
 _VISITORS = ((68, 98, 13), (84, 96, 17), (57, 97, 11), (76, 95, 15), (96, 98, 19))
 
 
@@ -45,8 +45,8 @@ def demo() -> Scenario:
     )
 
 
-def visitors(count: int = 60) -> Scenario:
-    """Return one visitor a minute. Of every five, one fidgets and one leaves too soon."""
+def visitors(count: int = 45) -> Scenario:
+    """Return a visitor every 80 s. Of every five, one fidgets and one leaves too soon."""
     episodes = [Episode(Trouble.FINGER_OFF, 0, _ARRIVAL_S)]
     vitals: list[tuple[float, tuple[int, int, int]]] = []
     for number in range(count):
