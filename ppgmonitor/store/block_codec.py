@@ -77,26 +77,39 @@ def decode_notes(head: bytes) -> list[Entry]:
     return [_note_from(*note) for note in json.loads(zlib.decompress(head))["notes"]]
 
 
-def _cut(series: list[Array], counts: list[int]) -> Iterator[tuple[Array, Array]]:
-    values = np.column_stack(series[1:])
-    start = 0
-    for count in counts:
-        yield series[0][start : start + count], values[start : start + count]
-        start += count
-
-
-def decode_entries(block: Block) -> list[Entry]:
-    head = json.loads(zlib.decompress(block.head))
-    frame_counts = [count for count in head["order"] if count > 0]
-    motion_counts = [-count for count in head["order"] if count < 0]
-    motion_series = 1 + _AXES if motion_counts else 0
+def _samples(head: Any, body: bytes) -> tuple[Frames, Acceleration]:
+    frame_count = sum(count for count in head["order"] if count > 0)
+    motion_count = -sum(count for count in head["order"] if count < 0)
+    motion_series = 1 + _AXES if motion_count else 0
     frame_series = len(head["series"]) - motion_series
-    lengths = [sum(frame_counts)] * frame_series + [sum(motion_counts)] * motion_series
-    series = list(unpack_series(head["series"], block.body, lengths))
-    frames = (Frames(*piece) for piece in _cut(series[:frame_series], frame_counts))
-    motion = (Acceleration(*piece) for piece in _cut(series[frame_series:], motion_counts))
-    notes = (_note_from(*note) for note in head["notes"])
-    return [next(frames if count > 0 else motion if count else notes) for count in head["order"]]
+    lengths = [frame_count] * frame_series + [motion_count] * motion_series
+    series = list(unpack_series(head["series"], body, lengths))
+    return Frames(*_stacked(series[:frame_series])), Acceleration(*_stacked(series[frame_series:]))
+
+
+def _stacked(series: list[Array]) -> tuple[Array, Array]:
+    return (series[0], np.column_stack(series[1:])) if series else (np.empty(0), np.empty((0, 0)))
+
+
+def decode_samples(block: Block) -> tuple[Frames, Acceleration]:
+    """Return all of a block's samples at once, without the order in which they came."""
+    return _samples(json.loads(zlib.decompress(block.head)), block.body)
+
+
+def decode_entries(block: Block) -> Iterator[Entry]:
+    head = json.loads(zlib.decompress(block.head))
+    frames, motion = _samples(head, block.body)
+    notes = iter(head["notes"])
+    frames_done = motion_done = 0
+    for count in head["order"]:
+        if count > 0:
+            piece = slice(frames_done, frames_done := frames_done + count)
+            yield Frames(frames.times_s[piece], frames.values[piece])
+        elif count < 0:
+            piece = slice(motion_done, motion_done := motion_done - count)
+            yield Acceleration(motion.times_s[piece], motion.values_g[piece])
+        else:
+            yield _note_from(*next(notes))
 
 
 def encode_records(records: NDArray[np.void]) -> Block:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import sqlite3
+import tempfile
 import threading
 import time
 import weakref
@@ -31,14 +32,13 @@ def _storable(value: object) -> object:
 
 
 class Database:
-    def __init__(self, path: Path) -> None:
-        """Connect to a file that `store_file.vet` has passed."""
-        self.path = path
+    def __init__(self, path: Path, uri: str) -> None:
+        self.path = path  # for messages
         self._lock = threading.RLock()
         self._damage: StoreError | None = None
         with self._guarded():
             self._connection = sqlite3.connect(
-                f"{path.as_uri()}?mode=rw",
+                uri,
                 uri=True,
                 timeout=store_file.LOCK_WAIT_S,
                 isolation_level=None,
@@ -57,12 +57,20 @@ class Database:
         except (sqlite3.Error, OSError) as error:
             raise explain(error, path) from error
         store_file.keep_private(path)
-        database = cls(path)
+        database = cls(path, f"{path.as_uri()}?mode=rw")
         try:
             database._bring_up_to_date()
         except BaseException:
             database.close()
             raise
+        return database
+
+    @classmethod
+    def scratch(cls) -> Database:
+        """Return a database that no other connection sees, and that vanishes with this one."""
+        database = cls(Path(tempfile.gettempdir(), "scratch"), "")
+        with database.writing():
+            schema.migrate(database._connection)
         return database
 
     def close(self) -> None:

@@ -64,8 +64,12 @@ CREATE TABLE blocks (
     session_id INTEGER NOT NULL REFERENCES sessions ON DELETE CASCADE,
     kind TEXT NOT NULL,
     sealed INTEGER NOT NULL,
-    start_s REAL,
-    end_s REAL,
+    start_zero_s REAL,
+    end_zero_s REAL,
+    start_s REAL NOT NULL,
+    end_s REAL NOT NULL,
+    motion_start_stamp_s REAL,
+    motion_end_stamp_s REAL,
     head BLOB NOT NULL,
     body BLOB NOT NULL
 );

@@ -6,102 +6,121 @@ minute or so the same transaction replaces them with *sealed* ones, which never 
 
 from __future__ import annotations
 
-import dataclasses
+import copy
 import math
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.model import Frames, InputError, Marker, Span
+from ppgmonitor.model import Beat, Frames, InputError, Marker, Packet, Reading, Table
 from ppgmonitor.store.block_codec import Block, encode_entries, encode_records
+from ppgmonitor.store.block_place import BlockPlace, place_block
 from ppgmonitor.store.database import Database
-from ppgmonitor.store.entries import BLOCK_SAMPLES, Entry, Event, in_blocks, sample_count, span_of
+from ppgmonitor.store.entries import BLOCK_SAMPLES, Entry, Event, in_blocks, sample_count
+from ppgmonitor.store.session_clock import SessionClock
 
 _MOST_LOOSE_COMMITS = 240
 
 
 @dataclass
 class Batch:
-    """What one commit adds. The times of markers and events count from the first frame."""
+    """What one commit adds. Entries, markers and events are timed by the source's clock."""
 
     entries: list[Entry] = field(default_factory=list)
     readings: list[NDArray[np.void]] = field(default_factory=list)
     beats: list[NDArray[np.void]] = field(default_factory=list)
     markers: list[Marker] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
-    origin_s: float | None = None  # the first frame's time on the source's clock
-    duration_s: float = 0.0
 
-    def followed_by(self, later: Batch) -> Batch:
-        return dataclasses.replace(
-            later,
-            entries=self.entries + later.entries,
-            readings=self.readings + later.readings,
-            beats=self.beats + later.beats,
-            markers=self.markers + later.markers,
-            events=self.events + later.events,
-        )
+    @classmethod
+    def join(cls, batches: Iterable[Batch]) -> Batch:
+        whole = cls()
+        for batch in batches:
+            for name, items in vars(batch).items():
+                getattr(whole, name).extend(items)
+        return whole
+
+    @property
+    def samples(self) -> int:
+        return sum(map(sample_count, self.entries))
+
+    def add_packet(self, packet: Packet) -> None:
+        if isinstance(packet, Marker):
+            self.markers.append(packet)
+        else:
+            self.entries.append(packet)
+
+    def add_results(self, readings: Table[Reading], beats: Table[Beat]) -> None:
+        for parts, records in ((self.readings, readings.records), (self.beats, beats.records)):
+            if len(records):
+                parts.append(records)
 
 
 class SessionWriter:
     """For one thread. A failed `append` changes nothing, so its batch can be offered again."""
 
-    def __init__(self, database: Database, session_id: int) -> None:
+    def __init__(self, database: Database, session_id: int, numbers_only: bool) -> None:
         self.session_id = session_id
         self._database = database
+        self._numbers_only = numbers_only
         self._loose = Batch()
         self._loose_commits = 0
+        self._clock = self._sealed_clock = SessionClock()
 
     def append(self, batch: Batch, *, last: bool = False) -> None:
-        loose = self._loose.followed_by(batch)
-        seal = (
-            last
-            or self._loose_commits >= _MOST_LOOSE_COMMITS
-            or sum(map(sample_count, loose.entries)) >= BLOCK_SAMPLES
-        )
-        blocks = self._encoded(loose if seal else batch)  # before the lock, which others wait for
+        loose = Batch.join([self._loose, batch])
+        seal = last or self._loose_commits >= _MOST_LOOSE_COMMITS or loose.samples >= BLOCK_SAMPLES
+        clock = copy.copy(self._sealed_clock if seal else self._clock)
+        blocks = self._encoded(
+            loose if seal else batch, clock
+        )  # others wait while we hold the lock
         with self._database.writing():
-            self._update_totals(batch, last)
+            self._update_totals(batch, clock, last)
             if seal:
                 self._change("DELETE FROM blocks WHERE session_id = ? AND NOT sealed")
-            for kind, span, block in blocks:
-                times = (span.start_s, span.end_s) if span else (None, None)
-                statement = "INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)"
-                self._change(statement, kind, seal, *times, *block)
-            self._add_annotations(batch)
-        self._loose = Batch() if seal else loose
-        self._loose_commits = 0 if seal else self._loose_commits + 1
+            for kind, place, block in blocks:
+                statement = "INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+                self._change(statement, kind, seal, *place, *block)
+            self._add_annotations(batch, clock)
+        self._clock = clock
+        self._loose, self._loose_commits = loose, self._loose_commits + 1
+        if seal:
+            self._loose, self._loose_commits, self._sealed_clock = Batch(), 0, clock
 
-    @staticmethod
-    def _encoded(batch: Batch) -> list[tuple[str, Span | None, Block]]:
-        blocks = [("raw", span_of(each), encode_entries(each)) for each in in_blocks(batch.entries)]
+    def _encoded(self, batch: Batch, clock: SessionClock) -> list[tuple[str, BlockPlace, Block]]:
+        blocks = [
+            ("raw", place_block(entries, clock, self._numbers_only), encode_entries(entries))
+            for entries in in_blocks(batch.entries)
+        ]
         for kind, parts in (("readings", batch.readings), ("beats", batch.beats)):
             if parts:
-                blocks.append((kind, None, encode_records(np.concatenate(parts))))
+                blocks.append((kind, BlockPlace(), encode_records(np.concatenate(parts))))
         return blocks
 
-    def _update_totals(self, batch: Batch, finished: bool) -> None:
+    def _update_totals(self, batch: Batch, clock: SessionClock, finished: bool) -> None:
         frames = sum(len(entry.times_s) for entry in batch.entries if isinstance(entry, Frames))
         updated = self._change(
-            "UPDATE sessions SET updated_unix_s = ?2, origin_s = ?3, duration_s = ?4,"
-            " frames = frames + ?5, finished = ?6 WHERE id = ?1",
-            *(time.time(), batch.origin_s, batch.duration_s, frames, finished),
+            "UPDATE sessions SET updated_unix_s = ?2, duration_s = ?3, frames = frames + ?4,"
+            " finished = ?5, origin_s = ?6 WHERE id = ?1",
+            *(time.time(), clock.now_s, frames, finished, clock.origin_s),
         )
         if not updated:
             raise InputError(f"session {self.session_id} was deleted while it was being recorded")
 
-    def _add_annotations(self, batch: Batch) -> None:
+    def _add_annotations(self, batch: Batch, clock: SessionClock) -> None:
+        def time_of(stamp_s: float) -> float:
+            time_s = clock.time_of(float(stamp_s))
+            return max(time_s, 0.0) if math.isfinite(time_s) else clock.now_s
+
         for marker in batch.markers:
-            if math.isfinite(marker.time_s):
-                self._change(
-                    "INSERT INTO markers VALUES (NULL, ?, ?, ?)", float(marker.time_s), marker.text
-                )
+            statement = "INSERT INTO markers VALUES (NULL, ?, ?, ?)"
+            self._change(statement, time_of(marker.time_s), marker.text)
         for event in batch.events:
-            self._change(
-                "INSERT INTO events VALUES (NULL, ?, ?, ?, ?)", event.time_s, event.kind, event.text
-            )
+            statement = "INSERT INTO events VALUES (NULL, ?, ?, ?, ?)"
+            self._change(statement, min(time_of(event.time_s), clock.now_s), event.kind, event.text)
 
     def _change(self, statement: str, *parameters: object) -> int:
         """Run a statement whose first parameter is the session, and count the rows it changed."""

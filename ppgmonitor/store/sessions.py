@@ -78,7 +78,7 @@ class Sessions:
                 "INSERT INTO engine_starts VALUES (?, ?, ?)",
                 *(session_id, settings_json, restored_state),
             )
-        return SessionWriter(self._database, session_id)
+        return SessionWriter(self._database, session_id, numbers_only=not info.channels)
 
     def set_notes(self, session_id: int, notes: str) -> None:
         with self._database.writing():

@@ -14,6 +14,11 @@ from ppgmonitor.store.store_file import FILE_NAME, data_folder
 from ppgmonitor.store.users import Users
 
 
+def scratch_sessions() -> Sessions:
+    """Return a private list of sessions that leaves nothing behind, to hold an opened file."""
+    return Sessions(Database.scratch())
+
+
 class Store:
     """One SQLite file in `folder`, created if absent. Any thread and any process may share it.
 

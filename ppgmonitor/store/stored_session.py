@@ -11,14 +11,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.model import Beat, InputError, Marker, Origin, Packet, Reading, Span, Table
-from ppgmonitor.store.block_codec import Block, decode_entries, decode_notes, decode_records
+from ppgmonitor.model import (
+    Acceleration,
+    Beat,
+    Frames,
+    InputError,
+    Marker,
+    Origin,
+    Packet,
+    Reading,
+    Span,
+    Table,
+)
+from ppgmonitor.store.block_codec import (
+    Block,
+    decode_entries,
+    decode_notes,
+    decode_records,
+    decode_samples,
+)
+from ppgmonitor.store.block_place import BlockPlace
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.documents import decoding
 from ppgmonitor.store.entries import Entry, Event, SettingsChange, shifted
+from ppgmonitor.store.marker_merge import merge_markers
 from ppgmonitor.store.result_tables import table_from
 from ppgmonitor.store.session import Session
-from ppgmonitor.store.timeline import merge_markers
 
 
 class StoredSession:
@@ -34,54 +52,66 @@ class StoredSession:
             duration_s=session.duration_s,
             started_unix_s=session.started_unix_s,
         )
+        query = (
+            "SELECT settings, restored_state, origin_s"
+            " FROM engine_starts JOIN sessions ON id = session_id WHERE id = ?"
+        )
         with self._decoding():
-            origin_s, settings_json, restored_state = database.row(
-                "SELECT origin_s, settings, restored_state"
-                " FROM sessions JOIN engine_starts ON session_id = id WHERE id = ?",
-                session.id,
-            )
-        self.origin_s: float = origin_s or 0.0
+            ((settings_json, restored_state, origin_s),) = self._rows(query)
+        self.origin_s: float = origin_s or 0.0  # the stamp of the first frame
         self.settings_json: str = settings_json
         self.restored_state: bytes | None = restored_state
         self._index_blocks()
 
     def _index_blocks(self) -> None:
         self._block_ids: dict[str, list[int]] = {"raw": [], "readings": [], "beats": []}
-        # The recorder will replace the loose blocks, so they are read now.
-        self._loose: dict[int, Block] = {}
-        self.block_spans: list[Span | None] = []  # of the raw blocks, on the source's clock
-        for block_id, kind, sealed, start_s, end_s in self._rows(
-            "SELECT id, kind, sealed, start_s, end_s FROM blocks WHERE session_id = ? ORDER BY id"
+        self._loose: dict[int, Block] = {}  # the recorder will replace these, so read them now
+        self.places: list[BlockPlace] = []  # of the raw blocks
+        columns = ", ".join(BlockPlace._fields)
+        for block_id, kind, sealed, *place in self._rows(
+            f"SELECT id, kind, sealed, {columns} FROM blocks WHERE session_id = ? ORDER BY id"
         ):
             self._block_ids.setdefault(kind, []).append(block_id)
             if not sealed:
                 self._loose[block_id] = self._block(block_id)
             if kind == "raw":
-                self.block_spans.append(None if start_s is None else Span(start_s, end_s))
+                self.places.append(BlockPlace(*place))
 
-    def block(self, index: int) -> list[Entry]:
-        """Return one block's entries exactly as they arrived, on the source's clock."""
+    def entries(self, index: int) -> list[Entry]:
+        """Return one raw block exactly as it arrived, on the source's clock."""
         block = self._block(self._block_ids["raw"][index])
         with self._decoding():
-            return decode_entries(block)
+            return list(decode_entries(block))
 
-    def entries(self) -> Iterator[Entry]:
-        for index in range(len(self.block_spans)):
-            yield from self.block(index)
+    def samples(self, index: int) -> tuple[Frames, Acceleration]:
+        """Return one raw block's samples in one piece each, on the source's clock."""
+        block = self._block(self._block_ids["raw"][index])
+        with self._decoding():
+            return decode_samples(block)
 
     def packets(self) -> Iterator[Packet]:
         packets = (
             shifted(entry, self.origin_s)
-            for entry in self.entries()
+            for index in range(len(self.places))
+            for entry in self.entries(index)
             if not isinstance(entry, SettingsChange)
         )
         return merge_markers(packets, deque(self.markers()))
 
     def notes(self) -> list[Entry]:
-        """Return the entries that are not samples, without decoding those that are."""
+        """Return the entries that are not samples, timed from the first frame. This is quick."""
         heads = [self._block(each, body="x''").head for each in self._block_ids["raw"]]
         with self._decoding():
-            return [note for head in heads for note in decode_notes(head)]
+            return [
+                shifted(note, self.zero_at(index))
+                for index, head in enumerate(heads)
+                for note in decode_notes(head)
+            ]
+
+    def zero_at(self, index: int) -> float:
+        """Return the stamp that means zero at the end of a raw block."""
+        zero_s = self.places[index].end_zero_s
+        return self.origin_s if zero_s is None else zero_s
 
     def readings(self) -> Table[Reading]:
         """Return the readings that were shown live."""
