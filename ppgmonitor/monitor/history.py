@@ -38,6 +38,8 @@ class History:
         self.end_s = 0.0
         self.channel = 0  # the one that beats are taken from
         self.polarity = 0
+        self.delay_s = 0.0  # of the filtered signal
+        self.last_beat_s = 0.0
         self.markers: deque[Marker] = deque(maxlen=KEPT_MARKERS)
         channels = len(info.channels) if info else 0
         frames = math.ceil(SIGNAL_SPAN_S * info.rate_hz) if info and channels else 1
@@ -61,6 +63,8 @@ class History:
         self._readings.append(readings["time_s"], readings)
         if len(signals.times_s):
             self.end_s = float(signals.times_s[-1])
+        if len(beats):
+            self.last_beat_s = float(beats["time_s"][-1])
         if len(readings):
             self.channel = max(0, int(readings["channel"][-1]))
             self.polarity = int(readings["polarity"][-1])

@@ -315,6 +315,7 @@ class Measurement:
         readings: list[Reading] = []
         if results is not None:
             self.history.add_results(results)
+            self.history.delay_s = self.delay_s
             readings += results.readings
             for reading in readings:
                 self._board.note_reading(reading)

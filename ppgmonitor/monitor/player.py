@@ -167,7 +167,7 @@ class Player:
             self._announce(emit)
             self._keep_pace()
         finally:
-            # Reached with the player still running only by a fault, which must not look like a wait.
+            # If it has not ended by now, a fault did this, and must not look like a wait.
             self._end(LinkStatus(LinkState.FAILED, "The recording could not be played on."))
 
     def _keep_pace(self) -> None:

@@ -1,0 +1,104 @@
+"""What each trace of the monitor shows, read from a measurement's history."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppgmonitor.model import Array, FrameFlag, Signals
+from ppgmonitor.monitor.history import History
+
+_NOT_MEASURED = np.uint8(FrameFlag.HELD | FrameFlag.RESUMED)
+_GATED = np.uint8(FrameFlag.GATED)
+LONGEST_BEAT_S = 2.5
+BREATH_STEP_S = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """A stretch of one trace. NaN in `values` is a gap."""
+
+    times_s: Array
+    values: Array
+    gated: NDArray[np.bool_] | None = None
+    beats_s: Array = field(default_factory=lambda: np.zeros(0))
+    identity: Hashable = None  # when this changes, what was drawn before is out of date
+
+
+Feed = Callable[[float, float], Strip]  # start_s, end_s
+
+
+def _upright(history: History) -> int:
+    return history.polarity or 1
+
+
+def _measured(signals: Signals, values: Array) -> Array:
+    return np.where(signals.flags & _NOT_MEASURED, np.nan, values)
+
+
+def channel_feed(history: History, channel: int, kind: str = "filtered") -> Feed:
+    """One channel's `raw`, `filtered` or `baseline`, turned so that systole points up."""
+
+    def read(start_s: float, end_s: float) -> Strip:
+        signals, sign = history.signals(start_s, end_s), _upright(history)
+        values = _measured(signals, getattr(signals, kind)[:, channel] * sign)
+        return Strip(signals.times_s, values, signals.flags & _GATED != 0, identity=sign)
+
+    return read
+
+
+def pulse_feed(history: History) -> Feed:
+    """The filtered channel that beats are taken from, with the beats."""
+
+    def read(start_s: float, end_s: float) -> Strip:
+        if not (history.info and history.info.channels):
+            return Strip(np.zeros(0), np.zeros(0))
+        strip = channel_feed(history, history.channel)(start_s, end_s)
+        beats = history.beats(start_s - history.delay_s, end_s - history.delay_s)
+        beats_s = beats.column("time_s") + history.delay_s if beats else np.zeros(0)
+        identity = (history.channel, strip.identity)
+        return Strip(strip.times_s, strip.values, strip.gated, beats_s, identity)
+
+    return read
+
+
+def _beat_levels(history: History, start_s: float, end_s: float) -> tuple[Array, Array, int]:
+    beats = history.beats(start_s - 2 * LONGEST_BEAT_S, end_s + 2 * LONGEST_BEAT_S)
+    if not beats:
+        return np.zeros(0), np.zeros(0), 0
+    levels = beats.column("dc")[:, history.channel] * _upright(history)
+    return beats.column("time_s"), levels, len(beats)
+
+
+def breathing_feed(history: History) -> Feed:
+    """The level under each beat, which rises and falls with breathing, joined by a smooth line."""
+
+    def read(start_s: float, end_s: float) -> Strip:
+        beats_s, levels, count = _beat_levels(history, start_s, end_s)
+        times_s = np.arange(np.ceil(start_s / BREATH_STEP_S), end_s / BREATH_STEP_S) * BREATH_STEP_S
+        values = _catmull_rom(times_s, beats_s, levels) if count > 1 else times_s * np.nan
+        signals = history.signals(start_s, end_s)
+        gated = None
+        if len(signals.times_s):
+            nearest = signals.times_s.searchsorted(times_s).clip(max=len(signals.times_s) - 1)
+            gated = signals.flags[nearest] & _GATED != 0
+        return Strip(times_s, values, gated, identity=(history.channel, history.last_beat_s))
+
+    return read
+
+
+def _catmull_rom(times_s: Array, knots_s: Array, levels: Array) -> Array:
+    """Interpolate between beats that are neighbours, and leave a gap between those that are not."""
+    index = (knots_s.searchsorted(times_s) - 1).clip(0, len(knots_s) - 2)
+    width_s = np.maximum(knots_s[index + 1] - knots_s[index], 1e-3)
+    share = (times_s - knots_s[index]) / width_s
+    left, right = levels[index], levels[index + 1]
+    before, after = levels[(index - 1).clip(0)], levels[(index + 2).clip(max=len(levels) - 1)]
+    rise = right - left
+    first_bend, second_bend = (right - before) / 2 - rise, (after - left) / 2 - rise
+    bend = np.nan_to_num((1 - share) * first_bend - share * second_bend)
+    values = left + share * rise + share * (1 - share) * bend
+    return np.where((share >= 0) & (share <= 1) & (width_s <= LONGEST_BEAT_S), values, np.nan)

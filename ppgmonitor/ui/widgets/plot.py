@@ -1,0 +1,143 @@
+"""A pyqtgraph plot whose items take their colours from the theme."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtSvg import QSvgGenerator
+
+from ppgmonitor.formats.safe_output import written_whole
+from ppgmonitor.model import InputError
+from ppgmonitor.ui.theme import theme, theme_events
+
+
+class Plot(pg.PlotWidget):  # type: ignore[misc]
+    """Make each item once and give it new data with `setData`: rebuilding items leaks."""
+
+    def __init__(self, x_label: str = "", y_label: str = "", interactive: bool = False) -> None:
+        super().__init__(enableMenu=False)
+        self._labels = {"bottom": x_label, "left": y_label}
+        self._painters: list[Callable[[], None]] = []
+        self._legend: Any = None
+        self.setMouseEnabled(interactive, interactive)
+        self.hideButtons()
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setStyleSheet("border: none")
+        self.getPlotItem().setContentsMargins(2, 8, 10, 2)
+        for side in self._labels:
+            self.getAxis(side).enableAutoSIPrefix(False)
+            self.getAxis(side).setStyle(maxTickLevel=1, maxTextLevel=1, tickLength=4)
+        self._restyle()
+        theme_events().changed.connect(self._restyle)
+
+    def curve(self, token: str, width: float = 1.5, name: str | None = None) -> Any:
+        """A line, with gaps at NaN. Keep `width` at 1 for thousands of points: it is far faster."""
+        item = pg.PlotDataItem(connect="finite", antialias=True)
+        item.curve.setSegmentedLineMode("on" if width > 1 else "off")
+        return self._add(item, lambda: item.setPen(_pen(token, width)), name)
+
+    def dots(self, token: str, size: float = 6, name: str | None = None) -> Any:
+        item = pg.PlotDataItem(pen=None, symbol="o", symbolPen=None)
+
+        def paint() -> None:
+            item.setSymbolBrush(theme().colour(token))
+            item.setSymbolSize(theme().px(size))
+
+        return self._add(item, paint, name)
+
+    def line(self, token: str, angle: float = 90, movable: bool = False) -> Any:
+        item = pg.InfiniteLine(angle=angle, movable=movable)
+
+        def paint() -> None:
+            item.setPen(_pen(token, 2 if movable else 1))
+            item.setHoverPen(_pen("focus", 3))
+
+        return self._add(item, paint, ignoreBounds=True)
+
+    def band(self, token: str, movable: bool = False) -> Any:
+        item = pg.LinearRegionItem(movable=movable)
+
+        def paint() -> None:
+            item.setBrush(theme().colour(token, 0.16))
+            item.setHoverBrush(theme().colour(token, 0.24))
+            for edge in item.lines:
+                edge.setPen(_pen(token, 2) if movable else pg.mkPen(None))
+                edge.setHoverPen(_pen("focus", 3))
+            item.update()
+
+        return self._add(item, paint, ignoreBounds=True)
+
+    def save(self, path: Path) -> None:
+        """Write the plot as it is on screen, as PNG or SVG by the name's suffix."""
+        suffix = path.suffix.lower()
+        if suffix not in (".png", ".svg"):
+            raise InputError(f"{path.name}: a plot is saved as .png or .svg")
+        with written_whole(path) as scratch:
+            saved = self._write_svg(scratch) if suffix == ".svg" else self._write_png(scratch)
+            if not saved:
+                raise InputError(f"{path} could not be written")
+
+    def _write_png(self, path: Path) -> bool:
+        return bool(self.grab().toImage().save(str(path), "PNG"))
+
+    def _write_svg(self, path: Path) -> bool:
+        drawing = QSvgGenerator()
+        drawing.setFileName(str(path))
+        drawing.setSize(self.size())
+        drawing.setViewBox(self.rect())
+        drawing.setResolution(self.logicalDpiX())
+        painter = QPainter()
+        if not painter.begin(drawing):
+            return False
+        self.render(painter, QRectF(self.rect()), self.rect())
+        return painter.end()
+
+    def _add(
+        self, item: Any, paint: Callable[[], None], name: str | None = None, **options: bool
+    ) -> Any:
+        self._painters.append(paint)
+        paint()
+        self.addItem(item, **options)
+        if name:
+            if self._legend is None:
+                self._legend = pg.LegendItem(offset=(-4, 2), verSpacing=-6, colCount=1)
+                self._legend.setParentItem(self.getViewBox())
+            self._legend.addItem(item, _markup(name))
+            self._restyle_legend()
+        return item
+
+    def _restyle(self) -> None:
+        look = theme()
+        self.setBackground(look.colour("surface"))
+        for side, label in self._labels.items():
+            axis = self.getAxis(side)
+            axis.setPen(look.colour("border"))
+            axis.setTextPen(look.colour("muted"))
+            axis.setTickFont(look.font(11))
+            if label:
+                axis.label.setFont(look.font(11))
+                axis.setLabel(_markup(label), color=look.tokens["muted"])
+        self._restyle_legend()
+        for paint in self._painters:
+            paint()
+
+    def _restyle_legend(self) -> None:
+        if self._legend is not None:
+            self._legend.setBrush(theme().colour("surface", 0.8))
+            for _, label in self._legend.items:
+                size = f"{theme().px(11)}px"
+                label.setText(label.text, color=theme().colour("muted"), size=size)
+
+
+def _pen(token: str, width: float) -> Any:
+    return pg.mkPen(theme().colour(token), width=width * theme().scale if width > 1 else width)
+
+
+def _markup(text: str) -> str:
+    """pyqtgraph takes every label for HTML."""
+    return text.replace("&", "&amp;").replace("<", "&lt;")

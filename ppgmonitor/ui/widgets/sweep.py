@@ -1,0 +1,194 @@
+"""A trace that sweeps over fixed axes, as on a bedside monitor."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from ppgmonitor.model import Marker
+from ppgmonitor.monitor.feeds import Feed, Strip
+from ppgmonitor.monitor.traces import Range, fitted_range, runs, thinned
+from ppgmonitor.ui.theme import theme
+from ppgmonitor.ui.widgets.painting import draw_line
+
+ERASED_SHARE = 0.025  # of the width, ahead of the newest sample
+REFIT_S = 0.25
+_OVERLAP_PX = 8  # a line's width and a beat's mark reach this far past their sample
+_OVERLAP_S = 0.11  # the neighbours of a sparse trace's samples
+
+
+@dataclass
+class _Layer:
+    feed: Feed
+    range: Range | None = None
+    identity: Hashable = None
+
+
+class SweepTrace(QWidget):
+    """Each frame repaints only the sliver that changed, so its cost does not grow with the span."""
+
+    def __init__(
+        self, colour: str = "pulse", title: str = "", span_s: float = 8.0, *, width: float = 2.0
+    ) -> None:
+        super().__init__()
+        self.colour = colour
+        self.span_s = span_s
+        self.ground = "surface"
+        self.painted_to_s = 0.0
+        self._title = title
+        self._width = width
+        self._layers: list[_Layer] = []
+        self._markers: Sequence[Marker] = ()
+        self._end_s = self._fitted_s = self._last_beat_s = 0.0
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setAccessibleName(title)
+
+    def sizeHint(self) -> QSize:
+        return QSize(200, 10)
+
+    def set_title(self, title: str) -> None:
+        if title != self._title:
+            self._title = title
+            self.setAccessibleName(title)
+            self.update()
+
+    def follow(self, feed: Feed | None, behind: Feed | None = None) -> None:
+        """Start afresh on `feed`, with `behind` drawn faintly under it, on a scale of its own."""
+        self._layers = [_Layer(each) for each in (feed, behind) if each]
+        self._markers = ()
+        self._end_s = self._fitted_s = self._last_beat_s = 0.0
+        self.update()
+
+    def show_markers(self, markers: Sequence[Marker]) -> None:
+        self._markers = markers
+        self.update()
+
+    def advance(self, end_s: float) -> None:
+        """Sweep on to `end_s`."""
+        if end_s == self._end_s or not self._layers:
+            return
+        from_s, self._end_s = self._end_s, end_s
+        jumped = not 0 < end_s - from_s < self.span_s / 2
+        if jumped or end_s - self._fitted_s >= REFIT_S:
+            self._fitted_s = end_s
+            changed, from_s = self._refit(from_s)
+            if changed or jumped:
+                self.update()
+                return
+        self._repaint_between(from_s, end_s + self.span_s * ERASED_SHARE)
+
+    def _refit(self, from_s: float) -> tuple[bool, float]:
+        """Return whether all must be redrawn, and else from when: a beat is known a little late."""
+        changed = False
+        for layer in self._layers:
+            strip = layer.feed(self._end_s - self.span_s, self._end_s)
+            fitted = fitted_range(layer.range, strip.times_s, strip.values)
+            changed |= (fitted, strip.identity) != (layer.range, layer.identity)
+            layer.range, layer.identity = fitted, strip.identity
+            new_beats_s = strip.beats_s[strip.beats_s > self._last_beat_s]
+            if len(new_beats_s):
+                from_s, self._last_beat_s = min(from_s, new_beats_s[0]), new_beats_s[-1]
+        return changed, from_s
+
+    def _repaint_between(self, start_s: float, end_s: float) -> None:
+        px_per_s, overlap = self.width() / self.span_s, theme().px(_OVERLAP_PX)
+        left = int(start_s % self.span_s * px_per_s) - overlap
+        area = QRect(left, 0, int((end_s - start_s) * px_per_s) + 2 * overlap, self.height())
+        self.update(area)
+        if area.right() > self.width():
+            self.update(area.translated(-self.width(), 0))
+
+    def _passes(self) -> Iterator[tuple[float, float, float]]:
+        """Yield this sweep and what is left of the last: the time at x = 0, the start, the end."""
+        zero_s = math.floor(self._end_s / self.span_s) * self.span_s
+        oldest_s = self._end_s - self.span_s * (1 - ERASED_SHARE)
+        if oldest_s < zero_s:
+            yield zero_s - self.span_s, oldest_s, zero_s
+        yield zero_s, max(zero_s, oldest_s), self._end_s
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area = event.rect()
+        with QPainter(self) as painter:
+            painter.fillRect(area, theme().colour(self.ground))
+            self._paint_grid(painter, area)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for zero_s, start_s, end_s in self._passes():
+                self._paint_pass(painter, area, zero_s, start_s, end_s)
+            self._paint_title(painter, area)
+        self.painted_to_s = self._end_s
+
+    def _paint_grid(self, painter: QPainter, area: QRect) -> None:
+        step_px = self.width() / self.span_s * (1 if self.span_s <= 16 else 4)
+        painter.setPen(theme().colour("grid"))
+        for line in range(max(1, int(area.left() / step_px)), int(area.right() / step_px) + 2):
+            painter.drawLine(int(line * step_px), 0, int(line * step_px), self.height())
+
+    def _paint_pass(
+        self, painter: QPainter, area: QRect, zero_s: float, start_s: float, end_s: float
+    ) -> None:
+        px_per_s = self.width() / self.span_s
+        reach_s = max(_OVERLAP_S, theme().px(_OVERLAP_PX) / px_per_s)
+        first_s = max(start_s, zero_s + area.left() / px_per_s - reach_s)
+        last_s = min(end_s, zero_s + area.right() / px_per_s + reach_s)
+        if first_s < last_s:
+            for layer in reversed(self._layers):
+                self._paint_layer(painter, layer, layer.feed(first_s, last_s), zero_s)
+        for marker in self._markers:
+            if start_s <= marker.time_s <= end_s:
+                self._paint_marker(painter, (marker.time_s - zero_s) * px_per_s, marker.text)
+
+    def _paint_layer(self, painter: QPainter, layer: _Layer, strip: Strip, zero_s: float) -> None:
+        look, in_front = theme(), layer is self._layers[0]
+        px_per_s = self.width() / self.span_s
+        x = (strip.times_s - zero_s) * px_per_s
+        if in_front and strip.gated is not None:
+            for first, end in runs(strip.gated):
+                shaded = QRectF(x[first], 0, x[end - 1] - x[first], self.height())
+                painter.fillRect(shaded, look.colour("gated", 0.16))
+        if layer.range is None or not len(x):
+            return
+        low, high = layer.range
+        top = min(look.px(16), self.height() // 6) if self._title else 0
+        x, values = thinned(x, strip.values)
+        y = self.height() - (values - low) * ((self.height() - top) / (high - low))
+        colour = look.colour(self.colour if in_front else "raw")
+        width = self._width * look.scale if in_front else 1.0
+        draw_line(painter, x, np.clip(y, -4, self.height() + 4), colour, width)
+        for beat_s in strip.beats_s:
+            self._paint_beat(painter, (beat_s - zero_s) * px_per_s)
+
+    def _paint_beat(self, painter: QPainter, x: float) -> None:
+        size, bottom = theme().px(4), self.height() - 1
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(theme().colour(self.colour))
+        corners = ((x - size, bottom), (x + size, bottom), (x, bottom - 1.6 * size))
+        painter.drawPolygon([QPointF(*corner) for corner in corners])
+
+    def _paint_marker(self, painter: QPainter, x: float, text: str) -> None:
+        look = theme()
+        painter.setPen(look.colour("marker", 0.6))
+        painter.drawLine(QLineF(x, 0, x, self.height()))
+        painter.setFont(look.font(11))
+        text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, look.px(220))
+        width = painter.fontMetrics().horizontalAdvance(text) + look.px(10)
+        box = QRectF(min(x, self.width() - width), look.px(18), width, look.px(18))
+        painter.fillRect(box, look.colour("raised", 0.92))
+        painter.setPen(look.colour("marker"))
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _paint_title(self, painter: QPainter, area: QRect) -> None:
+        look = theme()
+        if not self._title or area.left() > look.px(8) * len(self._title):
+            return
+        painter.setFont(look.font(11))
+        box = painter.boundingRect(self.rect(), Qt.TextFlag.TextSingleLine, self._title)
+        painter.fillRect(box.adjusted(0, 0, look.px(4), 0), look.colour(self.ground, 0.8))
+        painter.setPen(look.colour(self.colour))
+        painter.drawText(box, Qt.TextFlag.TextSingleLine, self._title)

@@ -1,0 +1,66 @@
+"""Slow work off the window's thread."""
+
+from __future__ import annotations
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+import shiboken6
+from PySide6.QtCore import QObject, Qt, Signal
+
+Result = TypeVar("Result")
+
+
+class _Courier(QObject):
+    """Lives on the window's thread, and runs there what it is sent."""
+
+    sent = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sent.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def _deliver(self, calls: list[Callable[[], None]]) -> None:
+        calls.pop()()
+
+
+@functools.cache
+def _courier() -> _Courier:
+    return _Courier()
+
+
+def _raise(error: Exception) -> None:
+    raise error
+
+
+def run_task(
+    owner: QObject,
+    work: Callable[[], Result],
+    on_done: Callable[[Result], object],
+    on_error: Callable[[Exception], object] | None = None,
+) -> None:
+    """Run `work` on a thread, then one callback on the window's, unless `owner` is gone by then."""
+    courier = _courier()
+    results: list[Result] = []
+    errors: list[Exception] = []
+
+    def finish() -> None:
+        if not shiboken6.isValid(owner):
+            return
+        if errors:
+            (on_error or _raise)(errors.pop())
+        else:
+            on_done(results.pop())
+
+    # Handed over in a list, so that the last reference to a widget never ends on the worker.
+    def run(calls: list[Callable[[], None]]) -> None:
+        try:
+            results.append(work())
+        except Exception as error:
+            errors.append(error)
+        if shiboken6.isValid(courier):
+            courier.sent.emit(calls)
+
+    threading.Thread(target=run, args=([finish],), name="task", daemon=True).start()
