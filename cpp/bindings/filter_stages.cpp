@@ -1,0 +1,44 @@
+// A function for each kind of stage, taking its finished design.
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "filters/stages.hpp"
+
+namespace py = pybind11;
+using namespace py::literals;
+
+namespace ppg {
+namespace {
+
+Precision precision_named(std::string_view name) {
+  if (name == "float32") return Precision::kFloat32;
+  if (name == "q15") return Precision::kQ15;
+  require(name == "float64", "precision must be float64, float32 or q15");
+  return Precision::kFloat64;
+}
+
+auto ema(double rate_hz, std::vector<double> alpha, bool subtract,
+         std::optional<double> motion_alpha, std::string_view precision, bool recentre,
+         double full_scale) {
+  return make_ema(rate_hz, {std::move(alpha), subtract, motion_alpha, precision_named(precision),
+                            recentre, full_scale});
+}
+
+auto biquads(std::size_t channels, std::vector<std::array<double, 5>> sections,
+             bool removes_baseline, std::string_view precision, bool anchored) {
+  return make_biquads(
+      channels, {std::move(sections), removes_baseline, precision_named(precision), anchored});
+}
+
+}  // namespace
+
+void bind_filter_stages(py::module_& module) {
+  py::class_<Stage>(module, "Stage");
+  module.def("step_remover", make_step_remover, "channels"_a, "rate_hz"_a, "ratio"_a);
+  module.def("ema", ema, "rate_hz"_a, "alpha"_a, "subtract"_a, "motion_alpha"_a = py::none(),
+             "precision"_a = "float64", "recentre"_a = true, "full_scale"_a = 32768.0);
+  module.def("biquads", biquads, "channels"_a, "sections"_a, "removes_baseline"_a = false,
+             "precision"_a = "float64", "anchored"_a = true);
+}
+
+}  // namespace ppg

@@ -1,0 +1,54 @@
+// The exponential moving average, y += α(x − y), in double, float32 and Q15.
+#pragma once
+
+#include "filters/block.hpp"
+#include "filters/q15.hpp"
+
+namespace ppg {
+
+struct EmaArgs {
+  const double* alpha;     // a row
+  std::size_t alpha_step;  // from one frame's row to the next; 0 if they share one
+  double* mean;            // a row
+  bool subtract;           // give x − y instead of y
+  double counts_per_unit;  // Q15 only
+};
+
+template <class Vec, class Number = Vec>
+void ema_kernel(const Block& block, const EmaArgs& args) {
+  const Block b = block;
+  const EmaArgs a = args;
+  for (std::size_t lane = 0; lane < b.channels; lane += Vec::kLanes) {
+    Number mean = Number::load(a.mean + lane);
+    for (std::size_t i = 0, at = lane; i < b.frames; ++i, at += b.stride) {
+      const Number x = Number::load(b.in + at);
+      const Number y = ema_step(x, Number::load(a.alpha + i * a.alpha_step + lane), mean);
+      (a.subtract ? x - y : y).store(b.out + at);
+    }
+    mean.store(a.mean + lane);
+  }
+}
+
+// The Q15 mean has 16 more bits than the samples. With none it would stall 1/α short of its input.
+inline constexpr double kEmaGuardScale = 65536;
+
+template <class Vec>
+void ema_q15_kernel(const Block& block, const EmaArgs& args) {
+  const Block b = block;
+  const EmaArgs a = args;
+  const Vec counts_per_unit = Vec::all(a.counts_per_unit), unit = Vec::all(1 / a.counts_per_unit);
+  for (std::size_t lane = 0; lane < b.channels; lane += Vec::kLanes) {
+    Vec mean = Vec::load(a.mean + lane);
+    for (std::size_t i = 0, at = lane; i < b.frames; ++i, at += b.stride) {
+      const Vec weight = Vec::load(a.alpha + i * a.alpha_step + lane);
+      const Vec alpha = max(to_q15(weight, Vec::all(kQ15One)), Vec::all(1)) * Vec::all(1 / kQ15One);
+      const Vec x = to_q15(Vec::load(b.in + at), counts_per_unit);
+      mean = mean + round_half_up(alpha * (x * Vec::all(kEmaGuardScale) - mean));
+      const Vec y = round_half_up(mean * Vec::all(1 / kEmaGuardScale));
+      ((a.subtract ? saturate_q15(x - y) : y) * unit).store(b.out + at);
+    }
+    mean.store(a.mean + lane);
+  }
+}
+
+}  // namespace ppg

@@ -1,0 +1,43 @@
+// Plain arithmetic on whole blocks.
+#pragma once
+
+#include "filters/block.hpp"
+
+namespace ppg {
+
+// Anything larger counts as missing, like NaN: it would overflow float32 state.
+inline constexpr double kLargestSample = 1e30;
+
+// Whether all of `count` values, a multiple of kMaxLanes, can enter a filter.
+template <class Vec>
+bool usable_kernel(const double* values, std::size_t count) {
+  const Vec limit = Vec::all(kLargestSample), zero = Vec::all(0), one = Vec::all(1);
+  auto usable = zero < one;
+  for (std::size_t i = 0; i < count; i += Vec::kLanes) {
+    usable = Vec::both(usable, abs(Vec::load(values + i)) < limit);
+  }
+  return !Vec::any(zero < select(usable, zero, one));
+}
+
+// out = in + factor · row
+template <class Vec>
+void shift_kernel(const Block& block, const double* row, double factor) {
+  const Block b = block;
+  for (std::size_t lane = 0; lane < b.channels; lane += Vec::kLanes) {
+    const Vec shift = Vec::load(row + lane) * Vec::all(factor);
+    for (std::size_t i = 0, at = lane; i < b.frames; ++i, at += b.stride) {
+      (Vec::load(b.in + at) + shift).store(b.out + at);
+    }
+  }
+}
+
+// total += in − out
+template <class Vec>
+void add_removed_kernel(const Block& block, double* total) {
+  const Block b = block;
+  for (std::size_t at = 0; at < b.frames * b.stride; at += Vec::kLanes) {
+    (Vec::load(total + at) + (Vec::load(b.in + at) - Vec::load(b.out + at))).store(total + at);
+  }
+}
+
+}  // namespace ppg

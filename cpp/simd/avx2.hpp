@@ -1,0 +1,47 @@
+// Four lanes of AVX2. See scalar.hpp for the meaning of each member.
+#pragma once
+
+#include <immintrin.h>
+
+#include <cstddef>
+
+namespace ppg::simd {
+
+struct Avx2 {
+  static constexpr std::size_t kLanes = 4;
+  using Mask = __m256d;
+  __m256d v;
+
+  static Avx2 all(double value) { return {_mm256_set1_pd(value)}; }
+  static Avx2 load(const double* from) { return {_mm256_loadu_pd(from)}; }
+  void store(double* to) const { _mm256_storeu_pd(to, v); }
+
+  friend Avx2 operator+(Avx2 a, Avx2 b) { return {_mm256_add_pd(a.v, b.v)}; }
+  friend Avx2 operator-(Avx2 a, Avx2 b) { return {_mm256_sub_pd(a.v, b.v)}; }
+  friend Avx2 operator*(Avx2 a, Avx2 b) { return {_mm256_mul_pd(a.v, b.v)}; }
+  friend Avx2 operator/(Avx2 a, Avx2 b) { return {_mm256_div_pd(a.v, b.v)}; }
+  friend Avx2 min(Avx2 a, Avx2 b) { return {_mm256_min_pd(a.v, b.v)}; }
+  friend Avx2 max(Avx2 a, Avx2 b) { return {_mm256_max_pd(a.v, b.v)}; }
+  friend Avx2 abs(Avx2 a) { return {_mm256_andnot_pd(_mm256_set1_pd(-0.0), a.v)}; }
+  friend Avx2 floor(Avx2 a) { return {_mm256_floor_pd(a.v)}; }
+
+  friend Mask operator<(Avx2 a, Avx2 b) { return _mm256_cmp_pd(a.v, b.v, _CMP_LT_OQ); }
+  friend Avx2 select(Mask mask, Avx2 yes, Avx2 no) { return {_mm256_blendv_pd(no.v, yes.v, mask)}; }
+  static Mask both(Mask a, Mask b) { return _mm256_and_pd(a, b); }
+  static Mask either(Mask a, Mask b) { return _mm256_or_pd(a, b); }
+  static bool any(Mask mask) { return _mm256_movemask_pd(mask) != 0; }
+
+  struct Single {
+    __m128 v;
+
+    static Single all(double value) { return {_mm_set1_ps(static_cast<float>(value))}; }
+    static Single load(const double* from) { return {_mm256_cvtpd_ps(_mm256_loadu_pd(from))}; }
+    void store(double* to) const { _mm256_storeu_pd(to, _mm256_cvtps_pd(v)); }
+
+    friend Single operator+(Single a, Single b) { return {_mm_add_ps(a.v, b.v)}; }
+    friend Single operator-(Single a, Single b) { return {_mm_sub_ps(a.v, b.v)}; }
+    friend Single operator*(Single a, Single b) { return {_mm_mul_ps(a.v, b.v)}; }
+  };
+};
+
+}  // namespace ppg::simd
