@@ -1,0 +1,223 @@
+#include "engine/pipeline.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ppg {
+namespace {
+
+constexpr double kSlackS = 1e-6;
+constexpr double kLargestValue = 1e100;  // its square still fits a double
+// Across a longer gap, nothing that the vitals knew still holds.
+constexpr double kLongestBridgeS = 3;
+constexpr double kRowsIntoGap = 10;
+constexpr double kVariabilityWindowS = 60;
+
+void withhold_all(Reading& reading, const Reading& timing) {
+  reading = timing;
+  reading.state = SignalState::kNoData;
+  reading.hr_reason = reading.spo2_reason = reading.resp_reason = reading.prv_reason =
+      reading.quality_reason = Reason::kNoData;
+}
+
+}  // namespace
+
+Pipeline::Pipeline(const Sensor& sensor, const Tuning& tuning, std::unique_ptr<Chain> chain,
+                   bool keeps_frames)
+    : sensor_(sensor),
+      tuning_(tuning),
+      keeps_frames_(keeps_frames),
+      grid_(sensor.channels, sensor.rate_hz, *this),
+      rate_watch_(sensor.rate_hz),
+      chain_(std::move(chain)),
+      facts_(kBlockFrames),
+      input_(kBlockFrames * sensor.channels),
+      motion_g_(kBlockFrames),
+      filtered_(input_.size()),
+      baseline_(input_.size()),
+      resampler_(2 * sensor.channels + 1, kAnalysisHz, sensor.rate_hz),
+      lanes_(2 * sensor.channels + 1) {
+  start_vitals();
+}
+
+void Pipeline::start_vitals() {
+  vitals_ = std::make_unique<Vitals>(sensor_, tuning_, accelerometer_);
+  vitals_->set_delay(delay_s());
+  resampler_.restart();
+}
+
+void Pipeline::push_acceleration(double stamp_s, const double* axes_g) {
+  accelerations_.push(stamp_s, {axes_g[0], axes_g[1], axes_g[2]});
+}
+
+void Pipeline::push_temperature(double stamp_s, Temperature temperature) {
+  temperatures_.push(stamp_s, temperature);
+}
+
+// A channel with no value repeats its last one, as long as another has one.
+bool Pipeline::take_values(const double* values) {
+  bool any = false;
+  for (std::size_t channel = 0; channel < sensor_.channels; ++channel) {
+    if (!(std::abs(values[channel]) < kLargestValue)) continue;
+    latest_values_[channel] = values[channel];
+    any = true;
+  }
+  return any;
+}
+
+void Pipeline::push_frame(double stamp_s, const double* values) {
+  const TimeLine::Verdict verdict = line_.judge(stamp_s);
+  if (verdict == TimeLine::Verdict::kDrop) return rate_watch_.count_dropped();
+  if (verdict == TimeLine::Verdict::kClockWentBack) {
+    accelerations_.clock_went_back(stamp_s);
+    temperatures_.clock_went_back(stamp_s);
+  }
+  const double time_s = line_.now_s();
+  if (time_s > next_reading_s_ + kSlackS) report_before(time_s);
+  if (!take_values(values)) {
+    rate_watch_.count_dropped();
+  } else {
+    const double step_s = time_s - latest_s_;
+    latest_s_ = time_s;
+    if (grid_.add(time_s, latest_values_.data())) {
+      rate_watch_.count_gap();
+    } else if (step_s > 0) {
+      rate_watch_.count_step(step_s);
+    }
+  }
+  if (time_s >= next_reading_s_ - kSlackS) report_second();
+}
+
+void Pipeline::report_before(double time_s) {
+  for (int row = 0; time_s > next_reading_s_ + kSlackS; ++row) {
+    if (row == kRowsIntoGap) {
+      next_reading_s_ = std::ceil(time_s - kSlackS);
+      return;
+    }
+    report_second();
+  }
+}
+
+void Pipeline::report_second() {
+  flush();
+  Reading timing;
+  const double now_s = timing.time_s = next_reading_s_++;
+  const InputTiming& input = rate_watch_.close_second();
+  timing.input_rate_hz = input.rate_hz;
+  timing.interpolated_pct = input.interpolated_pct;
+  timing.jitter_ms = input.jitter_ms;
+  timing.gaps = input.gaps;
+  timing.dropped_frames = input.dropped_frames;
+  timing.slowed = input.slowed;
+  if (input.slowed) slowed_s_ = now_s;
+  timing.prv_degraded = now_s - slowed_s_ < kVariabilityWindowS;
+  temperatures_.release(line_, now_s, [&](double time_s, Temperature temperature) {
+    thermal_.add(time_s, temperature);
+  });
+  timing.thermal = thermal_.state(now_s, input.slowed);
+  timing.temperature_c = thermal_.temperature(now_s).celsius;
+  timing.temperature_is_skin = thermal_.temperature(now_s).is_skin;
+  timing.smoothing_alpha = chain_.smoothing_alpha();
+  timing.baseline_alpha = chain_.baseline_alpha();
+
+  Reading& reading = output_.readings.emplace_back(timing);
+  if (now_s - latest_s_ <= Grid::kLongestHoldS + 1 / sensor_.rate_hz) {
+    vitals_->set_delay(delay_s());
+    vitals_->report(reading, output_.beats);
+  } else {
+    withhold_all(reading, timing);
+  }
+}
+
+void Pipeline::take_frame(double time_s, const double* values, std::uint8_t flags) {
+  if (flags & kResumed) resume(time_s);
+  accelerations_.release(line_, time_s,
+                         [&](double at_s, const Axes& axes_g) { accelerometer_.add(at_s, axes_g); });
+  rate_watch_.count_grid_frame(flags & (kInterpolated | kHeld));
+  facts_[frames_] = {time_s, latest_s_, flags};
+  motion_g_[frames_] = accelerometer_.motion_g(time_s);
+  double* input = &input_[frames_ * sensor_.channels];
+  for (std::size_t channel = 0; channel < sensor_.channels; ++channel)
+    input[channel] = values[channel];
+  if (++frames_ == kBlockFrames) flush();
+}
+
+void Pipeline::resume(double time_s) {
+  flush();
+  chain_.soft_reset(time_s - analysed_s_);
+  if (memory_) memory_->starts.push_back(memory_->motion_g.size());
+  if (time_s - analysed_s_ > kLongestBridgeS) {
+    vitals_->finish(latest_s_, output_.beats);
+    return start_vitals();
+  }
+  lanes_.back() = 1;
+  const double period_s = 1 / sensor_.rate_hz;
+  while (analysed_s_ + 1.5 * period_s < time_s)
+    feed_vitals({analysed_s_ + period_s, latest_s_, kHeld}, motion_g_.front());
+}
+
+void Pipeline::flush() {
+  if (frames_ == 0) return;
+  const ChainBlock block{frames_, input_.data(), motion_g_.data(), filtered_.data(),
+                         baseline_.data()};
+  if (!hindsight_ || !hindsight_->replay(block)) chain_.process(block);
+  if (memory_) {
+    memory_->input.insert(memory_->input.end(), block.input, block.input + frames_ * channels());
+    memory_->motion_g.insert(memory_->motion_g.end(), block.motion_g, block.motion_g + frames_);
+  }
+  for (std::size_t frame = 0; frame < frames_; ++frame) analyse(frame);
+  motion_g_.front() = motion_g_[frames_ - 1];  // for resume()
+  frames_ = 0;
+}
+
+void Pipeline::analyse(std::size_t frame) {
+  const std::size_t count = sensor_.channels, at = frame * count;
+  const FrameFacts& facts = facts_[frame];
+  for (std::size_t channel = 0; channel < count; ++channel) {
+    lanes_[channel] = input_[at + channel];
+    lanes_[count + channel] = filtered_[at + channel];
+  }
+  lanes_.back() = (facts.flags & kHeld) != 0;
+  feed_vitals(facts, motion_g_[frame]);
+  if (!keeps_frames_) return;
+  std::vector<double>& frames = output_.frames;
+  frames.push_back(facts.time_s);
+  frames.push_back(facts.flags | (vitals_->gated() ? kGated : 0));
+  for (const double* values : {&input_[at], &filtered_[at], &baseline_[at]})
+    for (std::size_t channel = 0; channel < count; ++channel) frames.push_back(values[channel]);
+}
+
+void Pipeline::feed_vitals(const FrameFacts& facts, double motion_g) {
+  analysed_s_ = facts.time_s;
+  resampler_.add(facts.time_s, lanes_.data(), [&](Slot slot, const double* lanes) {
+    const std::size_t count = sensor_.channels;
+    vitals_->add({slot, lanes, lanes + count, lanes[2 * count] > 0.1, motion_g, facts.known_s},
+                 output_.beats);
+  });
+}
+
+void Pipeline::finish() {
+  grid_.flush();
+  flush();
+  vitals_->finish(line_.now_s(), output_.beats);
+}
+
+void Pipeline::configure(const Tuning& tuning, std::unique_ptr<Chain> chain) {
+  flush();
+  if (chain) chain_.switch_to(std::move(chain));
+  vitals_->tune(tuning_ = tuning);
+}
+
+bool Pipeline::restore(std::span<const double> state) {
+  flush();
+  return chain_.restore(state);
+}
+
+void Pipeline::learn_from(Pipeline& first) {
+  if (!first.memory_) return;
+  hindsight_ = std::make_unique<Hindsight>(*first.memory_, chain_, channels());
+  first.memory_.reset();
+  vitals_->set_delay(delay_s());
+}
+
+}  // namespace ppg

@@ -1,0 +1,66 @@
+// Puts frames with any times onto the engine's even grid.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "timing/history.hpp"
+#include "timing/limits.hpp"
+
+namespace ppg {
+
+// The bits match FrameFlag in ppgmonitor/model/states.py.
+enum FrameFlag : std::uint8_t { kInterpolated = 1, kHeld = 2, kResumed = 4, kGated = 8 };
+
+class GridSink {
+ public:
+  virtual void take_frame(double time_s, const double* values, std::uint8_t flags) = 0;
+
+ protected:
+  ~GridSink() = default;
+};
+
+class Grid {
+ public:
+  static constexpr double kLongestSplineS = 0.1;
+  static constexpr double kLongestHoldS = 0.5;
+
+  Grid(std::size_t channels, double rate_hz, GridSink& sink);
+
+  // Times must rise and values be finite. Returns whether a held or reset gap came before it.
+  bool add(double time_s, const double* values);
+  // Emits the frames that were waiting for later input.
+  void flush() { emit_ready(true); }
+
+ private:
+  // Enough for a 2,000 Hz input under the kernel of a 20 Hz grid.
+  static constexpr std::size_t kKnots = 512;
+
+  double time_of(Slot slot) const { return static_cast<double>(slot) / rate_hz_; }
+  double* knot(Slot index) {
+    return &knot_values_[(static_cast<std::size_t>(index) % kKnots) * channels_];
+  }
+  void emit(const double* values, std::uint8_t flags);
+  void cross_gap(double time_s, double missing_s);
+  void emit_ready(bool at_end);
+  bool emit_average(double time_s, bool at_end);
+  bool emit_spline(double time_s, bool at_end);
+
+  std::size_t channels_;
+  double rate_hz_;
+  double period_s_;
+  double snap_s_;
+  GridSink& sink_;
+
+  History<double, kKnots> knot_times_s_;
+  std::vector<double> knot_values_;
+  Slot first_knot_ = 0;  // since the last gap
+  Slot last_knot_ = -1;
+  Slot right_knot_ = 0;  // the first at or after the next grid frame
+  double input_period_s_;
+
+  Slot next_slot_ = 0;
+  std::uint8_t next_flags_ = 0;
+};
+
+}  // namespace ppg

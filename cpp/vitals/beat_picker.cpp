@@ -1,0 +1,177 @@
+#include "vitals/beat_picker.hpp"
+
+#include <functional>
+
+namespace ppg {
+namespace {
+
+constexpr double kShortestS = 0.215;
+constexpr double kSurveyS = 6.5;  // holds three beats at the slowest rate
+constexpr double kLongestWaitS = 8;
+
+// Shares of the usual beat's strength.
+constexpr double kStrongShare = 0.5;
+constexpr double kEvenOddsShare = 0.25;
+constexpr double kClearShare = 0.55;
+constexpr double kStrengthWeight = 2.5;
+
+// A weaker rise this soon after a strong one is presumed to be its dicrotic wave.
+constexpr double kDicroticS = 0.48;
+constexpr double kDicroticShare = 0.72;
+constexpr double kEchoLearning = 0.3;
+
+constexpr double kLeastSpread = 0.12;
+constexpr double kRhythmWeight = 1.0;
+constexpr double kLargestCost = 4.0;
+constexpr double kClearPhase = 0.75;
+constexpr double kPatiencePeriods = 1.3;
+
+}  // namespace
+
+BeatPicker::BeatPicker() {
+  recent_.reserve(64);
+  waiting_.reserve(64);
+  scratch_.reserve(64);
+}
+
+void BeatPicker::add(const Upstroke& upstroke) {
+  std::erase_if(recent_, [&](const Upstroke& old) { return old.at_s < upstroke.at_s - kSurveyS; });
+  std::erase_if(waiting_, [&](auto& old) { return old.at_s < upstroke.at_s - kLongestWaitS; });
+  recent_.push_back(upstroke);
+  if (upstroke.at_s - last_beat_.at_s >= kShortestS) waiting_.push_back({upstroke});
+  survey();
+}
+
+// The usual strength and period come from the upstrokes alone, never from earlier decisions, so a
+// wrong lock cannot sustain itself.
+void BeatPicker::survey() {
+  scratch_.clear();
+  for (const Upstroke& upstroke : recent_) scratch_.push_back(upstroke.strength);
+  std::sort(scratch_.begin(), scratch_.end(), std::greater<>());
+  const double span_s = recent_.back().at_s - recent_.front().at_s;
+  const std::size_t rank = std::min(scratch_.size() - 1, static_cast<std::size_t>(span_s / 2.2));
+  const double bar = kStrongShare * scratch_[rank];
+
+  const auto for_each_strong = [&](auto&& visit) {
+    Upstroke previous{kLongAgo, 0};
+    for (const Upstroke& upstroke : recent_) {
+      const bool dicrotic = upstroke.at_s - previous.at_s < kDicroticS &&
+                            upstroke.strength < kDicroticShare * previous.strength;
+      if (upstroke.strength < bar || dicrotic) continue;
+      visit(upstroke, upstroke.at_s - previous.at_s);
+      previous = upstroke;
+    }
+  };
+  scratch_.clear();
+  for_each_strong([&](const Upstroke& upstroke, double) { scratch_.push_back(upstroke.strength); });
+  usual_strength_ = median(scratch_);
+  scratch_.clear();
+  for_each_strong([&](const Upstroke&, double interval_s) {
+    if (std::isfinite(interval_s)) scratch_.push_back(interval_s);
+  });
+  surveyed_period_s_ = median(scratch_);
+  for (double& interval_s : scratch_) interval_s = std::abs(interval_s / surveyed_period_s_ - 1);
+  surveyed_spread_ = scratch_.empty() ? 0 : 1.5 * median(scratch_);
+}
+
+double BeatPicker::without_echo(const Upstroke& upstroke, const Upstroke& previous) const {
+  const double lag = (upstroke.at_s - previous.at_s) * kAnalysisHz;
+  if (lag >= kEchoSlots) return upstroke.strength;
+  const double echo = echo_[static_cast<std::size_t>(lag)] * previous.strength;
+  return std::max(upstroke.strength - echo, 0.05 * upstroke.strength);
+}
+
+// The log odds that an upstroke is a beat, by its strength alone.
+double BeatPicker::evidence(const Upstroke& upstroke, const Upstroke& previous) const {
+  const double share = std::min(1.0, without_echo(upstroke, previous) / usual_strength_);
+  return kStrengthWeight * std::log(share / kEvenOddsShare);
+}
+
+// Heavy tails let a premature beat or a pause through on good evidence.
+double BeatPicker::rhythm_cost(double interval_s) const {
+  if (std::isnan(period_s_)) return interval_s < kDicroticS ? kLargestCost / 2 : 0;
+  if (interval_s > 4 * period_s_) return kLargestCost;
+  const double surprise = square(std::log(interval_s / period_s_) / spread_);
+  return std::min(kLargestCost, kRhythmWeight * std::log(1 + surprise));
+}
+
+int BeatPicker::best_ending(double now_s) {
+  const auto overdue_cost = [&](const Upstroke& end) {
+    return now_s - end.at_s > period_s_ ? rhythm_cost(now_s - end.at_s) : 0;
+  };
+  int best = -1;
+  double best_score = -overdue_cost(last_beat_);
+  for (int index = 0; index < std::ssize(waiting_); ++index) {
+    Candidate& candidate = waiting_[index];
+    candidate.previous = -1;
+    candidate.score =
+        evidence(candidate, last_beat_) - rhythm_cost(candidate.at_s - last_beat_.at_s);
+    for (int earlier = 0; earlier < index; ++earlier) {
+      const Candidate& previous = waiting_[earlier];
+      const double interval_s = candidate.at_s - previous.at_s;
+      if (interval_s < kShortestS) break;
+      const double score = previous.score + evidence(candidate, previous) - rhythm_cost(interval_s);
+      if (score <= candidate.score) continue;
+      candidate.score = score;
+      candidate.previous = earlier;
+    }
+    const double score = candidate.score - overdue_cost(candidate);
+    if (score <= best_score) continue;
+    best_score = score;
+    best = index;
+  }
+  return best;
+}
+
+bool BeatPicker::is_clear(int index, double noise) const {
+  const Candidate& candidate = waiting_[index];
+  const Upstroke& previous = candidate.previous < 0 ? last_beat_ : waiting_[candidate.previous];
+  const double phase = (candidate.at_s - previous.at_s) / period_s_;
+  return phase > kClearPhase + 0.17 * noise && (noise < 0.5 || phase < 1.15) &&
+         without_echo(candidate, previous) > kClearShare * usual_strength_;
+}
+
+void BeatPicker::decide(double now_s, const Outlook& outlook, bool at_end,
+                        std::vector<Upstroke>& beats) {
+  if (waiting_.empty()) return;
+  const bool guided = !std::isnan(outlook.period_s);
+  period_s_ = guided ? outlook.period_s : surveyed_period_s_;
+  spread_ = std::hypot(kLeastSpread, guided ? 0 : surveyed_spread_);
+
+  int end = best_ending(now_s);
+  const double patience_s = std::isnan(period_s_) ? 2.5 : kPatiencePeriods * period_s_;
+  const auto is_settled = [&](int index) {
+    if (at_end) return waiting_[index].strength > kStrongShare * usual_strength_;
+    return now_s - waiting_[index].at_s > patience_s || is_clear(index, outlook.noise);
+  };
+  while (end >= 0 && !is_settled(end)) end = waiting_[end].previous;
+  if (end < 0) return;
+
+  scratch_.clear();
+  for (int index = end; index >= 0; index = waiting_[index].previous) scratch_.push_back(index);
+  for (auto index = scratch_.rbegin(); index != scratch_.rend(); ++index) {
+    take(static_cast<std::size_t>(*index));
+    beats.push_back(last_beat_);
+  }
+  std::erase_if(waiting_, [&](auto& old) { return old.at_s - last_beat_.at_s < kShortestS; });
+}
+
+// Takes a waiting upstroke as the next beat, and learns the echo from those passed over.
+void BeatPicker::take(std::size_t index) {
+  const double interval = (waiting_[index].at_s - last_beat_.at_s) * kAnalysisHz;
+  std::array<double, kEchoSlots> seen{};
+  for (std::size_t passed = 0; passed < index; ++passed) {
+    const double lag = (waiting_[passed].at_s - last_beat_.at_s) * kAnalysisHz;
+    if (lag <= 0 || lag >= kEchoSlots) continue;
+    const double share = std::min(kDicroticShare, waiting_[passed].strength / last_beat_.strength);
+    for (std::size_t slot = 0; slot < kEchoSlots; ++slot)
+      if (std::abs(static_cast<double>(slot) + 0.5 - lag) < 3.5) seen[slot] = share;
+  }
+  for (std::size_t slot = 0; slot < kEchoSlots; ++slot) {
+    const double learning = static_cast<double>(slot) < interval ? kEchoLearning : 0.05;
+    echo_[slot] += learning * (seen[slot] - echo_[slot]);
+  }
+  last_beat_ = waiting_[index];
+}
+
+}  // namespace ppg

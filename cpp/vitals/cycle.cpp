@@ -1,0 +1,89 @@
+#include "vitals/cycle.hpp"
+
+#include <array>
+
+namespace ppg {
+namespace {
+
+constexpr Slot kLongestCycle = slots_in(3.5);
+
+// The last trough before an upstroke, or where the trace levels out.
+Slot foot_before(const Wave& wave, double upstroke_s, double delay_s, double interval_s) {
+  const Slot steepest = slot_below((upstroke_s - delay_s) * kAnalysisHz + 0.5);
+  const Slot earliest = steepest - slots_in(std::min(0.24, interval_s / 2));
+  const double level_step = 0.03 * (wave.raw(steepest + 1) - wave.raw(steepest - 1));
+  Slot foot = steepest - 1;
+  while (foot > earliest && wave.raw(foot) - wave.raw(foot - 1) > level_step) --foot;
+  return foot;
+}
+
+}  // namespace
+
+Cycle::Cycle(const Traces& traces, const Wave& wave, const Pulse& pulse)
+    : traces_(traces),
+      from_(foot_before(wave, pulse.upstroke_s - pulse.interval_s, traces.delay_s,
+                        pulse.interval_s)),
+      to_(foot_before(wave, pulse.upstroke_s, traces.delay_s, pulse.interval_s)) {
+  from_ = std::clamp(from_, to_ - kLongestCycle + 1, to_ - 4);
+}
+
+double Cycle::pulsatile(std::size_t channel, Slot slot) const {
+  const Series& raw = traces_.channels[channel].raw;
+  const double share = static_cast<double>(slot - from_) / static_cast<double>(to_ - from_);
+  return raw[slot] - raw[from_] - share * (raw[to_] - raw[from_]);
+}
+
+double Cycle::ac(std::size_t channel) const {
+  double lowest = 0, highest = 0;
+  for (Slot slot = from_; slot < to_; ++slot) {
+    const double value = pulsatile(channel, slot);
+    lowest = std::min(lowest, value);
+    highest = std::max(highest, value);
+  }
+  return highest - lowest;
+}
+
+double Cycle::dc(std::size_t channel) const {
+  return extent_of(traces_.channels[channel].raw, from_, to_ - 1).mean;
+}
+
+Cycle::Comparison Cycle::compare(std::size_t channel, std::size_t other) const {
+  Correlation correlation;
+  for (Slot slot = from_; slot < to_; ++slot)
+    correlation.add(pulsatile(channel, slot), pulsatile(other, slot));
+  // A regression, as a ratio of spreads would count the weaker channel's noise as pulse.
+  return {correlation.r(), correlation.covariance() / correlation.y_spread()};
+}
+
+void Cycle::describe(Beat& beat, int polarity) const {
+  for (std::size_t channel = 0; channel < traces_.channels.size(); ++channel) {
+    beat.ac[channel] = ac(channel);
+    beat.dc[channel] = dc(channel);
+  }
+  std::array<double, kLongestCycle> shape;
+  const auto length = static_cast<std::size_t>(to_ - from_);
+  for (std::size_t index = 0; index <= length; ++index)
+    shape[index] = polarity * pulsatile(beat.facts.channel, from_ + static_cast<Slot>(index));
+  const std::size_t peak = std::max_element(&shape[0], &shape[length]) - &shape[0];
+  if (peak == 0) return;
+  const double height = shape[peak], half = height / 2, ms_per_slot = 1000 / kAnalysisHz;
+  beat.facts.rise_ms = ms_per_slot * (static_cast<double>(peak) +
+                                      vertex_offset(shape[peak - 1], height, shape[peak + 1]));
+
+  const auto crossing = [&](std::size_t before) {
+    return static_cast<double>(before) + (half - shape[before]) / (shape[before + 1] - shape[before]);
+  };
+  std::size_t up = peak, down = peak;
+  while (shape[up] > half) --up;
+  while (shape[down + 1] > half) ++down;
+  beat.facts.width_ms = ms_per_slot * (crossing(down) - crossing(up));
+
+  double trough = height, rebound = 0;
+  for (std::size_t index = peak; index < std::min(length - 2, peak + slots_in(0.45)); ++index) {
+    trough = std::min(trough, shape[index]);
+    if (shape[index] > 0) rebound = std::max(rebound, shape[index] - trough);
+  }
+  beat.facts.notch_depth = rebound / height;
+}
+
+}  // namespace ppg

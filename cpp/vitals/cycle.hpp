@@ -1,0 +1,35 @@
+// One whole cycle of the raw traces, from foot to foot, and what can be measured on it.
+#pragma once
+
+#include "vitals/pulse.hpp"
+#include "vitals/records.hpp"
+#include "vitals/upstrokes.hpp"
+
+namespace ppg {
+
+class Cycle {
+ public:
+  // The cycle that ends as `pulse` begins, which must have an interval.
+  Cycle(const Traces& traces, const Wave& wave, const Pulse& pulse);
+
+  double middle_s() const { return seconds_at(from_ + to_) / 2; }
+  // A channel's value above the line between its two feet.
+  double pulsatile(std::size_t channel, Slot slot) const;
+  double ac(std::size_t channel) const;
+  double dc(std::size_t channel) const;
+
+  struct Comparison {
+    double likeness, ratio;
+  };
+  // How alike two channels pulse, and the first one's size over the second's.
+  Comparison compare(std::size_t channel, std::size_t other) const;
+
+  // Fills the shape fields and every channel's AC and DC.
+  void describe(Beat& beat, int polarity) const;
+
+ private:
+  const Traces& traces_;
+  Slot from_, to_;
+};
+
+}  // namespace ppg

@@ -1,0 +1,187 @@
+#include "vitals/pulse_channel.hpp"
+
+namespace ppg {
+namespace {
+
+constexpr Slot kDecisionSlots = 10;
+constexpr Slot kSearchAgain = slots_in(8);
+constexpr double kKeptS = 20;
+constexpr double kLongestIntervalS = 3.0;
+
+// Evidence is the cycles' likeness on Fisher's scale, beyond what noise reaches, summed over time.
+constexpr double kNoiseMerit = 1.15;
+constexpr double kBestLikeness = 0.995;
+constexpr double kRegularBonus = 0.3;
+constexpr double kEvidenceNeeded = 2.2;
+constexpr double kMostEvidence = 6;
+constexpr double kLargestLoss = 0.8;
+constexpr double kSilenceLoss = 3;
+
+constexpr double kSoundLikeness = 0.8;
+constexpr double kSoundRival = 0.8;
+constexpr double kTrustedLikeness = 0.86;
+constexpr double kTrustedCycle = 0.8;
+
+Slot slot_at(double time_s) { return slot_below(time_s * kAnalysisHz + 0.5); }
+
+double fisher(double likeness) { return std::atanh(std::clamp(likeness, 0.0, kBestLikeness)); }
+
+}  // namespace
+
+PulseChannel::PulseChannel(const Traces& traces, std::size_t channel)
+    : traces_(traces), channel_(channel) {}
+
+void PulseChannel::expect(const PulsePrior& prior) {
+  prior_ = prior;
+  if (polarity() != 0 || prior.polarity == 0) return;
+  vote_.expect(prior.polarity);
+}
+
+void PulseChannel::search_again(Slot from) {
+  found_ = {};
+  next_ = from;
+}
+
+void PulseChannel::forget() {
+  search_again(traces_.now);
+  vote_.doubt();
+}
+
+bool PulseChannel::advance() {
+  if (polarity() == 0) return false;
+  const Wave wave = this->wave();
+  bool found = false;
+  next_ = std::max(next_, traces_.oldest() + Wave::kHalfRise);
+  const Slot last = traces_.now - kUpstrokeLag;
+  const bool catching_up = next_ < last;
+  for (; next_ <= last; ++next_) {
+    const auto upstroke = upstroke_at(wave, next_);
+    if (upstroke) found_.picker.add(*upstroke);
+    if (!catching_up && (upstroke || next_ % kDecisionSlots == 0)) found |= decide(false);
+  }
+  return catching_up ? decide(false) : found;
+}
+
+void PulseChannel::each_second(bool moving) {
+  if (traces_.now - traces_.first >= PolarityVote::kWindow) {
+    const int before = polarity();
+    const bool steady = !moving && !traces_.any_filled(traces_.now - slots_in(2), traces_.now);
+    vote_.vote(traces_.channels[channel_], traces_.now, steady ? 1 : 0.05);
+    if (polarity() != before) search_again(traces_.now - kSearchAgain);
+  }
+  const double now_s = traces_.now_s();
+  while (!found_.pulses.empty() && found_.pulses.front().upstroke_s < now_s - kKeptS)
+    found_.pulses.pop_front();
+  if (found_.pulses.empty() || now_s - found_.pulses.back().upstroke_s > kLongestIntervalS + 1) {
+    add_evidence(-kSilenceLoss, now_s - kLongestIntervalS);
+    found_.merit *= 0.5;
+  }
+}
+
+void PulseChannel::finish() {
+  if (polarity() == 0) return;
+  // The last upstrokes have less than the usual reach after them.
+  const Wave wave = this->wave();
+  Slot best = next_;
+  for (Slot slot = next_; slot <= traces_.now - Wave::kHalfRise; ++slot)
+    if (wave.rise(slot) > wave.rise(best)) best = slot;
+  if (best > next_ && best < traces_.now - Wave::kHalfRise && wave.rise(best) > 0)
+    found_.picker.add({seconds_at(best), wave.rise(best)});
+  decide(true);
+}
+
+bool PulseChannel::decide(bool at_end) {
+  BeatPicker::Outlook outlook;
+  outlook.noise = found_.pulses.size() > 2 ? ramp(likeness(), 0.95, 0.85) : 0;
+  if (outlook.noise > 0.5) outlook.period_s = guide_period_s_;
+  picked_.clear();
+  found_.picker.decide(seconds_at(next_), outlook, at_end, picked_);
+  for (const Upstroke& upstroke : picked_) add_pulse(upstroke);
+  return !picked_.empty();
+}
+
+// The highest raw value near where the filtered trace stops rising.
+double PulseChannel::peak_time_s(Slot upstroke) const {
+  const Wave wave = this->wave();
+  Slot top = upstroke;
+  const Slot latest = std::min(traces_.now - 1, upstroke + slots_in(0.3));
+  while (top < latest && wave.height(top + 1) > wave.height(top)) ++top;
+  const Slot expected = top - slots_in(traces_.delay_s);
+  const Slot last = std::min(traces_.now - 1, expected + slots_in(0.1));
+  Slot peak = expected - 1;
+  for (Slot slot = expected; slot <= last; ++slot)
+    if (wave.raw(slot) > wave.raw(peak)) peak = slot;
+  const double offset = vertex_offset(wave.raw(peak - 1), wave.raw(peak), wave.raw(peak + 1));
+  return seconds_at(static_cast<double>(peak) + offset);
+}
+
+void PulseChannel::add_pulse(const Upstroke& upstroke) {
+  Pulse pulse;
+  pulse.upstroke_s = upstroke.at_s;
+  pulse.strength = upstroke.strength;
+  pulse.peak_s = peak_time_s(slot_at(upstroke.at_s));
+  const Pulse* previous = found_.pulses.empty() ? nullptr : &found_.pulses.back();
+  if (previous && upstroke.at_s - previous->upstroke_s < kLongestIntervalS) {
+    judge_cycle(pulse, *previous);
+  } else {
+    pulse.likeness = found_.shape.upstroke_likeness(wave(), upstroke.at_s);
+    if (found_.evidence == 0) found_.run_start_s = upstroke.at_s;
+  }
+  found_.pulses.push_back(pulse);
+}
+
+void PulseChannel::judge_cycle(Pulse& pulse, const Pulse& previous) {
+  const Wave wave = this->wave();
+  const Slot from = slot_at(previous.upstroke_s), to = slot_at(pulse.upstroke_s);
+  const Slot delay = slots_in(traces_.delay_s);
+  if (traces_.any_filled(from - delay - kUpstrokeReach, to - delay + Wave::kHalfRise)) {
+    pulse.likeness = found_.shape.upstroke_likeness(wave, pulse.upstroke_s);
+    return;
+  }
+  pulse.interval_s = pulse.upstroke_s - previous.upstroke_s;
+  const double learning = found_.has_pulse ? 0.15 : found_.evidence > 0 ? 0.4 : 0.7;
+  pulse.cycle_likeness =
+      found_.shape.add_cycle(wave, previous.upstroke_s, pulse.interval_s, learning);
+  pulse.likeness = found_.shape.upstroke_likeness(wave, pulse.upstroke_s);
+
+  // The second test: at every scale up to the interval, nothing between rivals the two beats.
+  double rival = 0;
+  for (Slot slot = from + 4; slot <= to - 4; ++slot) {
+    const double rise = wave.rise(slot);
+    if (rise > rival && rise >= wave.rise(slot - 1) && rise >= wave.rise(slot + 1)) rival = rise;
+  }
+  pulse.rival = rival / std::min(pulse.strength, previous.strength);
+
+  const double cycle = std::isnan(pulse.cycle_likeness) ? pulse.likeness : pulse.cycle_likeness;
+  pulse.sound = cycle > kSoundLikeness && pulse.likeness > kSoundLikeness &&
+                rival < kSoundRival * previous.strength;
+  pulse.trusted = pulse.sound && cycle > kTrustedCycle && pulse.likeness > kTrustedLikeness &&
+                  previous.likeness > kTrustedLikeness;
+  if (!std::isnan(pulse.cycle_likeness)) weigh(pulse, previous);
+  if (pulse.sound) {
+    double& usual = found_.usual_strength;
+    usual = std::isnan(usual) ? pulse.strength : usual + 0.2 * (pulse.strength - usual);
+  }
+}
+
+void PulseChannel::weigh(const Pulse& pulse, const Pulse& previous) {
+  // A hum that aliases just above the pulse band repeats perfectly, but has no beat to single out.
+  const bool stands_out = pulse.rival < 0.95 || pulse.cycle_likeness < 0.9;
+  const double merit = stands_out ? fisher(pulse.cycle_likeness) : 0;
+  const double change = std::abs(pulse.interval_s / previous.interval_s - 1);
+  const double regular = kRegularBonus * (2 * ramp(change, 0.2, 0.05) - 1);
+  const double span_s = std::min(pulse.interval_s, 1.5);
+  found_.merit += (found_.merit == 0 ? 1 : 0.2 * span_s) * (merit - found_.merit);
+  const double bonus = std::isnan(change) ? 0 : regular;
+  const double start_s = previous.upstroke_s - (previous.sound ? previous.interval_s : 0);
+  add_evidence(std::max(merit + bonus - kNoiseMerit, -kLargestLoss) * span_s, start_s);
+}
+
+void PulseChannel::add_evidence(double evidence, double at_s) {
+  if (found_.evidence == 0) found_.run_start_s = at_s;
+  found_.evidence = std::clamp(found_.evidence + evidence, 0.0, kMostEvidence);
+  if (found_.evidence >= kEvidenceNeeded) found_.has_pulse = true;
+  if (found_.evidence == 0) found_.has_pulse = false;
+}
+
+}  // namespace ppg

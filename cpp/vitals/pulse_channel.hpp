@@ -1,0 +1,71 @@
+// Finds the beats of one channel, and weighs the evidence that they are a pulse and not noise.
+#pragma once
+
+#include <vector>
+
+#include "vitals/beat_picker.hpp"
+#include "vitals/polarity.hpp"
+#include "vitals/pulse.hpp"
+#include "vitals/pulse_template.hpp"
+#include "vitals/setup.hpp"
+
+namespace ppg {
+
+class PulseChannel {
+ public:
+  PulseChannel(const Traces& traces, std::size_t channel);
+
+  void expect(const PulsePrior& prior);
+  // The period that the spectrum shows, or NaN.
+  void guide(double period_s) { guide_period_s_ = period_s; }
+  // Looks at the slots that have come since the last call. Returns whether it found a beat.
+  bool advance();
+  void each_second(bool moving);
+  void finish();
+  // The sensor has come off; what follows may be somebody else.
+  void forget();
+
+  bool has_pulse() const { return found_.has_pulse; }
+  // The last 20 s or so, oldest first.
+  const Pulses& pulses() const { return found_.pulses; }
+  // Beats from this upstroke on belong to the pulse that was found.
+  double pulse_since_s() const { return found_.run_start_s; }
+  // The recent cycles' mean likeness, and the same on Fisher's scale for comparing channels.
+  double likeness() const { return std::tanh(found_.merit); }
+  double merit() const { return found_.merit; }
+  double usual_strength() const { return found_.usual_strength; }
+  int polarity() const { return vote_.polarity(); }
+  Wave wave() const { return {traces_.channels[channel_], polarity()}; }
+
+ private:
+  // All that depends on the polarity.
+  struct Findings {
+    BeatPicker picker;
+    PulseTemplate shape;
+    Pulses pulses;
+    double evidence = 0;
+    double merit = 0;
+    double usual_strength = kUnknown;
+    double run_start_s = 0;
+    bool has_pulse = false;
+  };
+
+  void search_again(Slot from);
+  bool decide(bool at_end);
+  void add_pulse(const Upstroke& upstroke);
+  void judge_cycle(Pulse& pulse, const Pulse& previous);
+  void weigh(const Pulse& pulse, const Pulse& previous);
+  void add_evidence(double evidence, double at_s);
+  double peak_time_s(Slot upstroke) const;
+
+  const Traces& traces_;
+  std::size_t channel_;
+  PolarityVote vote_;
+  PulsePrior prior_;
+  double guide_period_s_ = kUnknown;
+  Findings found_;
+  Slot next_ = 0;
+  std::vector<Upstroke> picked_;
+};
+
+}  // namespace ppg

@@ -1,0 +1,65 @@
+// The last 20 s of every channel, at the one rate that all vitals are worked out at.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "timing/history.hpp"
+
+namespace ppg {
+
+inline constexpr double kAnalysisHz = 50;
+inline constexpr std::size_t kTraceSlots = 1024;
+inline constexpr double kSlowestBpm = 30, kFastestBpm = 240;
+
+constexpr Slot slots_in(double seconds) { return static_cast<Slot>(seconds * kAnalysisHz + 0.5); }
+constexpr double seconds_at(double slot) { return slot / kAnalysisHz; }
+constexpr double seconds_at(Slot slot) { return static_cast<double>(slot) / kAnalysisHz; }
+
+using Series = History<double, kTraceSlots>;
+
+struct Trace {
+  Series raw;
+  Series filtered;  // lags raw by the chain's delay
+};
+
+struct Traces {
+  std::vector<Trace> channels;
+  History<bool, kTraceSlots> filled;  // made up, to bridge a gap
+  Slot first = 0;
+  Slot now = -1;
+  double delay_s = 0;
+
+  // The earliest slot that may be read, with room for a filter's taps.
+  Slot oldest() const { return std::max(first, now - static_cast<Slot>(kTraceSlots) + 32); }
+  double now_s() const { return seconds_at(now); }
+  double age_s() const { return seconds_at(now - first); }
+
+  bool any_filled(Slot from, Slot to) const {
+    for (Slot slot = from; slot <= to; ++slot)
+      if (filled[slot]) return true;
+    return false;
+  }
+};
+
+struct Extent {
+  double lowest, highest, mean;
+  double range() const { return highest - lowest; }
+};
+
+inline Extent extent_of(const Series& series, Slot from, Slot to) {
+  Extent extent{series[from], series[from], 0};
+  for (Slot slot = from; slot <= to; ++slot) {
+    extent.lowest = std::min(extent.lowest, series[slot]);
+    extent.highest = std::max(extent.highest, series[slot]);
+    extent.mean += series[slot];
+  }
+  extent.mean /= static_cast<double>(to - from + 1);
+  return extent;
+}
+
+// Changes this small beside a level are the arithmetic's own.
+inline double rounding_of(double level) { return 1e-9 * std::abs(level); }
+
+}  // namespace ppg

@@ -1,0 +1,46 @@
+// The slope-sum trigger: every rise that is the steepest of its neighbourhood.
+#pragma once
+
+#include <optional>
+
+#include "vitals/statistics.hpp"
+#include "vitals/traces.hpp"
+
+namespace ppg {
+
+struct Upstroke {
+  double at_s;      // the middle of the rise in the filtered trace
+  double strength;  // its height
+};
+
+// A filtered trace with systole pointing up.
+class Wave {
+ public:
+  static constexpr Slot kHalfRise = 3;  // a rise is summed over 120 ms
+
+  Wave(const Trace& trace, int polarity) : trace_(trace), sign_(polarity) {}
+
+  double height(Slot slot) const { return sign_ * trace_.filtered[slot]; }
+  double raw(Slot slot) const { return sign_ * trace_.raw[slot]; }
+  double rise(Slot slot) const { return height(slot + kHalfRise) - height(slot - kHalfRise); }
+  double slope(Slot slot) const { return height(slot + 1) - height(slot - 1); }
+
+ private:
+  const Trace& trace_;
+  double sign_;
+};
+
+inline constexpr Slot kUpstrokeReach = 7;
+// How long after its middle an upstroke is known.
+inline constexpr Slot kUpstrokeLag = kUpstrokeReach + Wave::kHalfRise;
+
+inline std::optional<Upstroke> upstroke_at(const Wave& wave, Slot slot) {
+  const double rise = wave.rise(slot);
+  if (!(rise > rounding_of(wave.raw(slot)))) return std::nullopt;
+  for (Slot step = 1; step <= kUpstrokeReach; ++step)
+    if (wave.rise(slot + step) > rise || wave.rise(slot - step) >= rise) return std::nullopt;
+  const double offset = vertex_offset(wave.rise(slot - 1), rise, wave.rise(slot + 1));
+  return Upstroke{seconds_at(static_cast<double>(slot) + offset), rise};
+}
+
+}  // namespace ppg
