@@ -131,8 +131,8 @@ void Pipeline::report_second() {
 
 void Pipeline::take_frame(double time_s, const double* values, std::uint8_t flags) {
   if (flags & kResumed) resume(time_s);
-  accelerations_.release(line_, time_s,
-                         [&](double at_s, const Axes& axes_g) { accelerometer_.add(at_s, axes_g); });
+  accelerations_.release(
+      line_, time_s, [&](double at_s, const Axes& axes_g) { accelerometer_.add(at_s, axes_g); });
   rate_watch_.count_grid_frame(flags & (kInterpolated | kHeld));
   facts_[frames_] = {time_s, latest_s_, flags};
   motion_g_[frames_] = accelerometer_.motion_g(time_s);

@@ -109,8 +109,7 @@ bool Grid::emit_spline(double time_s, bool at_end) {
   while (d < last_knot_ && knot_times_s_[d] - c_s < span_s / 4) ++d;
   const double before = (b_s - knot_times_s_[a]) / span_s;
   const double after = (knot_times_s_[d] - c_s) / span_s;
-  if (!at_end && knot_times_s_[d] - c_s < span_s / 4)
-    return false;
+  if (!at_end && knot_times_s_[d] - c_s < span_s / 4) return false;
 
   const double u = (time_s - b_s) / span_s;
   const double left = before > 0.2 ? u * (1 - u) * (1 - u) / (1 + before) : 0;

@@ -33,7 +33,8 @@ bool ContactWatch::is_saturated(const Series& raw, Slot now, const Extent& secon
   }
   if (!is_flat(second)) return false;
   const bool was_light = worn_level_ > kLightSwings * worn_swing_;
-  return is_converter_top(second.mean) || (was_light && second.mean > worn_level_ + 3 * worn_swing_);
+  return is_converter_top(second.mean) ||
+         (was_light && second.mean > worn_level_ + 3 * worn_swing_);
 }
 
 // The level starts to run away, and keeps going: a step of LED current is over within a second.
@@ -60,7 +61,8 @@ void ContactWatch::update(const Traces& traces, std::size_t channel, const Pulse
   const Pulse* latest = beats.pulses().empty() ? nullptr : &beats.pulses().back();
   const bool beating = beats.has_pulse() && latest && latest->sound && latest->peak_s > now_s - 2.5;
 
-  const bool dark = worn_level_ > kLightSwings * worn_swing_ && second.mean < kDarkShare * worn_level_;
+  const bool dark =
+      worn_level_ > kLightSwings * worn_swing_ && second.mean < kDarkShare * worn_level_;
   if (!dark) dark_since_s_ = kUnknown;
   if (dark && std::isnan(dark_since_s_)) dark_since_s_ = now_s;
   // A pulse that goes on in the dark means that the light was turned down.

@@ -21,8 +21,8 @@ Slot foot_before(const Wave& wave, double upstroke_s, double delay_s, double int
 
 Cycle::Cycle(const Traces& traces, const Wave& wave, const Pulse& pulse)
     : traces_(traces),
-      from_(foot_before(wave, pulse.upstroke_s - pulse.interval_s, traces.delay_s,
-                        pulse.interval_s)),
+      from_(
+          foot_before(wave, pulse.upstroke_s - pulse.interval_s, traces.delay_s, pulse.interval_s)),
       to_(foot_before(wave, pulse.upstroke_s, traces.delay_s, pulse.interval_s)) {
   from_ = std::clamp(from_, to_ - kLongestCycle + 1, to_ - 4);
 }
@@ -71,7 +71,8 @@ void Cycle::describe(Beat& beat, int polarity) const {
                                       vertex_offset(shape[peak - 1], height, shape[peak + 1]));
 
   const auto crossing = [&](std::size_t before) {
-    return static_cast<double>(before) + (half - shape[before]) / (shape[before + 1] - shape[before]);
+    return static_cast<double>(before) +
+           (half - shape[before]) / (shape[before + 1] - shape[before]);
   };
   std::size_t up = peak, down = peak;
   while (shape[up] > half) --up;

@@ -16,8 +16,8 @@ class PulseTemplate {
 
   // The same for a whole cycle, which then joins the template with the weight `learning`.
   double add_cycle(const Wave& wave, double at_s, double interval_s, double learning) {
-    const auto length = static_cast<std::size_t>(
-        std::clamp<Slot>(slots_in(interval_s), kUpstrokeLength, kLongest));
+    const auto length =
+        static_cast<std::size_t>(std::clamp<Slot>(slots_in(interval_s), kUpstrokeLength, kLongest));
     const Shape shape = shape_at(wave, at_s, length);
     const double r = likeness(shape, length);
     const double weight = r < kOutlierLikeness ? learning * learning : learning;

@@ -183,10 +183,10 @@ Reason Vitals::reason_for_no_rate(const Reading& reading) const {
 }
 
 void Vitals::report_others(Reading& reading) {
-  const Reason pause = reading.hr_reason != Reason::kNone       ? reading.hr_reason
-                       : gate_.closed()                         ? Reason::kMotion
+  const Reason pause = reading.hr_reason != Reason::kNone        ? reading.hr_reason
+                       : gate_.closed()                          ? Reason::kMotion
                        : reading.hr_source != RateSource::kBeats ? Reason::kNoisy
-                                                                : Reason::kNone;
+                                                                 : Reason::kNone;
   reading.spo2_reason = reading.resp_reason = reading.prv_reason = reading.quality_reason = pause;
   const bool paired = tuning_.red >= 0 && tuning_.infrared >= 0;
   if (!paired) reading.spo2_reason = Reason::kNeedsRedIr;
