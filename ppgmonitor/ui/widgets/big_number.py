@@ -27,6 +27,7 @@ class VitalLook:
     token: str
     least_trend_height: float  # so that a steady value draws a flat trend
     decimals: int = 0
+    trend_middle: float | None = None  # fixes the trend's scale
 
 
 LOOKS = {
@@ -138,8 +139,10 @@ class BigNumber(QWidget):
             area = area.adjusted(0, 0, 0, -look.px(15))
         painter.setPen(look.colour("border"))
         painter.drawLine(area.bottomLeft(), area.bottomRight())
-        height = 1.15 * max(float(np.ptp(known)), self.look.least_trend_height)
-        middle = (known.min() + known.max()) / 2
+        height, middle = self.look.least_trend_height, self.look.trend_middle
+        if middle is None:
+            height = 1.15 * max(float(np.ptp(known)), height)
+            middle = float(known.min() + known.max()) / 2
         x = area.right() - (times_s[-1] - times_s) * (area.width() / span_s)
         y = area.center().y() - (values - middle) * (area.height() / height)
         draw_line(painter, x, y, look.colour(self.look.token), 1.4 * look.scale)

@@ -17,13 +17,6 @@ def plain_tip(text: str) -> str:
     return f"<qt>{lines}</qt>" if lines else ""
 
 
-def format_duration(seconds: float) -> str:
-    """Return 4:05, or 1:04:05 from an hour on."""
-    minutes, second = divmod(max(0, int(seconds)), 60)
-    hours, minute = divmod(minutes, 60)
-    return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
-
-
 def restyle(widget: QWidget, name: str, value: object) -> None:
     """Set a property that the style sheet selects by."""
     if widget.property(name) != value:

@@ -7,13 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter
-from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtCore import Qt
 
-from ppgmonitor.formats.safe_output import written_whole
-from ppgmonitor.model import InputError
 from ppgmonitor.ui.theme import theme, theme_events
+from ppgmonitor.ui.widgets.pictures import save_picture
 
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]
@@ -74,28 +71,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
     def save(self, path: Path) -> None:
         """Write the plot as it is on screen, as PNG or SVG by the name's suffix."""
-        suffix = path.suffix.lower()
-        if suffix not in (".png", ".svg"):
-            raise InputError(f"{path.name}: a plot is saved as .png or .svg")
-        with written_whole(path) as scratch:
-            saved = self._write_svg(scratch) if suffix == ".svg" else self._write_png(scratch)
-            if not saved:
-                raise InputError(f"{path} could not be written")
-
-    def _write_png(self, path: Path) -> bool:
-        return bool(self.grab().toImage().save(str(path), "PNG"))
-
-    def _write_svg(self, path: Path) -> bool:
-        drawing = QSvgGenerator()
-        drawing.setFileName(str(path))
-        drawing.setSize(self.size())
-        drawing.setViewBox(self.rect())
-        drawing.setResolution(self.logicalDpiX())
-        painter = QPainter()
-        if not painter.begin(drawing):
-            return False
-        self.render(painter, QRectF(self.rect()), self.rect())
-        return painter.end()
+        save_picture(self, path)
 
     def _add(
         self, item: Any, paint: Callable[[], None], name: str | None = None, **options: bool

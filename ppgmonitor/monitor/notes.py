@@ -1,0 +1,52 @@
+"""The few words under each number that say how to take it."""
+
+from __future__ import annotations
+
+from ppgmonitor.model import RateSource, Reason
+from ppgmonitor.monitor.measurement import Measurement
+from ppgmonitor.monitor.status import engine_reading, gate_status
+from ppgmonitor.monitor.vitals import Shown, Vital
+
+NOT_SENT = "Not sent by this device"
+
+
+def note_for(vital: Vital, measurement: Measurement) -> str:
+    shown, reading = measurement.vitals[vital], measurement.reading
+    if measurement.info and not measurement.info.channels:
+        return NOT_SENT
+    parts = []
+    if shown.confirmed is None and vital is Vital.PERFUSION:
+        parts.append("Needs the steady level")
+    elif vital is Vital.PULSE and reading.hr_source is RateSource.TRACKER:
+        parts.append("From the spectrum")
+    elif vital is Vital.SPO2 and not measurement.settings.spo2_curve.calibrated:
+        parts.append("Uncalibrated")
+    elif vital is Vital.PRV and reading.prv_degraded:
+        parts.append("Coarse: input slowed")
+    elif vital is Vital.PRV and reading.prv_used_pct is not None:
+        parts.append(f"From {reading.prv_used_pct:.0f} % of beats")
+    if shown.device_value is not None:
+        parts.append(f"Device says {shown.device_value:.3g}")
+    return " · ".join(parts)
+
+
+def _absent(measurement: Measurement) -> tuple[Shown, str]:
+    if measurement.info and not measurement.info.channels:
+        return Shown(), NOT_SENT
+    return Shown(reason=measurement.reading.quality_reason), ""
+
+
+def quality_shown(measurement: Measurement) -> tuple[Shown, str]:
+    reading = engine_reading(measurement)
+    if reading is None:
+        return _absent(measurement)
+    good = reading.quality_reason is Reason.NONE
+    return Shown(reading.quality * 100), "Clean signal" if good else reading.quality_reason.text
+
+
+def motion_shown(measurement: Measurement) -> tuple[Shown, str]:
+    reading = engine_reading(measurement)
+    if reading is None:
+        return _absent(measurement)
+    origin = "from the pulse" if reading.motion_g is None else f"{reading.motion_g:.2f} g"
+    return Shown(reading.motion * 100), f"{gate_status(reading).text} · {origin}"

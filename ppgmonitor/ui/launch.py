@@ -1,0 +1,87 @@
+"""The three ways in: the start page, a source in the monitor, and the kiosk."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+
+from ppgmonitor.engine import Settings
+from ppgmonitor.model import InputError, LinkState, LinkStatus, LiveSource
+from ppgmonitor.monitor.measurement import RawEvent
+from ppgmonitor.monitor.player import Player
+from ppgmonitor.ui.application import application, run_window
+from ppgmonitor.ui.context import AppContext
+from ppgmonitor.ui.shell import Shell
+
+
+@dataclass(frozen=True)
+class Request:
+    source: LiveSource
+    settings: Settings
+    lsl_name: str | None = None
+    seconds: float | None = None
+    screenshot: Path | None = None
+    reset_pin: bool = False
+
+
+def _open_shell(context: AppContext) -> Shell:
+    shell = Shell(context)
+    shell.restore_geometry()
+    shell.rescale()
+    shell.show()
+    return shell
+
+
+def _prepare(context: AppContext, request: Request) -> None:
+    if request.reset_pin:
+        from ppgmonitor.monitor.kiosk import PinLock
+
+        PinLock(context.store.preferences).clear()
+    context.station.base_settings = request.settings
+    context.station.publish(request.lsl_name)
+
+
+def show_start(file: Path | None) -> None:
+    with application() as context:
+        shell = _open_shell(context)
+        if file:
+            QTimer.singleShot(0, shell, lambda: shell.open_file(file))
+        run_window(shell, shell.close)
+
+
+def show_monitor(request: Request, user_name: str | None, record: bool | None) -> None:
+    """Raises `InputError` at the end if the source failed, or in its `seconds` gave nothing."""
+    excuse = "no data arrived from the source"
+
+    def note_excuse(event: RawEvent) -> None:
+        nonlocal excuse
+        if isinstance(event, LinkStatus) and event.state is not LinkState.ENDED:
+            excuse = event.message or excuse
+
+    with application() as context:
+        _prepare(context, request)
+        if user_name is not None:
+            context.set_user(context.store.users.ensure(user_name))
+        shell = _open_shell(context)
+        measurement = context.start_measurement(request.source, record=record)
+        measurement.add_tap(note_excuse)
+        note_excuse(measurement.link)
+        if isinstance(request.source, Player):
+            context.notify(" ".join(getattr(request.source.recording, "notes", ())))
+        run_window(shell, shell.close, request.seconds, request.screenshot)
+        unanswered = request.seconds is not None and measurement.origin_s is None
+        sensor = not isinstance(request.source, Player)
+        if measurement.link.state is LinkState.FAILED or (unanswered and sensor):
+            raise InputError(excuse)
+
+
+def show_kiosk(request: Request) -> None:
+    from ppgmonitor.ui.kiosk.window import KioskWindow
+
+    with application() as context:
+        _prepare(context, request)
+        window = KioskWindow(context, request.source, base=request.settings)
+        window.showFullScreen()
+        run_window(window, window.shut_down, request.seconds, request.screenshot)

@@ -1,0 +1,1 @@
+"""The monitor page, and the controls that it shares with the bench."""

@@ -1,0 +1,95 @@
+"""The traces, each beside its number."""
+
+from __future__ import annotations
+
+from PySide6.QtWidgets import QWidget
+
+from ppgmonitor.monitor.feeds import breathing_feed, pulse_feed
+from ppgmonitor.monitor.history import History
+from ppgmonitor.monitor.measurement import Measurement
+from ppgmonitor.monitor.notes import motion_shown, note_for, quality_shown
+from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.ui.live.lanes import ChannelLanes
+from ppgmonitor.ui.widgets import BigNumber, Card, SweepTrace, column, row
+from ppgmonitor.ui.widgets.big_number import VitalLook
+
+TREND_S = 600
+BREATHING_SPAN_S = 32
+QUALITY = VitalLook("Quality", "%", "text", 100, trend_middle=50)
+MOTION = VitalLook("Motion", "%", "motion", 100, trend_middle=50)
+
+
+def _card(number: BigNumber, trace: QWidget | None = None) -> Card:
+    card = Card(margin=0)
+    parts = [(trace, 7), (number, 3)] if trace else [(number, 1)]
+    card.body.addLayout(row(*parts, spacing=16, margin=(12, 6)))
+    return card
+
+
+class VitalsBoard(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.pulse_trace = SweepTrace("pulse", "Pulse", width=2.2)
+        self.lanes = ChannelLanes()
+        self.breathing_trace = SweepTrace(
+            "breathing", f"Level under each beat · {BREATHING_SPAN_S} s", BREATHING_SPAN_S
+        )
+        self.numbers = {vital: BigNumber(vital) for vital in Vital}
+        self.quality, self.motion = BigNumber(QUALITY), BigNumber(MOTION)
+        self._history: History | None = None
+        self._second = -1
+        self._markers_seen: object = None
+        self._lanes_card = _card(self.numbers[Vital.SPO2], self.lanes)
+        small = (self.numbers[Vital.PRV], self.numbers[Vital.PERFUSION], self.quality, self.motion)
+        self._rows = column(
+            (_card(self.numbers[Vital.PULSE], self.pulse_trace), 30),
+            self._lanes_card,
+            (_card(self.numbers[Vital.BREATHING], self.breathing_trace), 20),
+            (row(*((_card(number), 1) for number in small), spacing=6), 17),
+            spacing=6,
+        )
+        self.setLayout(self._rows)
+
+    def show_measurement(self, measurement: Measurement) -> None:
+        history = measurement.history
+        if history is not self._history:
+            self._follow(history)
+        self._sweep(history)
+        for vital, number in self.numbers.items():
+            number.show_value(measurement.vitals[vital], note_for(vital, measurement))
+        self.quality.show_value(*quality_shown(measurement))
+        self.motion.show_value(*motion_shown(measurement))
+        if int(measurement.reading.time_s) != self._second:
+            self._second = int(measurement.reading.time_s)
+            self._show_trends(measurement)
+
+    def _follow(self, history: History) -> None:
+        self._history, self._second, self._markers_seen = history, -1, None
+        channels = len(history.info.channels) if history.info else 1
+        self.pulse_trace.follow(pulse_feed(history))
+        self.breathing_trace.follow(breathing_feed(history))
+        self.lanes.follow(history)
+        for trace in (self.pulse_trace, self.lanes, self.breathing_trace):
+            trace.setVisible(channels > 0)
+        self._rows.setStretchFactor(self._lanes_card, min(60, 24 + 4 * max(channels, 1)))
+
+    def _sweep(self, history: History) -> None:
+        if history.info and history.info.channels:
+            inverted = ", inverted" if history.polarity < 0 else ""
+            name = history.info.channels[history.channel].name
+            self.pulse_trace.set_title(f"{name} · filtered{inverted}")
+        if history.markers and history.markers[-1] is not self._markers_seen:
+            self._markers_seen = history.markers[-1]
+            self.pulse_trace.show_markers(list(history.markers)[-8:])
+        for trace in (self.pulse_trace, self.lanes, self.breathing_trace):
+            trace.advance(history.end_s)
+
+    def _show_trends(self, measurement: Measurement) -> None:
+        history = measurement.history
+        start_s = history.end_s - TREND_S
+        for vital, number in self.numbers.items():
+            read = history.device_trend if measurement.vitals[vital].by_device else history.trend
+            number.show_trend(*read(vital, start_s))
+        for field, number in (("quality", self.quality), ("motion", self.motion)):
+            times_s, shares = history.trend(field, start_s)
+            number.show_trend(times_s, shares * 100)

@@ -1,0 +1,154 @@
+"""The main window: the rail, the alarm bar, one page at a time, and the status strip."""
+
+from __future__ import annotations
+
+import importlib
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QByteArray, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent, QShortcut
+from PySide6.QtWidgets import QWidget
+
+from ppgmonitor.ui.about import about_box
+from ppgmonitor.ui.alarms.bar import AlarmBar
+from ppgmonitor.ui.context import AppContext
+from ppgmonitor.ui.page import Page
+from ppgmonitor.ui.pages import PAGES
+from ppgmonitor.ui.rail import Rail
+from ppgmonitor.ui.status_strip import StatusStrip
+from ppgmonitor.ui.theme import scale_for, set_theme, theme
+from ppgmonitor.ui.toast import Toast
+from ppgmonitor.ui.widgets import Button, column, row
+
+THEME_KEY = "window.theme"
+GEOMETRY_KEY = "window.geometry"
+RESCALE_DELAY_MS = 150
+
+
+class Shell(QWidget):
+    closing = Signal()  # while all is still in view
+
+    def __init__(self, context: AppContext) -> None:
+        super().__init__()
+        self.context = context
+        self.page_key = ""
+        self._pages: dict[str, Page] = {}
+        self.theme_button = Button("", self.switch_theme, kind="flat", tip="Dark or light (Ctrl+T)")
+        self.about_button = Button("", self.show_about, icon="info", kind="flat", tip="About (F1)")
+        self.about_button.set_icon("info", "muted")
+        self.rail = Rail(self.theme_button, self.about_button)
+        self.alarm_bar = AlarmBar(context)
+        self.strip = StatusStrip(context)
+        self._stage = column(self.alarm_bar, spacing=0)
+        body = row(self.rail, (self._stage, 1), spacing=0)
+        self.setLayout(column((body, 1), self.strip, spacing=0))
+        self.toast = Toast(self)
+        self._rescale_timer = QTimer(self, singleShot=True, interval=RESCALE_DELAY_MS)
+        # A fixed least size, so that a page grown for a large window never keeps it from shrinking.
+        self.setMinimumSize(900, 520)
+        self.setAcceptDrops(True)
+        self._connect()
+        self._show_theme()
+        self.show_page("start")
+
+    def _connect(self) -> None:
+        self.rail.chosen.connect(self.show_page)
+        self._rescale_timer.timeout.connect(self.rescale)
+        self.context.page_requested.connect(self.show_page)
+        self.context.file_requested.connect(self.open_file)
+        self.context.notified.connect(self.toast.pop_up)
+        keys = {
+            "Ctrl+O": self.open_file,
+            "Ctrl+T": self.switch_theme,
+            "Ctrl+Q": self.close,
+            "F1": self.show_about,
+            "F11": self._switch_full_screen,
+        }
+        for key, action in keys.items():
+            QShortcut(key, self).activated.connect(action)
+
+    @property
+    def page(self) -> Page:
+        return self._pages[self.page_key]
+
+    def show_page(self, key: str, arguments: dict[str, Any] | None = None) -> None:
+        with self.context.reporting():
+            page = self._pages.get(key) or self._build_page(key)
+            if key != self.page_key:
+                self._turn_to(key, page)
+            page.enter(**(arguments or {}))
+
+    def _build_page(self, key: str) -> Page:
+        module, name = PAGES[key].target.split(":")
+        page: Page = getattr(importlib.import_module(f"ppgmonitor.ui.{module}"), name)(self.context)
+        page.hide()
+        self._stage.addWidget(page, 1)
+        self._pages[key] = page
+        return page
+
+    def _turn_to(self, key: str, page: Page) -> None:
+        self.setFocus()  # or it would jump to whatever comes next, as the old page goes
+        if self.page_key:
+            self.page.leave()
+            self.page.hide()
+        self.page_key = key
+        page.show()
+        page.setFocus()
+        self.rail.light(key)
+        self.setWindowTitle("ppgmonitor" if key == "start" else f"{PAGES[key].title} – ppgmonitor")
+
+    def open_file(self, path: Path | None = None) -> None:
+        from ppgmonitor.ui.opening import ask_for_file, open_file
+
+        path = path or ask_for_file(self)
+        if path and (recording := open_file(self, path)):
+            self.show_page("review", {"recording": recording})
+
+    def show_about(self) -> None:
+        about_box(self).ask()
+
+    def switch_theme(self) -> None:
+        set_theme("light" if theme().name == "dark" else "dark")
+        self.context.set_preference(THEME_KEY, theme().name)
+        self._show_theme()
+
+    def rescale(self) -> None:
+        set_theme(scale=scale_for(self.width(), self.height()))
+        self.toast.place()
+
+    def restore_geometry(self) -> None:
+        """Take the size and place of last time, or most of the screen."""
+        saved = self.context.preference(GEOMETRY_KEY, "")
+        if not self.restoreGeometry(QByteArray.fromBase64(saved.encode())):
+            room = self.screen().availableSize()
+            self.resize(max(1024, int(room.width() * 0.8)), max(600, int(room.height() * 0.8)))
+
+    def _show_theme(self) -> None:
+        self.theme_button.set_icon("sun" if theme().name == "dark" else "moon", "muted")
+
+    def _switch_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.toast.place()
+        self._rescale_timer.start()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile())
+        # Later, or the program that the file came from would wait for our dialogs.
+        QTimer.singleShot(0, self, lambda: self.open_file(Path(path)))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.closing.emit()
+        self._rescale_timer.stop()
+        geometry = bytes(self.saveGeometry().toBase64().data()).decode()
+        self.context.set_preference(GEOMETRY_KEY, geometry)
+        self.context.stop_measurement()
+        self.page.leave()
+        for page in self._pages.values():
+            page.shut_down()
+        self.alarm_bar.shut_down()
