@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ppgmonitor.model import Acceleration, DeviceReading, Frames, Temperature
+from ppgmonitor.model import Acceleration, DeviceReading, Frames, Packet, Temperature
 
 BLOCK_SAMPLES = 8192  # about a minute at 100 Hz: the least that a seek has to decode
 
@@ -39,7 +39,7 @@ Entry = Frames | Acceleration | Temperature | DeviceReading | SettingsChange
 Timed = TypeVar("Timed", bound=Entry)
 
 
-def sample_count(entry: Entry) -> int:
+def sample_count(entry: Entry | Packet) -> int:
     return len(entry.times_s) if isinstance(entry, Frames | Acceleration) else 1
 
 

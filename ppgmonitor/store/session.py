@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import datetime
 from enum import StrEnum
 
-from ppgmonitor.model import InputError, StreamInfo
+from ppgmonitor.model import InputError, Origin, StreamInfo
 
 _MAX_ID_DIGITS = 18  # SQLite's integers have 64 bits
 
@@ -30,9 +29,11 @@ class Session:
     state: SessionState
 
     @property
-    def started(self) -> datetime:
-        """The start in local time."""
-        return datetime.fromtimestamp(self.started_unix_s).astimezone()
+    def source_text(self) -> str:
+        """The source's name, with whatever sets this session apart from a finished live one."""
+        usual = (Origin.LIVE, SessionState.COMPLETE)
+        remarks = ", ".join(each for each in (self.info.origin, self.state) if each not in usual)
+        return f"{self.info.name} ({remarks})".strip() if remarks else self.info.name
 
 
 def parse_session_id(text: str) -> int:

@@ -74,9 +74,7 @@ class SessionWriter:
         loose = Batch.join([self._loose, batch])
         seal = last or self._loose_commits >= _MOST_LOOSE_COMMITS or loose.samples >= BLOCK_SAMPLES
         clock = copy.copy(self._sealed_clock if seal else self._clock)
-        blocks = self._encoded(
-            loose if seal else batch, clock
-        )  # others wait while we hold the lock
+        blocks = self._encoded(loose if seal else batch, clock)  # before taking the lock
         with self._database.writing():
             self._update_totals(batch, clock, last)
             if seal:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ppgmonitor.model import InputError, StreamInfo
+from ppgmonitor.model.phrases import format_moment
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.documents import decoding, info_from_json, to_json
 from ppgmonitor.store.session import Session, SessionState
@@ -118,8 +119,8 @@ class Sessions:
 
         def matches(session: Session) -> bool:
             text = fold(
-                f"{session.user or 'guest'} {session.info.name} {session.info.origin} "
-                f"{session.started:%Y-%m-%d %H:%M} {session.notes} {markers.get(session.id, '')}"
+                f"{session.user or 'guest'} {session.source_text} {session.notes} "
+                f"{format_moment(session.started_unix_s)} {markers.get(session.id, '')}"
             )
             return all(word in text or word == str(session.id) for word in words)
 

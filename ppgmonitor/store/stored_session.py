@@ -151,6 +151,14 @@ class StoredSession:
             *(span.start_s, span.end_s),
         )
 
+    def annotate(self, markers: list[Marker], exclusions: list[Span]) -> None:
+        """Add many in one commit."""
+        with self._database.writing():
+            for marker in markers:
+                self.add_marker(marker)
+            for span in exclusions:
+                self.add_exclusion(span)
+
     def _records(self, kind: str) -> list[NDArray[np.void]]:
         blocks = [self._block(block_id) for block_id in self._block_ids[kind]]
         with self._decoding():

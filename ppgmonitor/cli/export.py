@@ -1,0 +1,43 @@
+"""`ppgmonitor export`: write a stored session as CSV, EDF+ or BDF+."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import sys
+from pathlib import Path
+
+from ppgmonitor.cli.progress import ProgressBar
+from ppgmonitor.engine.presets import load_preset
+from ppgmonitor.monitor.export import TABLES, export_review
+from ppgmonitor.monitor.review import Review
+from ppgmonitor.store import Store, parse_session_id
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("id", metavar="ID", help="the session, as 'ppgmonitor sessions' lists it")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="a name that ends in .csv, .csv.gz, .edf or .bdf"
+    )
+    parser.add_argument(
+        "--table",
+        choices=TABLES,
+        help="what a CSV file holds (default: the TABLE of NAME.TABLE.csv, else raw)",
+    )
+    parser.add_argument(
+        "--preset", metavar="P", help="work the results out anew with this filter chain"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    session_id = parse_session_id(args.id)
+    with Store() as store, contextlib.closing(ProgressBar()) as bar:
+        review = Review.of_session(store, session_id)
+        if args.preset:
+            preset = load_preset(args.preset)
+            review = review.with_preset(preset, lambda share: bar.show(share, "Replaying"))
+        table = export_review(
+            review, args.file, args.table, progress=lambda share: bar.show(share, "Writing")
+        )
+        bar.print(f"{TABLES[table].purpose} of session {session_id}: {args.file}", sys.stdout)
+    return 0

@@ -1,0 +1,92 @@
+"""`ppgmonitor sessions`: list the stored sessions."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from collections.abc import Sequence
+
+from ppgmonitor.model import InputError
+from ppgmonitor.model.phrases import format_duration, format_moment
+from ppgmonitor.model.plain_text import printable
+from ppgmonitor.store import Session, Store
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--user", metavar="NAME", help="only this user's sessions")
+    parser.add_argument(
+        "--search",
+        default="",
+        metavar="WORDS",
+        help="only those with these words in their user, source, date, notes or markers",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object per session")
+
+
+def run(args: argparse.Namespace) -> int:
+    with Store() as store:
+        sessions = store.sessions.all(args.search, user_id=_user_id(store, args.user))
+    if args.json:
+        for session in reversed(sessions):
+            print(json.dumps(_facts(session)))
+    elif sessions:
+        _print_table(sessions)
+    elif args.user or args.search:
+        print("No session matches.")
+    else:
+        print("No sessions yet. 'ppgmonitor record' makes one.")
+    return 0
+
+
+def _user_id(store: Store, name: str | None) -> int | None:
+    if name is None:
+        return None
+    if (user := store.users.find(name)) is None:
+        raise InputError(f"there is no user named {name!r}")
+    return user.id
+
+
+def _facts(session: Session) -> dict[str, object]:
+    info = session.info
+    return {
+        "id": session.id,
+        "user": session.user,
+        "frames": session.frames,
+        "duration_s": round(session.duration_s, 3),
+        "started_unix_s": round(session.started_unix_s, 3),
+        "source": info.name,
+        "origin": info.origin,
+        "rate_hz": info.rate_hz if info.channels else None,
+        "channels": [channel.name for channel in info.channels],
+        "state": session.state,
+        "notes": session.notes,
+    }
+
+
+def _print_table(sessions: Sequence[Session]) -> None:
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    console = Console()
+    table = Table(
+        Column("ID", justify="right", no_wrap=True),
+        Column("Started", no_wrap=True),
+        Column("User", overflow="fold"),
+        Column("Length", justify="right", no_wrap=True),
+        Column("Source", overflow="fold"),
+        Column("Notes", overflow="fold"),
+        box=None,
+        pad_edge=False,
+    )
+    for session in reversed(sessions):
+        cells = (
+            str(session.id),
+            format_moment(session.started_unix_s),
+            session.user or "guest",
+            format_duration(session.duration_s),
+            session.source_text,
+            session.notes,
+        )
+        table.add_row(*(Text(printable(cell, console.encoding)) for cell in cells))
+    console.print(table)
