@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 from ppgmonitor.model import InputError
 from ppgmonitor.model.ranges import check_range
 from ppgmonitor.monitor.alarms.kinds import BOUNDS, AlarmKind, Priority
+from ppgmonitor.monitor.vitals import Vital
 
 DELAY_RANGE_S = (0, 60)
 SILENCE_RANGE_S = (10, 600)
@@ -77,6 +78,22 @@ class AlarmSettings:
             f"{kind.value} {'above' if bound.is_upper else 'below'} {limit.value} {bound.unit} "
             f"for {limit.delay_s} s ({limit.priority.word})"
         )
+
+    def summary(self) -> str:
+        """Return the nearest limits on each side of each vital, in a line."""
+        parts = []
+        for vital, name in ((Vital.PULSE, "Pulse"), (Vital.SPO2, "SpO₂")):
+            bounds = {kind: bound for kind, bound in BOUNDS.items() if bound.vital is vital}
+            set_at = [
+                (b, self.limits[k].value) for k, b in bounds.items() if self.limits[k].enabled
+            ]
+            lows = [f"below {value}" for bound, value in set_at if not bound.is_upper]
+            highs = [f"above {value}" for bound, value in set_at if bound.is_upper]
+            sides = " or ".join(lows[-1:] + highs[:1])
+            parts.append(
+                f"{name} alarm {sides} {set_at[0][0].unit}" if sides else f"{name} alarms off"
+            )
+        return "  ·  ".join(parts)
 
     def to_stored(self) -> dict[str, Any]:
         limits = {

@@ -1,0 +1,139 @@
+"""The alarms of the running measurement, above every page, with their sound and controls."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+
+from PySide6.QtGui import QShortcut
+from PySide6.QtWidgets import QWidget
+
+from ppgmonitor.devices.speaker import Speaker
+from ppgmonitor.monitor.alarms import AlarmSettings, AlarmWatch, Priority, tones
+from ppgmonitor.monitor.alarms.annunciator import Annunciator
+from ppgmonitor.monitor.measurement import Update
+from ppgmonitor.monitor.player import Player
+from ppgmonitor.ui.alarms.banner import AlarmBanner
+from ppgmonitor.ui.alarms.limits import LimitsDialog
+from ppgmonitor.ui.context import AppContext
+from ppgmonitor.ui.widgets import Button, Label, format_duration, row
+
+SILENCE_KEY = "F8"
+
+
+class AlarmBar(QWidget):
+    """The person's alarms stand on the left and the equipment's on the right."""
+
+    def __init__(self, context: AppContext) -> None:
+        super().__init__()
+        self._context = context
+        settings = AlarmSettings.from_stored(context.preference(AlarmSettings.KEY))
+        self.watch = AlarmWatch(settings, self._log)
+        self._speaker = Speaker(tones.RATE_HZ)
+        self._annunciator = Annunciator(self._speaker, settings.volume_pct)
+        self._clock_s = 0.0
+        self._shown_controls: object = None
+        self.summary = Label(settings.summary(), "muted", elide=True)
+        self.vital_alarms = AlarmBanner("Alarms on the vitals", 18)
+        self.technical_alarms = AlarmBanner("Technical alarms", 14)
+        self.silence_button = Button(
+            "", self._switch_silence, kind="flat", tip=f"Silence alarms for a time ({SILENCE_KEY})"
+        )
+        self.tone_button = Button("", self._switch_tone, kind="flat")
+        self.limits_button = Button("Limits", self.edit_limits, icon="settings", kind="flat")
+        news = row(self.summary, self.vital_alarms, self.technical_alarms)
+        buttons = row(self.silence_button, self.tone_button, self.limits_button, spacing=2)
+        self.setLayout(row((news, 1), buttons, margin=(12, 4)))
+        QShortcut(SILENCE_KEY, self).activated.connect(self._switch_silence)
+        context.updated.connect(self._hear)
+        context.measurement_changed.connect(self._follow_measurement)
+        self._follow_measurement()
+
+    def edit_limits(self) -> None:
+        dialog = LimitsDialog(self, self.watch.settings, self._demonstrate)
+        if dialog.ask():
+            self._adopt(dialog.settings())
+
+    def shut_down(self) -> None:
+        self._speaker.close()
+
+    def _follow_measurement(self) -> None:
+        measurement = self._context.measurement
+        running = measurement is not None and not measurement.finished
+        if running:
+            self._speaker.start()
+        self.setVisible(running)
+        self._show()
+
+    def _hear(self, update: Update) -> None:
+        recorder, measurement = self._context.recorder, self._context.measurement
+        status = recorder.status if recorder else None
+        self.watch.note_recorder(
+            status.problem if status else "", bool(status and status.disk_full)
+        )
+        self.watch(update)
+        self._clock_s = update.clock_s
+        player = measurement.source if measurement else None
+        paused = isinstance(player, Player) and player.paused
+        self._annunciator.sound(None if paused else self.watch.sounding, update.clock_s)
+        # At any other speed, the tone would beat out a rate that nobody has.
+        if self.watch.settings.pulse_tone and not (
+            isinstance(player, Player) and player.speed != 1
+        ):
+            self._annunciator.beep(update)
+        self._show()
+
+    def _show(self) -> None:
+        alarms = self.watch.active
+        self.summary.setVisible(not alarms)
+        self.vital_alarms.show_alarms([a for a in alarms if not a.kind.technical], self._clock_s)
+        self.technical_alarms.show_alarms([a for a in alarms if a.kind.technical], self._clock_s)
+        left_s = math.ceil(self.watch.silence_left_s)
+        controls = (left_s, self._speaker.problem, self.watch.settings.pulse_tone)
+        if controls != self._shown_controls:
+            self._shown_controls = controls
+            self._show_controls(*controls)
+
+    def _show_controls(self, silent_s: int, sound_problem: str, pulse_tone: bool) -> None:
+        self.silence_button.set_text(
+            f"Silenced {format_duration(silent_s)}" if silent_s else "Silence"
+        )
+        self.silence_button.set_icon(*(("bell-off", "warning") if silent_s else ("bell", "text")))
+        if sound_problem:
+            text, icon, tip = "No sound", ("sound-off", "warning"), sound_problem
+        elif pulse_tone:
+            text, icon, tip = "Tone on", ("sound", "text"), "Switch the pulse tone off"
+        else:
+            text, icon, tip = "Tone off", ("sound-off", "muted"), "Switch the pulse tone on"
+        self.tone_button.set_text(text)
+        self.tone_button.set_icon(*icon)
+        self.tone_button.set_tip(tip)
+
+    def _switch_silence(self) -> None:
+        if self.watch.silence_left_s:
+            self.watch.end_silence()
+        else:
+            self.watch.silence()
+        self._show()
+
+    def _switch_tone(self) -> None:
+        settings = self.watch.settings
+        if self._speaker.problem:
+            self._context.notify(self._speaker.problem, "warning")
+        else:
+            self._adopt(dataclasses.replace(settings, pulse_tone=not settings.pulse_tone))
+
+    def _adopt(self, settings: AlarmSettings) -> None:
+        self.watch.configure(settings)
+        self._annunciator.volume_pct = settings.volume_pct
+        self._context.set_preference(AlarmSettings.KEY, settings.to_stored())
+        self.summary.setText(settings.summary())
+        self._show()
+
+    def _demonstrate(self, volume_pct: int) -> str:
+        self._annunciator.demonstrate(Priority.MEDIUM, volume_pct)
+        return self._speaker.problem
+
+    def _log(self, text: str) -> None:
+        if self._context.recorder:
+            self._context.recorder.add_event("alarm", text)
