@@ -14,6 +14,7 @@ PROCESS_LIMIT_S = 180
 
 # Qt reads this once, as it starts. A test that needs a real display takes `x11_env`.
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["PPGMONITOR_SOUND"] = "off"
 
 settings.register_profile(
     "seeded",

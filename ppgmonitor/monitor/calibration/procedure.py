@@ -1,0 +1,124 @@
+"""The calibration itself: gather 30 s of still, good signal, and choose the corners."""
+
+from __future__ import annotations
+
+import itertools
+import statistics
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ppgmonitor.engine.presets import load_preset
+from ppgmonitor.model import AlphaProfile, InputError, Reason, Results, StreamInfo
+from ppgmonitor.monitor.calibration.evidence import Evidence, evidence_of
+from ppgmonitor.monitor.calibration.motion_range import motion_corners
+from ppgmonitor.monitor.calibration.still_signal import Second, SecondCutter, Stretch
+from ppgmonitor.monitor.calibration.trial import Trial, try_corners
+
+NEEDED_S = 30
+SHORTEST_STRETCH_S = 4  # a shorter one holds too few whole beats, and does not count
+LEAST_SNR_DB = 3.0
+SMOOTHING_GRID_HZ = (1.5, 2.0, 2.5, 3.2, 4.0, 5.0, 6.3, 8.0, 9.5)
+BASELINE_GRID_HZ = (0.15, 0.25, 0.35, 0.5, 0.65, 0.8, 1.0, 1.25)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    profile: AlphaProfile
+    evidence: Evidence
+
+
+class Calibration:
+    """Give it every `Results` of a `Pipeline` or a `Measurement` until it is `complete`."""
+
+    def __init__(self, info: StreamInfo) -> None:
+        if not info.channels:
+            raise InputError("this device sends only numbers, and calibration needs a pulse trace")
+        self.fault = Reason.SETTLING  # why it is paused, or NONE while seconds count
+        self._rate_hz = info.rate_hz
+        self._cutter = SecondCutter(info.rate_hz, len(info.channels))
+        self._stretches: list[list[Second]] = []
+        self._faults: Counter[Reason] = Counter()
+
+    @property
+    def good_s(self) -> int:
+        return sum(map(len, self._usable()))
+
+    @property
+    def complete(self) -> bool:
+        return self.good_s >= NEEDED_S
+
+    def add(self, results: Results) -> None:
+        for second in self._cutter.add(results):
+            if self.complete:
+                return
+            self.fault = second.fault
+            if second.fault:
+                self._faults[second.fault] += 1
+            elif self._stretches and second.follows(self._stretches[-1][-1]):
+                self._stretches[-1].append(second)
+            else:
+                self._stretches = [s for s in self._stretches if len(s) >= SHORTEST_STRETCH_S]
+                self._stretches.append([second])
+
+    def outcome(self) -> Outcome:
+        """Return the profile, or raise `InputError` with what was wrong with the signal."""
+        if not self.complete:
+            raise InputError(self._shortfall())
+        preset, stretches = load_preset("default"), self._usable()
+        grid = list(itertools.product(SMOOTHING_GRID_HZ, BASELINE_GRID_HZ))
+        trial = try_corners(stretches, self._rate_hz, preset, grid)
+        if trial is None:
+            raise InputError("no profile was made: the signal holds too few whole beats")
+        best = int(np.argmax(np.where(trial.allowed, trial.snr_db, -np.inf)))
+        if not trial.snr_db[best] >= LEAST_SNR_DB:
+            raise InputError(
+                f"no profile was made: the pulse must stand {LEAST_SNR_DB:g} dB above the noise, "
+                f"and reached {trial.snr_db[best]:.1f} dB"
+            )
+        profile = _profile(stretches, self._rate_hz, trial, best)
+        evidence = evidence_of(max(stretches, key=len), self._rate_hz, preset, trial, best)
+        return Outcome(profile, evidence)
+
+    def _usable(self) -> list[list[Second]]:
+        """Return the stretches of the channel and polarity that most seconds agree on."""
+        groups: dict[tuple[int, int], list[list[Second]]] = {}
+        for stretch in self._stretches:
+            if len(stretch) >= SHORTEST_STRETCH_S:
+                first = stretch[0].reading
+                groups.setdefault((first.channel, first.polarity), []).append(stretch)
+        return max(groups.values(), key=lambda group: sum(map(len, group)), default=[])
+
+    def _shortfall(self) -> str:
+        faults = [reason for reason, _ in self._faults.most_common() if reason != Reason.SETTLING]
+        cause = faults[0].text.lower() if faults else "it ended too soon"
+        return (
+            f"no profile was made: {NEEDED_S} s of still, good signal are needed, "
+            f"and there were {self.good_s} s ({cause})"
+        )
+
+
+def _typical_amplitude(stretches: Sequence[Stretch]) -> float:
+    heights = np.concatenate([second.heights for stretch in stretches for second in stretch])
+    known = heights[np.isfinite(heights)]
+    return float(np.median(known)) if len(known) else 0.0
+
+
+def _profile(stretches: Sequence[Stretch], rate_hz: float, trial: Trial, best: int) -> AlphaProfile:
+    readings = [second.reading for stretch in stretches for second in stretch]
+    typical_bpm = statistics.median(reading.hr_bpm for reading in readings if reading.hr_bpm)
+    scores = zip(trial.corners, trial.snr_db.tolist(), trial.allowed.tolist(), strict=True)
+    return AlphaProfile(
+        *trial.corners[best],
+        *motion_corners(trial.corners[best], typical_bpm),
+        polarity=readings[0].polarity,
+        channel=readings[0].channel,
+        typical_bpm=typical_bpm,
+        typical_amplitude=_typical_amplitude(stretches),
+        rate_hz=rate_hz,
+        calibrated_unix_s=time.time(),
+        scores=tuple(sorted({(*pair, round(snr_db, 2), ok) for pair, snr_db, ok in scores})),
+    )
