@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from enum import Enum, auto
 from itertools import pairwise
 
 MAX_LINE_CHARS = 512
+NO_FINGER = "No finger?"  # ends a line of SparkFun's heart-rate sketch
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,9 @@ _END = r"(?:[,;\t ]+|$)"
 _BARE = re.compile(_NUMBER + _END, re.ASCII)
 _MARKED = re.compile(rf"{_LABEL} ?(?:[=:][\t ]*|\[){_NUMBER}\]?%?{_END}", re.ASCII)
 _UNMARKED = re.compile(rf"([A-Za-z]\w*[\t ]|[A-Z]){_NUMBER}{_END}", re.ASCII)
-_REMARK = "No finger?"
 
 
+@functools.lru_cache(maxsize=256)
 def quantity_of(label: str) -> Quantity:
     """Return what the number behind `label` is."""
     key = re.sub(r"[^a-z0-9]", "", label.lower())
@@ -69,7 +71,7 @@ def parse_sketch_line(text: str) -> SketchLine | None:
 
     The whole line has to be fields, since banners contain digits too.
     """
-    text = text.strip().removesuffix(_REMARK).rstrip()
+    text = text.strip().removesuffix(NO_FINGER).rstrip()
     if not 0 < len(text) <= MAX_LINE_CHARS:
         return None
     if fields := _fields(_BARE, text):

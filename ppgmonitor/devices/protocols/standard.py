@@ -1,0 +1,127 @@
+"""The standard Bluetooth services, alone or beside a vendor's protocol."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+
+from ppgmonitor.devices.protocols import standard_values as values
+from ppgmonitor.devices.protocols.base import (
+    BleProtocol,
+    GattSession,
+    Peer,
+    Read,
+    Request,
+    Subscribe,
+    sig_uuid,
+    within,
+)
+from ppgmonitor.devices.protocols.cursor import bit
+from ppgmonitor.devices.reports import UNTIMED, Battery, Facts, Layout, Report
+from ppgmonitor.model import DeviceReading, Temperature, TemperatureSite
+
+HEART_RATE = sig_uuid(0x2A37)
+CONTINUOUS_OXIMETRY = sig_uuid(0x2A5F)
+SPOT_OXIMETRY = sig_uuid(0x2A5E)
+THERMOMETRY = sig_uuid(0x2A1C)
+INTERIM_THERMOMETRY = sig_uuid(0x2A1E)
+TEMPERATURE = sig_uuid(0x2A6E)
+BATTERY = sig_uuid(0x2A19)
+MEASUREMENTS = (
+    HEART_RATE,
+    CONTINUOUS_OXIMETRY,
+    SPOT_OXIMETRY,
+    THERMOMETRY,
+    INTERIM_THERMOMETRY,
+    TEMPERATURE,
+)
+_FACTS = {sig_uuid(0x2A24): "model", sig_uuid(0x2A26): "firmware", sig_uuid(0x2A29): "maker"}
+
+# Stored earlier, demonstration, test, calibrating, unavailable, questionable, invalid.
+_UNUSABLE_MEASUREMENT_BITS = (9, 10, 11, 12, 13, 14, 15)
+_SENSOR_FAULT_BITS = (1, 14)
+_SENSOR_OFF_BITS = (11, 13, 15)  # not on the user, displaced, disconnected
+_KEPT_FOR_PACKETS = 4
+
+
+def _heart_reading(packet: values.HeartRate) -> DeviceReading:
+    if packet.in_contact is False:  # straps go on repeating their last rate
+        return DeviceReading(UNTIMED, in_contact=False)
+    intervals_ms = tuple(interval for interval in packet.intervals_ms if interval > 0)
+    return DeviceReading(
+        UNTIMED, within(packet.bpm, 1, 350), intervals_ms=intervals_ms, in_contact=packet.in_contact
+    )
+
+
+def _oximeter_reading(packet: values.Oximetry) -> DeviceReading:
+    if any(bit(packet.sensor_status, index) for index in _SENSOR_OFF_BITS):
+        return DeviceReading(UNTIMED, in_contact=False)
+    unusable = any(bit(packet.measurement_status, index) for index in _UNUSABLE_MEASUREMENT_BITS)
+    if unusable or any(bit(packet.sensor_status, index) for index in _SENSOR_FAULT_BITS):
+        return DeviceReading(UNTIMED)
+    return DeviceReading(
+        UNTIMED,
+        within(packet.pulse_bpm, 1, 350),
+        within(packet.spo2_pct, 1, 100),
+        within(packet.amplitude_pct, 0.001, 100),
+    )
+
+
+class StandardServices(GattSession):
+    """Listens to whichever of them a device has. Beside another protocol, none is required."""
+
+    def __init__(self, peer: Peer, *, alone: bool = False) -> None:
+        super().__init__(peer)
+        self._alone = alone
+        self._others: dict[bool, tuple[DeviceReading, int]] = {}
+
+    def begin(self) -> Sequence[Request | Report]:
+        offered = [uuid for uuid in MEASUREMENTS if uuid in self.peer.characteristics]
+        requests: list[Request] = [
+            *(Read(uuid, optional=True) for uuid in (*_FACTS, BATTERY)),
+            *(Subscribe(uuid, optional=not self._alone or uuid != offered[0]) for uuid in offered),
+            Subscribe(BATTERY, optional=True),
+        ]
+        present = [request for request in requests if request.uuid in self.peer.characteristics]
+        return [Layout(), *present] if self._alone else present
+
+    def feed(self, uuid: str, data: bytes) -> Sequence[Request | Report]:
+        if uuid in _FACTS:
+            text = data.decode("utf-8", "replace")
+            return [Facts({_FACTS[uuid]: "".join(filter(str.isprintable, text)).strip()})]
+        if uuid == BATTERY:
+            return [Battery(values.parse_battery(data))]
+        if uuid == HEART_RATE:
+            return [self._merged(_heart_reading(values.parse_heart_rate(data)), is_oximeter=False)]
+        if uuid in (CONTINUOUS_OXIMETRY, SPOT_OXIMETRY):
+            is_spot = uuid == SPOT_OXIMETRY
+            parse = values.parse_spot_oximetry if is_spot else values.parse_continuous_oximetry
+            return [self._merged(_oximeter_reading(parse(data)), is_oximeter=True)]
+        if uuid == TEMPERATURE:
+            celsius = values.parse_temperature(data)
+        else:
+            celsius = values.parse_thermometry(data).celsius
+        return [] if celsius is None else [Temperature(UNTIMED, celsius, TemperatureSite.SKIN)]
+
+    def _merged(self, reading: DeviceReading, *, is_oximeter: bool) -> DeviceReading:
+        """Fill in what the other service said lately, or a device with both would flicker."""
+        self._others[not is_oximeter] = (reading, 0)
+        other, age = self._others.get(is_oximeter, (reading, _KEPT_FOR_PACKETS))
+        if age >= _KEPT_FOR_PACKETS or reading.in_contact is False:
+            return reading
+        self._others[is_oximeter] = (other, age + 1)
+        if is_oximeter:
+            return dataclasses.replace(reading, hr_bpm=reading.hr_bpm or other.hr_bpm)
+        return dataclasses.replace(
+            reading, spo2_pct=other.spo2_pct, perfusion_pct=other.perfusion_pct
+        )
+
+
+BLE = BleProtocol(
+    "standard",
+    "Standard services (numbers only)",
+    lambda peer: StandardServices(peer, alone=True),
+    MEASUREMENTS,
+    services=(sig_uuid(0x180D), sig_uuid(0x1822), sig_uuid(0x1809)),
+    patience_s=90,  # thermometers and spot checks speak seldom
+)

@@ -1,0 +1,111 @@
+"""What decoders and transports report, before it has a place on the measurement's time line.
+
+They also pass on `DeviceReading` and `Temperature`, with `UNTIMED` for the time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ppgmonitor.model import Array, Channel, DeviceReading, Temperature
+
+UNTIMED = 0.0
+
+
+@dataclass(frozen=True)
+class Listening:
+    """The link is open, and the protocol known. It is opened anew after `patience_s` of silence."""
+
+    name: str
+    sensor: str
+    patience_s: float = 6.0
+    silence_hint: str = "check that it is switched on"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of the `Samples` that follow; none for a device that sends only numbers."""
+
+    columns: tuple[Channel, ...] = ()
+    default: tuple[int, ...] | None = None  # those used unless the user chooses; None is all
+    nominal_hz: float | None = None  # kept only if the measured rate agrees
+    has_acceleration: bool = False
+    full_scale: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """`values` (n, columns), with `times_s` (n,) if the device has a clock."""
+
+    values: Array
+    times_s: Array | None = None
+    missed: int = 0  # known to be lost just before these, on a link with no clock
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    """Accelerometer samples (n, 3), on the clock of the `Samples` or at a nominal rate."""
+
+    values_g: Array
+    times_s: Array | None = None
+    nominal_hz: float | None = None
+    missed: int = 0
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Model, firmware, protocol and the like, for the stream's description."""
+
+    facts: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Battery:
+    percent: int
+
+
+@dataclass(frozen=True)
+class SignalStrength:
+    dbm: int
+
+
+@dataclass(frozen=True)
+class Damaged:
+    byte_count: int
+
+
+@dataclass(frozen=True)
+class Interrupted:
+    """An unknown number of samples was lost, although the link stayed open."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One sentence on what the transport is waiting for."""
+
+    message: str
+
+
+Report = (
+    Listening
+    | Layout
+    | Samples
+    | Movement
+    | DeviceReading
+    | Temperature
+    | Facts
+    | Battery
+    | SignalStrength
+    | Damaged
+    | Interrupted
+    | Progress
+)
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """What came at one moment of the monotonic clock. An empty one only says that time passes."""
+
+    time_s: float
+    reports: Sequence[Report] = ()

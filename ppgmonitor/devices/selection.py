@@ -1,0 +1,56 @@
+"""Which of a device's columns are used, and as what."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ppgmonitor.devices.errors import LinkError
+from ppgmonitor.devices.reports import Layout
+from ppgmonitor.model import Array, Channel
+from ppgmonitor.model.channel_choice import choose_channels, find_axes
+
+# What 1 g reads as: in g, m/s², mg, and the counts of common accelerometers.
+_ONE_G = np.array([1, 9.80665, 256, 1000, 2048, 4096, 8192, 16384])
+
+
+@dataclass(frozen=True)
+class Selection:
+    names: tuple[str, ...]  # of all columns
+    columns: tuple[int, ...]
+    channels: tuple[Channel, ...]
+    axes: tuple[int, ...]
+
+    def in_layout(self, layout: Layout) -> Selection:
+        """Find the same columns again after a reconnection."""
+        names = tuple(column.name for column in layout.columns)
+        if names == self.names:
+            return self
+        wanted = [self.names[i] for i in (*self.columns, *self.axes)]
+        if not wanted or not all(name and name in names for name in wanted):
+            raise LinkError(
+                "The sensor now sends other channels; start a new measurement to use them."
+            )
+        found = tuple(names.index(name) for name in wanted)
+        count = len(self.columns)
+        return replace(self, names=names, columns=found[:count], axes=found[count:])
+
+
+def select(layout: Layout, text: str | None) -> Selection:
+    """Choose as `--channels` says, or else as the protocol does."""
+    names = tuple(column.name for column in layout.columns)
+    if text and names:
+        choice = choose_channels(names, text)
+        return Selection(names, choice.columns, choice.channels, choice.axes)
+    columns = tuple(range(len(names))) if layout.default is None else layout.default
+    channels = tuple(
+        Channel(names[i] or f"column {i + 1}", layout.columns[i].role) for i in columns
+    )
+    return Selection(names, columns, channels, find_axes(list(enumerate(names))))
+
+
+def one_g(acceleration: Array) -> float:
+    """Tell the unit of an accelerometer that states none, by gravity."""
+    sizes = np.linalg.norm(np.clip(np.nan_to_num(acceleration), -1e9, 1e9), axis=1)
+    return float(_ONE_G[np.abs(np.log(_ONE_G / max(float(np.median(sizes)), 1.0))).argmin()])

@@ -1,0 +1,131 @@
+"""The one thread that talks to Bluetooth, and what to say when there is no talking to it."""
+
+from __future__ import annotations
+
+import asyncio
+import functools
+import sys
+import threading
+from collections.abc import Callable, Coroutine
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from bleak import BleakScanner
+from bleak.backends.device import BLEDevice
+from bleak.backends.scanner import AdvertisementData
+from bleak.exc import (
+    BleakBluetoothNotAvailableError,
+    BleakBluetoothNotAvailableReason,
+    BleakDBusError,
+    BleakError,
+)
+
+from ppgmonitor.devices.errors import UnavailableError
+from ppgmonitor.devices.protocols import BLE_PROTOCOLS
+from ppgmonitor.devices.protocols.base import BleProtocol
+
+Result = TypeVar("Result")
+
+# Scanning and connecting at the same moment fails on many adapters.
+RADIO_LOCK = asyncio.Lock()
+_UNKNOWN_DBM = -127
+_starting = threading.Lock()
+
+_NO_SERVICE = (
+    "The Bluetooth service is not running; install BlueZ and start it "
+    "(sudo systemctl enable --now bluetooth)."
+)
+_SWITCHED_OFF = "Bluetooth is switched off; switch it on in the system's settings."
+_DENIED = "Bluetooth may not be used; " + {
+    "linux": "join the bluetooth group (sudo usermod -aG bluetooth $USER) and log in again.",
+    "darwin": "allow it under System Settings, Privacy & Security, Bluetooth.",
+}.get(sys.platform, "allow it in the system's privacy settings.")
+_BY_REASON = {
+    BleakBluetoothNotAvailableReason.NO_BLUETOOTH: (
+        "There is no Bluetooth adapter; plug in one that has Bluetooth Low Energy."
+    ),
+    BleakBluetoothNotAvailableReason.NO_BLE_CENTRAL_ROLE: (
+        "The Bluetooth adapter has no Low Energy support; use one with Bluetooth 4.2 or newer."
+    ),
+    BleakBluetoothNotAvailableReason.POWERED_OFF: _SWITCHED_OFF,
+    BleakBluetoothNotAvailableReason.UNKNOWN: (
+        "Bluetooth is not available; switch it off and on in the system's settings."
+    ),
+}
+_BY_DBUS_ERROR = {
+    "org.freedesktop.DBus.Error.ServiceUnknown": _NO_SERVICE,
+    "org.freedesktop.DBus.Error.NameHasNoOwner": _NO_SERVICE,
+    "org.freedesktop.DBus.Error.AccessDenied": _DENIED,
+    "org.bluez.Error.NotReady": _SWITCHED_OFF,
+}
+
+
+@functools.cache
+def _loop() -> asyncio.AbstractEventLoop:
+    """bleak's objects belong to one loop, which has to outlive them all."""
+    loop = asyncio.new_event_loop()
+    threading.Thread(target=loop.run_forever, name="bluetooth", daemon=True).start()
+    return loop
+
+
+def submit(work: Coroutine[Any, Any, Result]) -> Future[Result]:
+    """Run `work` on the Bluetooth thread."""
+    with _starting:
+        return asyncio.run_coroutine_threadsafe(work, _loop())
+
+
+def explain_radio(error: BaseException) -> UnavailableError:
+    """Say why no scan could be started."""
+    if isinstance(error, BleakBluetoothNotAvailableError):
+        return UnavailableError(_BY_REASON.get(error.reason, _DENIED))
+    if isinstance(error, BleakDBusError) and error.dbus_error in _BY_DBUS_ERROR:
+        return UnavailableError(_BY_DBUS_ERROR[error.dbus_error])
+    if isinstance(error, FileNotFoundError | ConnectionError):
+        return UnavailableError(_NO_SERVICE)
+    if isinstance(error, PermissionError):
+        return UnavailableError(_DENIED)
+    return UnavailableError(
+        f"Bluetooth does not work ({str(error) or type(error).__name__}); "
+        "switch it off and on in the system's settings."
+    )
+
+
+class Sighting:
+    """A device as its advertisement shows it."""
+
+    def __init__(self, device: BLEDevice, advertised: AdvertisementData | None = None) -> None:
+        self.device = device
+        name = (advertised and advertised.local_name) or device.name or ""
+        self.name = "".join(filter(str.isprintable, name)).strip()  # some pad it with NULs
+        self.signal_dbm = advertised.rssi if advertised and advertised.rssi > _UNKNOWN_DBM else None
+        self.protocol = next((p for p in BLE_PROTOCOLS if self._suggests(p, advertised)), None)
+
+    def _suggests(self, protocol: BleProtocol, advertised: AdvertisementData | None) -> bool:
+        if self.name.startswith(protocol.name_prefixes):
+            return True
+        return advertised is not None and bool(
+            set(protocol.services) & {uuid.lower() for uuid in advertised.service_uuids}
+            or set(protocol.company_ids) & set(advertised.manufacturer_data)
+        )
+
+
+async def scan(seconds: float, on_sighting: Callable[[Sighting], bool | None]) -> None:
+    """Scan for this long, or until `on_sighting` returns True. Hold `RADIO_LOCK` for it."""
+    enough = asyncio.Event()
+
+    def on_advertisement(device: BLEDevice, advertised: AdvertisementData) -> None:
+        if on_sighting(Sighting(device, advertised)):
+            enough.set()
+
+    try:
+        scanner = BleakScanner(on_advertisement)
+        await asyncio.wait_for(scanner.start(), 10)
+    except Exception as error:
+        raise explain_radio(error) from error
+    try:
+        with suppress(TimeoutError):
+            await asyncio.wait_for(enough.wait(), seconds)
+    finally:
+        with suppress(BleakError, OSError, EOFError):
+            await asyncio.wait_for(scanner.stop(), 5)
