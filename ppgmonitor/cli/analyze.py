@@ -38,6 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--rate", type=float, metavar="HZ", help="the sample rate; replaces the file's own times")
     add("--channels", metavar="LIST", help=CHANNELS_HELP)
     add("--time-unit", choices=TIME_UNITS, help="the unit of the time column")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook (default: the first with a pulse)")
     add("--preset", metavar="P", help="a filter preset's name, or the path of one")
     add("--offline", action="store_true", help="look ahead: more accurate, but not causal")
     add("--signals", action="store_true", help="also write NAME.signals.csv, a row per frame")
@@ -72,7 +73,7 @@ def _task_from(args: argparse.Namespace) -> Task:
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be at least 1, got {args.jobs}")
     return Task(
-        OpenOptions(args.rate, args.channels, args.time_unit),
+        OpenOptions(args.rate, args.channels, args.time_unit, args.sheet),
         None if args.preset is None else Settings(preset=load_preset(args.preset)),
         args.offline,
         args.signals,

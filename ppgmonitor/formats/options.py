@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -19,6 +21,7 @@ class OpenOptions:
     rate_hz: float | None = None
     channels: str | None = None
     time_unit: str | None = None
+    sheet: str | None = None  # of a workbook
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ:
@@ -44,11 +47,27 @@ class NeedsChoice(InputError):
     """The file can be read in more than one way, and `option` settles which."""
 
     def __init__(self, option: Option, cause: str, remedy: str) -> None:
-        super().__init__(f"{cause}; {remedy}")
+        super().__init__(f"{cause}; {remedy}" if remedy else cause)
         self.option = option
         self.cause = cause  # without the flag, for a window to show
-        self.preview = Preview()
+        self.preview: Callable[[], Preview] = Preview
 
 
-class NotAWaveform(InputError):
+class NotAWaveform(NeedsChoice):
     """A sound file that holds something else: heart rates, intervals, an accelerometer alone."""
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__("channels", cause, remedy)
+
+
+GIVE_RATE = "give the sample rate with --rate HZ"
+
+
+@contextlib.contextmanager
+def previewing(preview: Callable[[], Preview]) -> Iterator[None]:
+    """Let whoever has to choose see the file. The preview is made only if it is looked at."""
+    try:
+        yield
+    except NeedsChoice as question:
+        question.preview = preview
+        raise

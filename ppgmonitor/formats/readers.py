@@ -1,49 +1,35 @@
-"""Finding the reader for a file."""
+"""Finding the reader for a file, by its content rather than its name wherever possible."""
 
 from __future__ import annotations
 
-import gzip
-import itertools
 import os
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
+from ppgmonitor.formats.binary import edf, wfdb_record, workbook, xdf
 from ppgmonitor.formats.options import OpenOptions
-from ppgmonitor.formats.recording import Block, FileRecording, Tally, blaming
-from ppgmonitor.model import InputError, StreamInfo
-from ppgmonitor.model.channel_choice import choose_channels
+from ppgmonitor.formats.recording import FileRecording, blaming
+from ppgmonitor.formats.tables.lines import text_lines
+from ppgmonitor.formats.text_readers import read_lines
+from ppgmonitor.formats.unpacking import read_head
+
+# Each has `recognises(path, head)` and `read(path, options)`. Whatever is left is taken for text.
+_FORMATS = (wfdb_record, edf, xdf, workbook)
 
 
 def open_recording(
     path: str | os.PathLike[str], options: OpenOptions | None = None
 ) -> FileRecording:
-    """Open a table whose first column is the time in seconds."""
-    file_path, options = Path(path), options or OpenOptions()
-    opener = gzip.open if file_path.suffix == ".gz" else open
-    with blaming(file_path), opener(file_path, "rt") as file:
-        choice = choose_channels(file.readline().strip().split(","), options.channels)
-        if not choice.columns:
-            raise InputError("it has no pulse column")
-    columns = [0, *choice.columns, *choice.axes]
+    """Open a file of any known format. Only its start is read until `packets()` is called.
 
-    def pulse(_: Tally) -> Iterator[Block]:
-        with opener(file_path, "rt") as file:
-            file.readline()
-            while lines := list(itertools.islice(file, 16384)):
-                table = (
-                    np.genfromtxt(lines, delimiter=",", usecols=columns, ndmin=2)
-                    if any(",," in x or x.endswith(",\n") for x in lines)
-                    else np.loadtxt(lines, delimiter=",", usecols=columns, ndmin=2)
-                )
-                yield Block(table[:, 0], table[:, 1:])
-
-    times_s = next(pulse(Tally())).times_s
-    steps_s = np.diff(times_s[times_s < times_s[0] + 5])
-    rate_hz = 1 / steps_s[steps_s < 1.5 * np.median(steps_s)].mean()
-    rate_hz = round(rate_hz) if abs(rate_hz / round(rate_hz) - 1) < 1e-3 else round(rate_hz, 2)
-    info = StreamInfo(
-        choice.channels, float(rate_hz), file_path.name, has_acceleration=bool(choice.axes)
-    )
-    return FileRecording(file_path, info, pulse)
+    Raises `InputError`, which is a `NeedsChoice` if one of the `options` would settle the matter.
+    """
+    path, options = Path(path), options or OpenOptions()
+    # Values near the largest float overflow as they are looked over, to no harm.
+    with blaming(path), np.errstate(all="ignore"):
+        head = read_head(path)
+        for each in _FORMATS:
+            if each.recognises(path, head):
+                return FileRecording(path, each.read(path, options))
+        return FileRecording(path, read_lines(path, text_lines(path), options))

@@ -1,51 +1,42 @@
-"""A file as a source: blocks of pulse samples, and of an accelerometer, become packets."""
+"""A file as a source: its tracks become packets."""
 
 from __future__ import annotations
 
 import contextlib
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from ppgmonitor.model import Acceleration, Array, Frames, InputError, Marker, Packet, StreamInfo
+from ppgmonitor.formats.tracks import Block, Tally, Track
+from ppgmonitor.model import (
+    Acceleration,
+    Channel,
+    Frames,
+    InputError,
+    Marker,
+    Packet,
+    StreamInfo,
+)
 
 
-@dataclass(frozen=True, eq=False)
-class Block:
-    """`times_s` (n,) on the file's own clock, and `values` (n, columns)."""
+@dataclass(frozen=True)
+class Contents:
+    """What a reader found in a file."""
 
-    times_s: Array
-    values: Array
-
-
-@dataclass
-class Tally:
-    """How one pass over a file is going."""
-
-    progress: float = 0.0
-    latest_s: float = 0.0
-    counts: Counter[str] = field(default_factory=Counter)
-    examples: dict[str, str] = field(default_factory=dict)
-
-    def count(self, what: str, number: int = 1, example: str = "") -> None:
-        """Count rows or cells that could not be used as they were."""
-        if number:
-            self.counts[what] += number
-            self.examples.setdefault(what, example)
-
-    def notes(self) -> list[str]:
-        return [
-            f"{what}: {number:,}"
-            + (f" (first {self.examples[what]})" if self.examples[what] else "")
-            for what, number in self.counts.items()
-        ]
-
-
-# Reads a file's blocks from the start.
-Track = Callable[[Tally], Iterator[Block]]
+    format: str
+    channels: tuple[Channel, ...]
+    rate_hz: float
+    pulse: Track  # a column per channel; with `pulse_has_motion`, three more
+    pulse_has_motion: bool = False
+    motion: Track | None = None  # an accelerometer in g, on the clock of `pulse`
+    assumptions: tuple[str, ...] = ()
+    duration_s: float | None = None
+    started_unix_s: float | None = None
+    full_scale: tuple[float, float] | None = None
+    main_path: Path | None = None  # where several files make one recording, the first of them
 
 
 @contextlib.contextmanager
@@ -68,31 +59,26 @@ def blaming(path: Path, *, reading: bool = True) -> Iterator[None]:
 
 
 class FileRecording:
-    """An opened file. It holds no handle: each pass reads from the start.
+    """An opened file. It holds no handle: each pass reads from the start."""
 
-    The values of `pulse` have a column for each channel. Three more are an accelerometer in g,
-    unless that comes as a track of its own, `motion`, on the same clock.
-    """
-
-    def __init__(
-        self,
-        path: Path,
-        info: StreamInfo,
-        pulse: Track,
-        motion: Track | None = None,
-        *,
-        assumptions: Sequence[str] = (),
-        markers: Sequence[Marker] = (),
-        companions: Sequence[Path] = (),
-    ) -> None:
+    def __init__(self, path: Path, contents: Contents) -> None:
         self.path = path
-        self.info = info
-        self.companions = tuple(companions)  # the other files that are read with this one
-        self._pulse = pulse
-        self._motion = motion
-        self._assumptions = list(assumptions)
-        self._markers = sorted(markers, key=lambda marker: marker.time_s)
+        self.main_path = contents.main_path or path
+        roles = "+".join(channel.role for channel in contents.channels)
+        self.info = StreamInfo(
+            contents.channels,
+            contents.rate_hz,
+            path.name,
+            sensor=f"{contents.format} file ({roles})",
+            has_acceleration=contents.pulse_has_motion or contents.motion is not None,
+            full_scale=contents.full_scale,
+            duration_s=contents.duration_s,
+            started_unix_s=contents.started_unix_s,
+            facts={"format": contents.format},
+        )
+        self._contents = contents
         self._tally = Tally()
+        self._latest_s = 0.0
 
     @property
     def progress(self) -> float:
@@ -102,12 +88,12 @@ class FileRecording:
     @property
     def read_s(self) -> float:
         """The duration that the latest pass has covered."""
-        return self._tally.latest_s + 1 / self.info.rate_hz
+        return self._latest_s + 1 / self.info.rate_hz
 
     @property
     def notes(self) -> list[str]:
         """What was assumed on opening, and what the latest pass has left out."""
-        return self._assumptions + self._tally.notes()
+        return [*self._contents.assumptions, *self._tally.notes()]
 
     def packets(self) -> Iterator[Packet]:
         """Read from the start, in bounded memory. Times count from the first frame."""
@@ -118,36 +104,35 @@ class FileRecording:
 
     def _packets(self, tally: Tally) -> Iterator[Packet]:
         channels = len(self.info.channels)
-        # Progress is the pulse file's alone.
-        motion = (
-            self._motion(Tally(counts=tally.counts, examples=tally.examples))
-            if self._motion
-            else None
-        )
-        motion_until_s = -np.inf
-        markers = list(self._markers)
-        zero_s = None
-        for block in self._pulse(tally):
-            if not len(block.times_s):
-                continue
-            zero_s = float(block.times_s[0]) if zero_s is None else zero_s
-            end_s = block.times_s[-1]
-            while motion and motion_until_s < end_s and (moved := next(motion, None)):
-                motion_until_s = moved.times_s.max(initial=motion_until_s)
-                yield from _acceleration(moved.times_s - zero_s, moved.values)
-            times_s = block.times_s - zero_s
-            tally.latest_s = float(times_s[-1])
-            if block.values.shape[1] > channels:
-                yield from _acceleration(times_s, block.values[:, channels:])
-            while markers and markers[0].time_s <= end_s:
-                marker = markers.pop(0)
-                yield Marker(max(marker.time_s - zero_s, 0.0), marker.text)
-            yield Frames(times_s, np.ascontiguousarray(block.values[:, :channels]))
-        if zero_s is None:
+        blocks = filter(len, self._contents.pulse(tally))
+        first = next(blocks, None)
+        if first is None:
             raise InputError("it holds no samples")
+        zero_s = float(first.times_s[0])
+        motion, motion_until_s = self._motion(tally), -np.inf
+        for block in itertools.chain([first], blocks):
+            while motion_until_s < block.times_s[-1] and (moved := next(motion, None)):
+                motion_until_s = moved.times_s[-1]
+                yield from _acceleration(moved, zero_s)
+            if self._contents.pulse_has_motion:
+                yield from _acceleration(Block(block.times_s, block.values[:, channels:]), zero_s)
+            yield from (Marker(max(m.time_s - zero_s, 0.0), m.text) for m in block.markers)
+            self._latest_s = float(block.times_s[-1]) - zero_s
+            yield Frames(block.times_s - zero_s, np.ascontiguousarray(block.values[:, :channels]))
+
+    def _motion(self, tally: Tally) -> Iterator[Block]:
+        """A fault in the accelerometer's data does not cost the pulse."""
+        own = Tally()
+        try:
+            for block in filter(len, self._contents.motion(own) if self._contents.motion else ()):
+                kept = [text for text in tally.remarks if not text.startswith("accelerometer: ")]
+                tally.remarks[:] = kept + [f"accelerometer: {note}" for note in own.notes()]
+                yield block
+        except (InputError, OSError) as error:
+            tally.remark(f"the accelerometer's data breaks off: {error}")
 
 
-def _acceleration(times_s: Array, values_g: Array) -> Iterator[Acceleration]:
-    usable = (times_s >= 0) & np.isfinite(values_g).all(axis=1)
-    if usable.any():
-        yield Acceleration(times_s[usable], values_g[usable])
+def _acceleration(block: Block, zero_s: float) -> Iterator[Acceleration]:
+    usable = block[(block.times_s >= zero_s) & np.isfinite(block.values).all(axis=1)]
+    if len(usable):
+        yield Acceleration(usable.times_s - zero_s, usable.values)

@@ -35,10 +35,7 @@ def choose_channels(
     An unnamed column has the name "". Labels given in order pass over the `reserved` columns,
     unless there is a label for the time or for every column.
     """
-    if text is None:
-        picks = [(i, name) for i, name in enumerate(names) if role_of(name)]
-    else:
-        picks = list(_picks(names, text, reserved))
+    picks = _recognised(names) if text is None else list(_picks(names, text, reserved))
     time = next((i for i, label in picks if is_time(label)), None)
     waves = [(i, label) for i, label in picks if i != time and axis_of(label) is None]
     if text is not None:
@@ -65,6 +62,19 @@ def list_columns(names: Sequence[str]) -> str:
         return f"1 to {len(names)}" if len(names) > 1 else "1"
     shown = [name[:40] or str(i + 1) for i, name in enumerate(names[:_LISTED_NAMES])]
     return ", ".join(shown) + (", …" if len(names) > _LISTED_NAMES else "")
+
+
+def _recognised(names: Sequence[str]) -> list[tuple[int, str]]:
+    """A lone letter is a colour only among its fellows: R with G and B, or R with IR."""
+    letters = {name.strip().lower() for name in names}
+    roles = {role_of(name) for name in names if len(name.strip()) > 1}
+    is_camera = letters >= set("rgb") and "c" not in letters
+    is_oximeter = Role.INFRARED in roles and Role.RED not in roles
+    return [
+        (i, name)
+        for i, name in enumerate(names)
+        if role_of(name) and (len(name.strip()) > 1 or is_camera or is_oximeter)
+    ]
 
 
 def _picks(names: Sequence[str], text: str, reserved: Collection[int]) -> Iterator[tuple[int, str]]:
@@ -138,7 +148,8 @@ def _check(picks: list[tuple[int, str]], waves: list[tuple[int, str]], text: str
 def _channels(waves: list[tuple[int, str]], names: Sequence[str]) -> Iterator[Channel]:
     taken: set[str] = set()
     for column, label in waves:
-        name = names[column].strip() or label or f"column {column + 1}"
+        is_telling = label and (label != Role.PPG or len(waves) == 1)
+        name = names[column].strip() or (label if is_telling else f"column {column + 1}")
         if name in taken:
             name = f"{name} ({column + 1})"
         taken.add(name)

@@ -39,7 +39,7 @@ _OTHER_QUANTITIES = _vocabulary(
     "spo sao sp saturation perfusion hrv rmssd sdnn rate ratio temp temperature battery batt "
     "status quality sqi confidence valid flag flags error peak peaks beat beats onset onsets "
     "marker event events trigger label annotation annotations gain current rssi contact "
-    "gyro gyr gyroscope mag magnetometer pressure lead avr avl avf ii iii mlii fs hz"
+    "gyro gyr gyroscope mag magnetometer pressure lead avr avl avf ii iii mlii"
 )
 _ACCELEROMETER = re.compile(r"(acc|acl|accel|acceleration|accelerometer)([xyz]?)")
 _BRACKETS = re.compile(r"[\[(][^\])]*[\])]")
@@ -87,6 +87,7 @@ def is_other_quantity(name: str) -> bool:
     """Tell whether the name rules out a pulse wave: an ECG, a counter, a device's own number."""
     return (
         bool(_core(name) & _OTHER_QUANTITIES)
+        or _core(name) in ({"hz"}, {"fs"})
         or is_heart_rate(name)
         or is_interval(name)
         or is_counter(name)

@@ -79,6 +79,9 @@ def analyze_file(
 
 def _analyze(source: Input, task: Task, on_progress: Callable[[float], None] | None) -> Outcome:
     recording = open_recording(source.path, task.options)
+    if source.from_folder and recording.main_path != source.path:
+        problem = f"{source.path}: it is read together with {recording.main_path.name}"
+        return Outcome(source, Status.SKIPPED, problem)
     vitals: dict[str, list[Array]] = {name: [np.empty(0)] for name in MEDIAN_VITALS}
     beats = 0
     with contextlib.ExitStack() as stack:

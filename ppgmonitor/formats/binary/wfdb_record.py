@@ -1,0 +1,68 @@
+"""PhysioNet's WFDB records: a .hea header, and signal files beside it."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ppgmonitor.formats.binary.library import reading_as
+from ppgmonitor.formats.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_LINE_CHARS
+from ppgmonitor.formats.options import OpenOptions
+from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.signal_groups import Group, open_groups
+from ppgmonitor.formats.tracks import Block, Tally, Track
+from ppgmonitor.formats.unpacking import check_size
+from ppgmonitor.model import InputError
+
+_KIND = "a WFDB record"
+_BLOCK_SAMPLES = 1 << 20  # of all signals together
+
+
+def recognises(path: Path, _head: bytes) -> bool:
+    is_signal_file = path.suffix in (".dat", ".mat") and path.with_suffix(".hea").is_file()
+    return path.suffix == ".hea" or is_signal_file
+
+
+def read(path: Path, options: OpenOptions) -> Contents:
+    if path.with_suffix(".hea").stat().st_size > MAX_LINE_CHARS:
+        raise InputError("it is too long to be a WFDB header")
+    # An absolute path, which wfdb cannot take for a web address.
+    name = str(path.absolute().with_suffix(""))
+    with reading_as(_KIND):
+        import wfdb  # it warns as it loads
+
+        header = wfdb.rdheader(name, rd_segments=True)
+        names = [text or f"signal {i + 1}" for i, text in enumerate(header.sig_name or ())]
+        units = getattr(header, "units", None) or [""] * len(names)
+    if len(names) > MAX_COLUMNS:
+        raise InputError(f"it has {len(names):,} signals; the limit is {MAX_COLUMNS:,}")
+    check_size(header.sig_len or 0, MAX_FILE_BYTES)
+    for signal_file in getattr(header, "file_name", None) or ():
+        if signal_file != "~" and not path.with_name(signal_file).is_file():
+            raise InputError(f"its signal file {signal_file} is missing; put it beside the header")
+
+    group = Group(names, units, float(header.fs), lambda chosen: _track(name, header, chosen))
+    contents = open_groups("WFDB", [group], options)
+    duration_s = header.sig_len / contents.rate_hz if header.sig_len else None
+    return dataclasses.replace(contents, duration_s=duration_s)
+
+
+def _track(name: str, header: Any, signals: Sequence[int]) -> Track:
+    import wfdb
+
+    def blocks(tally: Tally) -> Iterator[Block]:
+        # A header need not give the length, and then wfdb reads the record in one piece.
+        length, step = header.sig_len or None, _BLOCK_SAMPLES // header.n_sig
+        for start in range(0, length or 1, step):
+            end = length and min(start + step, length)
+            with reading_as(f"{_KIND}, perhaps because its signal file is cut short"):
+                values = wfdb.rdrecord(name, start, end, list(signals)).p_signal
+            tally.progress = end / length if end and length else 1.0
+            if values is not None:
+                yield Block((start + np.arange(len(values))) / header.fs, values)
+
+    return blocks

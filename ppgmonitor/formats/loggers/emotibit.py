@@ -1,0 +1,126 @@
+"""EmotiBit: the raw file of its SD card, and the file per signal that its DataParser writes."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ppgmonitor.formats.loggers.beside import file_beside, left_out
+from ppgmonitor.formats.options import NotAWaveform, OpenOptions
+from ppgmonitor.formats.pace import HEAD_STAMPS, pace_of
+from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.signal_groups import Group, open_groups
+from ppgmonitor.formats.tables.cells import numbers_of
+from ppgmonitor.formats.tables.lines import Lines, first_lines, text_lines
+from ppgmonitor.formats.tables.table import SKIPPED_ROWS, TextTable
+from ppgmonitor.formats.timeline import mended
+from ppgmonitor.formats.tracks import Block, Tally, Track, head_of
+from ppgmonitor.model import InputError
+
+_WAVES = {"PI": "ir", "PR": "red", "PG": "green"}
+_AXES = {"AX": "acc_x", "AY": "acc_y", "AZ": "acc_z"}
+_OTHERS = {"HR": "heart rates", "BI": "beat intervals"} | dict.fromkeys(_AXES, "an accelerometer")
+# Milliseconds, packet number, count, tag, version, reliability, and then the samples.
+_PACKET = re.compile(r'"?\d+"?([,;\t])(?:"?\d+"?\1){2}"?([A-Z][A-Z\d%])"?(?:\1"?\d+"?){2}')
+_FIRST_SAMPLE = 6
+_HEAD_LINES = 2000
+_STAMP_COLUMN = "emotibittimestamp"
+
+
+def read(path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
+    head = [line for line in first_lines(lines, _HEAD_LINES) if line.strip()]
+    packets = [found for line in head if (found := _PACKET.match(line))]
+    if len(packets) > 0.8 * len(head) and len({found[2] for found in packets}) > 1:
+        return _read_raw(lines, packets, options)
+    if any(_STAMP_COLUMN in line.lower() and "typetag" in line.lower() for line in head[:20]):
+        return _read_parsed(path, TextTable(lines), options)
+    return None
+
+
+def _read_raw(lines: Lines, packets: list[re.Match[str]], options: OpenOptions) -> Contents:
+    present = {found[2] for found in packets}
+    if not present & set(_WAVES):
+        raise NotAWaveform("this EmotiBit recording has no PI, PR or PG packets at its start")
+    tags = [tag for tag in _WAVES | _AXES if tag in present]
+    groups = [_group(tag, _packet_track(lines, tag, packets[0][1])) for tag in tags]
+    return open_groups("EmotiBit", groups, options)
+
+
+def _packet_track(lines: Lines, tag: str, separator: str) -> Track:
+    """Every sample of a packet gets its stamp, which is that of the last one."""
+
+    def track(tally: Tally) -> Iterator[Block]:
+        for chunk in lines(tally):
+            stamps, cells = [], []
+            for number, line in enumerate(chunk.lines, chunk.first_number):
+                if tag not in line or not (found := _PACKET.match(line)) or found[2] != tag:
+                    continue
+                fields = line.replace('"', "").rstrip(separator).split(separator)
+                is_cut = chunk.unfinished and number == chunk.first_number + len(chunk.lines) - 1
+                if is_cut or str(len(fields) - _FIRST_SAMPLE) != fields[2]:
+                    tally.count(SKIPPED_ROWS, 1, f"on line {number}")
+                    continue
+                cells += fields[_FIRST_SAMPLE:]
+                stamps += [float(fields[0]) / 1000] * int(fields[2])
+            if cells:
+                values = numbers_of([cell.replace(",", ".") for cell in cells], ".")
+                yield Block(np.array(stamps), values[:, np.newaxis])
+
+    return track
+
+
+def _read_parsed(path: Path, table: TextTable, options: OpenOptions) -> Contents:
+    own = _tag_of(table)
+    if own not in _WAVES:
+        held = _OTHERS.get(own, f"EmotiBit's '{own}' signal")
+        raise NotAWaveform(f"it holds {held}, not a pulse waveform", "open the _PI file instead")
+    groups, paths, faults = [], [], []
+    for tag in _WAVES | _AXES:
+        other = path if tag == own else file_beside(path, own, tag)
+        if other is None:
+            continue
+        try:
+            groups.append(_parsed_group(table if tag == own else TextTable(text_lines(other)), tag))
+            paths.append(other)
+        except (InputError, OSError) as error:
+            if tag == own:
+                raise
+            faults.append((other, error))
+    contents = open_groups("EmotiBit", groups, options)
+    others = ", ".join(other.name for other in paths if other != path)
+    notes = (*contents.assumptions, *([f"read together with {others}"] if others else []))
+    contents = dataclasses.replace(contents, main_path=paths[0], assumptions=notes)
+    for other, fault in faults:
+        contents = left_out(contents, other, fault)
+    return contents
+
+
+def _tag_of(table: TextTable) -> str:
+    names = [name.upper() for name in table.names]
+    return next((name for name in names if len(name) == 2), names[-1])
+
+
+def _parsed_group(table: TextTable, tag: str) -> Group:
+    names = [name.lower() for name in table.names]
+    if _STAMP_COLUMN not in names or tag.lower() not in names:
+        raise InputError(f"it lacks the columns EmotiBitTimestamp and {tag}")
+    columns = [names.index(_STAMP_COLUMN), names.index(tag.lower())]
+
+    def track(tally: Tally) -> Iterator[Block]:
+        return (Block(rows[:, 0] / 1000, rows[:, 1:]) for rows in table.rows(columns, tally))
+
+    return _group(tag, track)
+
+
+def _group(tag: str, track: Track) -> Group:
+    stamps_s = head_of(track, HEAD_STAMPS // 8, 1).times_s
+    pace = pace_of(stamps_s[np.isfinite(stamps_s)])
+    if pace is None:
+        raise InputError(f"the times of {tag} do not advance")
+    # The stamps are when the firmware fetched the samples, not when they were taken.
+    steady = mended(track, pace, unit_s=1e-3, arrivals=True)
+    return Group([(_WAVES | _AXES)[tag]], ["g" * (tag in _AXES)], pace.rate_hz, lambda _: steady)

@@ -1,0 +1,120 @@
+"""Files that describe their signals, each with a name, a unit and a rate."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ppgmonitor.formats.gravity import HEAD_SAMPLES, axes_by_unit, scale_to_g
+from ppgmonitor.formats.options import OpenOptions, Preview, previewing
+from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.tracks import Track, evenly, head_of, scaled, side_by_side
+from ppgmonitor.formats.wave_names import (
+    no_wave,
+    only_wave,
+    picked,
+    recognised_waves,
+    unexplained,
+)
+from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, InputError
+from ppgmonitor.model.channel_choice import ChannelChoice, choose_channels
+
+_SAME_RATE = 0.02
+_PREVIEW_ROWS = 200
+_PREVIEW_SIGNALS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Signals that are sampled together. `read` makes a track of some of them."""
+
+    names: Sequence[str]
+    units: Sequence[str]
+    rate_hz: float
+    read: Callable[[Sequence[int]], Track]
+
+
+@dataclass(frozen=True)
+class _Signal:
+    group: Group
+    index: int
+
+
+def open_groups(format_name: str, groups: Sequence[Group], options: OpenOptions) -> Contents:
+    """Choose the pulse waves and the accelerometer. All groups are on one clock."""
+    signals = [_Signal(group, i) for group in groups for i in range(len(group.names))]
+    names = [name for group in groups for name in group.names]
+    units = [unit for group in groups for unit in group.units]
+    with previewing(lambda: _preview(signals, names)):
+        choice, notes = _choose(signals, names, options)
+    # The fastest wave sets the times, and the others follow it.
+    waves = [signals[i] for i in choice.columns]
+    own_rate_hz = max(wave.group.rate_hz for wave in waves)
+    order = sorted(range(len(waves)), key=lambda i: waves[i].group.rate_hz != own_rate_hz)
+    pulse = _track([waves[i] for i in order])
+
+    motion = None
+    if axes := choice.axes or axes_by_unit(units):
+        motion = _track([signals[i] for i in axes])
+        label = units[axes[0]] or names[axes[0]]
+        to_g, remarks = scale_to_g(label, head_of(motion, HEAD_SAMPLES, 3).values)
+        motion, notes = (scaled(motion, to_g) if to_g else None), notes + remarks
+
+    if options.rate_hz is None:
+        _check_rate(own_rate_hz, choice)
+    elif options.rate_hz != own_rate_hz:
+        pulse = evenly(pulse, options.rate_hz)
+        notes.append(f"--rate {options.rate_hz:g} replaces the file's own {own_rate_hz:g} Hz")
+        if motion and not is_same_rate(options.rate_hz, own_rate_hz):
+            motion, notes = None, [*notes, "the accelerometer was left out: its clock differs"]
+    channels = tuple(choice.channels[i] for i in order)
+    rate_hz = options.rate_hz or own_rate_hz
+    return Contents(format_name, channels, rate_hz, pulse, False, motion, tuple(notes))
+
+
+def is_same_rate(one_hz: float, other_hz: float) -> bool:
+    return abs(one_hz - other_hz) < _SAME_RATE * one_hz
+
+
+def _choose(
+    signals: list[_Signal], names: list[str], options: OpenOptions
+) -> tuple[ChannelChoice, list[str]]:
+    if not names:
+        raise InputError("it holds no signals")
+    if options.channels is not None:
+        return choose_channels(names, options.channels), []
+    fast = [i for i, signal in enumerate(signals) if signal.group.rate_hz >= MIN_RATE_HZ]
+    if choice := recognised_waves(names):
+        usable = [i for i in choice.columns if i in fast]
+        return picked(names, usable) if 0 < len(usable) < len(choice.columns) else choice, []
+    if not fast:
+        raise no_wave(names)
+    return only_wave(names, unexplained(names, fast))
+
+
+def _check_rate(rate_hz: float, choice: ChannelChoice) -> None:
+    if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+        raise InputError(
+            f"'{choice.channels[0].name}' is sampled at {rate_hz:g} Hz, and the rate must lie "
+            f"between {MIN_RATE_HZ:g} and {MAX_RATE_HZ:g} Hz"
+        )
+
+
+def _track(signals: Sequence[_Signal]) -> Track:
+    runs = [
+        (group, [signal.index for signal in run])
+        for group, run in itertools.groupby(signals, key=lambda signal: signal.group)
+    ]
+    slowest_hz = max(min(group.rate_hz for group, _ in runs), 1.0)
+    tracks = [group.read(indexes) for group, indexes in runs]
+    return side_by_side(tracks, [len(indexes) for _, indexes in runs], 1.5 / slowest_hz)
+
+
+def _preview(signals: list[_Signal], names: list[str]) -> Preview:
+    shown = signals[:_PREVIEW_SIGNALS]
+    columns = [head_of(_track([signal]), _PREVIEW_ROWS, 1).values[:, 0] for signal in shown]
+    cells = [["" if np.isnan(value) else f"{value:.6g}" for value in column] for column in columns]
+    return Preview(tuple(names[: len(shown)]), tuple(itertools.zip_longest(*cells, fillvalue="")))

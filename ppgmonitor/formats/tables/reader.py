@@ -1,0 +1,161 @@
+"""Any table as a recording."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ppgmonitor.formats.gravity import axes_by_unit, scale_to_g
+from ppgmonitor.formats.options import (
+    GIVE_RATE,
+    NeedsChoice,
+    NotAWaveform,
+    OpenOptions,
+    previewing,
+)
+from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.signal_groups import is_same_rate
+from ppgmonitor.formats.tables import shapes
+from ppgmonitor.formats.tables.stated_rate import stated_rates_hz
+from ppgmonitor.formats.tables.table import TextTable
+from ppgmonitor.formats.tables.time_column import Clock, clock_columns, filled_forward, find_clock
+from ppgmonitor.formats.tables.wave_columns import choose_waves
+from ppgmonitor.formats.timeline import mended
+from ppgmonitor.formats.tracks import Block, Tally, Track, evenly, scaled
+from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ
+from ppgmonitor.model.column_names import role_of
+
+_FEW_INTERVALS = 500
+
+
+def open_table(
+    table: TextTable, options: OpenOptions, format_name: str = "table", *, arrivals: bool = False
+) -> Contents:
+    """`arrivals` says that the first column is when a computer received each row."""
+    with previewing(lambda: table.preview):
+        clocks = clock_columns(table)
+        choice, notes = choose_waves(table, options.channels, clocks)
+        waves = list(choice.columns)
+        clocks = [choice.time] if choice.time is not None else [i for i in clocks if i not in waves]
+        clock, rate_hz, timing_notes = _timing(table, clocks, waves, options)
+    axes = list(choice.axes or axes_by_unit([column.unit for column in table.columns]))
+    to_g, motion_notes = scale_of_axes(table, axes) if axes else (None, [])
+    is_sparse = table.is_sparse(waves)
+    contents = Contents(
+        format_name,
+        choice.channels,
+        rate_hz,
+        _track(table, waves, clock or rate_hz, arrivals=arrivals, sparse=is_sparse),
+        assumptions=(*notes, *timing_notes, *motion_notes),
+        started_unix_s=clock.started_unix_s if clock else None,
+    )
+    if to_g is None or (is_sparse and clock is None):
+        return contents
+    if is_sparse:  # the sensors have rows of their own
+        motion = _track(table, axes, clock or rate_hz, sparse=True)
+        return dataclasses.replace(contents, motion=scaled(motion, to_g))
+    both = _track(table, waves + axes, clock or rate_hz, arrivals=arrivals)
+    factors = np.array([1.0] * len(waves) + [to_g] * 3)
+    return dataclasses.replace(contents, pulse=scaled(both, factors), pulse_has_motion=True)
+
+
+def scale_of_axes(table: TextTable, axes: Sequence[int]) -> tuple[float | None, list[str]]:
+    column = table.columns[axes[0]]
+    return scale_to_g(column.unit or column.name, table.head[:, axes])
+
+
+def untimed(table: TextTable, columns: Sequence[int]) -> Track:
+    return lambda tally: (Block(np.zeros(len(v)), v) for v in table.rows(columns, tally))
+
+
+def timed(table: TextTable, columns: Sequence[int], clock: Clock) -> Track:
+    return _track(table, columns, clock)
+
+
+def _track(
+    table: TextTable,
+    columns: Sequence[int],
+    timing: Clock | float,
+    *,
+    arrivals: bool = False,
+    sparse: bool = False,
+) -> Track:
+    def stamped(tally: Tally) -> Iterator[Block]:
+        assert isinstance(timing, Clock)
+        latest = math.nan
+        for rows in filter(len, table.rows([timing.column, *columns], tally)):
+            stamps = filled_forward(rows[:, 0], latest) if timing.is_patchy else rows[:, 0]
+            latest = stamps[-1]
+            yield Block(stamps * timing.unit_s, rows[:, 1:])
+
+    track = stamped if isinstance(timing, Clock) else untimed(table, columns)
+    track = _without_empty_rows(track) if sparse else track
+    if not isinstance(timing, Clock):
+        return evenly(track, timing)
+    arrivals = arrivals and timing.column == 0
+    return mended(track, timing.pace, unit_s=timing.unit_s, arrivals=arrivals)
+
+
+def _without_empty_rows(track: Track) -> Track:
+    return lambda tally: (block[~np.isnan(block.values).all(axis=1)] for block in track(tally))
+
+
+def _timing(
+    table: TextTable, clocks: list[int], waves: list[int], options: OpenOptions
+) -> tuple[Clock | None, float, list[str]]:
+    """The user's rate comes first, then a time column, then a rate in the header."""
+    stated_hz = stated_rates_hz(table.layout.preamble)
+    clock = fault = None
+    try:
+        clock = find_clock(table, clocks, waves, options.time_unit) if clocks else None
+    except NeedsChoice as error:
+        fault = error
+    if clock is None and options.channels is None:
+        _refuse_intervals(table, waves, is_rate_known=bool(options.rate_hz or stated_hz))
+    if options.rate_hz is not None:
+        own_hz = clock.pace.rate_hz if clock else next(iter(stated_hz), None)
+        note = f"--rate {options.rate_hz:g} replaces the file's own times ({own_hz or 0:g} Hz)"
+        is_moot = own_hz is None or (clock is None and own_hz == options.rate_hz)
+        return None, options.rate_hz, [] if is_moot else [note]
+    if clock is not None:
+        notes = list(clock.notes)
+        if len(stated_hz) == 1 and not is_same_rate(clock.pace.rate_hz, stated_hz[0]):
+            notes.append(
+                f"the header says {stated_hz[0]:g} Hz, but the times give "
+                f"{clock.pace.rate_hz:g} Hz and were used"
+            )
+        return clock, clock.pace.rate_hz, notes
+    if fault is not None and len(stated_hz) != 1:
+        raise fault
+    rate_hz = _only_rate_hz(table, waves, stated_hz)
+    return None, rate_hz, [f"{fault.cause}; the header's {rate_hz:g} Hz was used"] if fault else []
+
+
+def _only_rate_hz(table: TextTable, waves: list[int], stated_hz: list[float]) -> float:
+    if len(stated_hz) == 1 and MIN_RATE_HZ <= stated_hz[0] <= MAX_RATE_HZ:
+        return stated_hz[0]
+    rates = " and ".join(f"{rate_hz:g} Hz" for rate_hz in stated_hz[:4])
+    if len(stated_hz) == 1:
+        cause = f"its header says {rates}, outside {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz"
+        raise NeedsChoice("rate", cause, f"if that is wrong, {GIVE_RATE}")
+    if stated_hz:
+        raise NeedsChoice("rate", f"its header gives {rates}", GIVE_RATE)
+    cause = "it has no time column and states no sample rate"
+    if len(table.columns) == 1 and shapes.may_be_heart_rates(table.head[:, waves[0]]):
+        remedy = f"if it is a waveform and not a list of heart rates, {GIVE_RATE}"
+        raise NeedsChoice("rate", cause, remedy)
+    raise NeedsChoice("rate", cause, GIVE_RATE)
+
+
+def _refuse_intervals(table: TextTable, waves: list[int], *, is_rate_known: bool) -> None:
+    """Noise looks the same as intervals do, so a long file with a rate is let through."""
+    is_unlabelled = len(waves) == 1 and role_of(table.names[waves[0]]) is None
+    is_doubtful = not is_rate_known or len(table.head) < _FEW_INTERVALS
+    if is_unlabelled and is_doubtful and shapes.may_be_intervals(table.head[:, waves[0]]):
+        raise NotAWaveform(
+            "it seems to hold beat intervals, not a waveform",
+            f"if it is a waveform, give --rate HZ and --channels {waves[0] + 1}",
+        )

@@ -1,0 +1,67 @@
+"""What the first values of a column look like, for when its name does not say."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ppgmonitor.model import Array
+
+_LEAST_VALUES = 8
+_HELD_ROWS = 50
+
+
+def known(values: Array) -> Array:
+    return values[~np.isnan(values)]
+
+
+def is_counter(values: Array) -> bool:
+    """It goes up by one, and may wrap."""
+    steps = np.diff(known(values))
+    return len(steps) >= _LEAST_VALUES and np.mean(steps == 1) > 0.85
+
+
+def is_clock(values: Array) -> bool:
+    """It never falls, but for a stray or a wrap, and its halves advance alike."""
+    values = known(values)
+    steps = np.diff(values)
+    if len(steps) < _LEAST_VALUES or (steps < 0).sum() > len(steps) / 200 or (steps > 0).sum() < 4:
+        return False
+    rises = [np.median(half[half > 0]) for half in np.array_split(steps, 2) if (half > 0).any()]
+    return len(rises) == 2 and max(rises) < 4 * min(rises)
+
+
+def longest_hold(values: Array) -> int:
+    changes = np.flatnonzero(np.diff(known(values)))
+    return int(np.diff(changes, prepend=-1, append=len(known(values)) - 1).max())
+
+
+def moving_columns(head: Array, columns: list[int]) -> list[int]:
+    """Leave out flags and a device's own numbers, which stand still while another column moves."""
+    holds = {i: longest_hold(head[:, i]) for i in columns}
+    still_from = max(min(_HELD_ROWS, len(head) // 2), 5 * min(holds.values(), default=0))
+    levels = {i: len(np.unique(known(head[:, i]))) for i in columns}
+    least_levels = 4 if max(levels.values(), default=0) > 16 else 0
+    return [i for i in columns if holds[i] < still_from and levels[i] > least_levels] or columns
+
+
+def may_be_heart_rates(values: Array) -> bool:
+    readings = values[values > 0]
+    return len(readings) > 0 and _lie_between(readings, 25, 240) and not (values < -1).any()
+
+
+def may_be_intervals(values: Array) -> bool:
+    """In milliseconds or seconds, and jumping from one to the next as no sampled wave does."""
+    values = known(values)
+    if len(values) < _LEAST_VALUES:
+        return False
+    steps = np.diff(values)
+    return bool(
+        (_lie_between(values, 250, 2500) or _lie_between(values, 0.25, 2.5))
+        and np.median(np.abs(steps)) > 0.005 * np.median(values)
+        and np.median(np.abs(np.diff(steps))) > np.median(np.abs(steps))
+        and steps.std() > 0.25 * values.std()
+    )
+
+
+def _lie_between(values: Array, low: float, high: float) -> bool:
+    return bool(np.mean((values >= low) & (values <= high)) > 0.95)

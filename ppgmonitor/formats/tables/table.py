@@ -1,0 +1,198 @@
+"""Reading chosen columns of a table as numbers, block by block."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+from collections.abc import Generator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppgmonitor.formats.options import Preview
+from ppgmonitor.formats.tables.cells import bare, is_missing, is_number, numbers_of
+from ppgmonitor.formats.tables.layout import HEAD_LINES, SAMPLE_ROWS, Kind, find_layout
+from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines
+from ppgmonitor.formats.tables.separators import SINGLE, SPACES, is_comment, split
+from ppgmonitor.formats.tables.stamps import StampReader
+from ppgmonitor.formats.tracks import Tally
+from ppgmonitor.model import Array
+
+SKIPPED_ROWS = "rows skipped as unreadable"
+MISSING_CELLS = "empty or unreadable cells"
+HEAD_ROWS = 2000
+_RECENT_ROWS = 200
+
+
+class TextTable:
+    """A table whose layout is known. Times written as text come out as seconds."""
+
+    def __init__(self, lines: Lines) -> None:
+        self._lines = lines
+        self.layout = find_layout(first_lines(lines, HEAD_LINES))
+        self.columns = self.layout.columns
+        self.names = self.layout.names
+
+    @property
+    def preview(self) -> Preview:
+        rows = tuple(tuple(map(bare, row)) for row in self.layout.sample)
+        return Preview(tuple(self.names), rows)
+
+    @functools.cached_property
+    def head(self) -> Array:
+        """The first rows of every column, with NaN for text."""
+        valued = [i for i, column in enumerate(self.columns) if column.kind is not Kind.TEXT]
+        found = self.first_rows(valued, HEAD_ROWS)
+        head = np.full((len(found), len(self.columns)), np.nan)
+        head[:, valued] = found
+        return head
+
+    def is_sparse(self, columns: Sequence[int]) -> bool:
+        """Tell whether many rows leave these columns empty, as they do beside a faster sensor."""
+        filled = np.flatnonzero(~np.isnan(self.head[:SAMPLE_ROWS, columns]).all(axis=1))
+        return len(filled) > 1 and bool(np.mean(np.diff(filled) > 1) > 0.2)
+
+    def first_rows(self, columns: Sequence[int], count: int) -> Array:
+        parts = [np.empty((0, len(columns)))]
+        with contextlib.closing(self.rows(columns, Tally(), count)) as blocks:
+            for block in blocks:
+                parts.append(block)
+                if sum(map(len, parts)) >= count:
+                    break
+        return np.concatenate(parts)[:count]
+
+    def rows(
+        self, columns: Sequence[int], tally: Tally, block_rows: int = 1 << 15
+    ) -> Generator[Array, None, None]:
+        """Yield arrays (n, len(columns)), with NaN for a missing cell."""
+        parser = _Parser(self, columns, tally)
+        with contextlib.closing(self._lines(tally)) as chunks:
+            for chunk in chunks:
+                skip = max(self.layout.first_line - chunk.first_number, 0)
+                for start in range(skip, len(chunk.lines), block_rows):
+                    end = start + block_rows
+                    is_cut = chunk.unfinished and end >= len(chunk.lines)
+                    part = Chunk(chunk.lines[start:end], chunk.first_number + start, is_cut)
+                    yield parser.parse(part)
+
+
+class _Parser:
+    """One pass. Clean chunks go through numpy at once; the others are read cell by cell."""
+
+    def __init__(self, table: TextTable, columns: Sequence[int], tally: Tally) -> None:
+        self._separator = table.layout.separator
+        self._width = len(table.columns)
+        self._is_named = any(table.names)
+        self._columns = list(columns)
+        self._used = [table.columns[i] for i in columns]
+        self._stamp_readers = [StampReader() for _ in columns]
+        self._tally = tally
+        self._recent = np.empty((0, len(columns)))
+
+    def parse(self, chunk: Chunk) -> Array:
+        if chunk.unfinished:
+            whole = self.parse(Chunk(chunk.lines[:-1], chunk.first_number))
+            number = chunk.first_number + len(chunk.lines) - 1
+            return np.concatenate([whole, self._unless_cut(chunk.lines[-1], number)])
+        values = self._at_once(chunk.lines)
+        if values is None:
+            values = self._cell_by_cell(chunk)
+        self._recent = np.concatenate([self._recent, values[-_RECENT_ROWS:]])[-_RECENT_ROWS:]
+        return values
+
+    def _at_once(self, lines: list[str]) -> Array | None:
+        marks = {column.decimal_mark for column in self._used}
+        if len(marks) > 1 or any(column.kind is Kind.STAMP for column in self._used):
+            return None
+        text = "\n".join(lines)
+        if not text.strip() or '"' in text or not self._has_even_rows(lines, text):
+            return None
+        if marks == {","}:
+            if "." in text or self._separator == ",":
+                return None
+            lines = text.replace(",", ".").split("\n")
+        delimiter = {SPACES: None, SINGLE: "\x1f"}.get(self._separator, self._separator)
+        try:
+            values = np.loadtxt(
+                lines, delimiter=delimiter, comments=None, usecols=self._columns, ndmin=2
+            )
+        except ValueError:
+            return None
+        return values if np.isfinite(values).all() else None
+
+    def _has_even_rows(self, lines: list[str], text: str) -> bool:
+        if self._separator == SINGLE:
+            return True
+        if self._separator == SPACES:
+            return len(text.split()) == self._width * len(lines)
+        count = text.count(self._separator)
+        if count == self._width * len(lines):
+            count -= (text + "\n").count(self._separator + "\n")
+        return count == (self._width - 1) * len(lines)
+
+    def _cell_by_cell(self, chunk: Chunk) -> Array:
+        rows, numbers = self._split(chunk)
+        if not rows:
+            return np.empty((0, len(self._columns)))
+        cells = [[row[i] for row in rows] for i in self._columns]
+        values = np.column_stack(
+            [
+                reader.seconds_of(texts)
+                if column.kind is Kind.STAMP
+                else numbers_of(texts, column.decimal_mark)
+                for texts, column, reader in zip(
+                    cells, self._used, self._stamp_readers, strict=True
+                )
+            ]
+        )
+        # A row of words is no sample, but one whose cells are left empty keeps its place.
+        kept = np.ones(len(rows), dtype=bool)
+        for i in np.flatnonzero(np.isnan(values).all(axis=1)):
+            kept[i] = all(is_missing(texts[i]) for texts in cells)
+        self._count(SKIPPED_ROWS, numbers[~kept])
+        self._count(MISSING_CELLS, numbers[kept][np.nonzero(np.isnan(values[kept]))[0]])
+        return values[kept]
+
+    def _split(self, chunk: Chunk) -> tuple[list[list[str]], NDArray[np.intp]]:
+        """Return the rows that have a cell for each column, and their line numbers."""
+        rows, numbers = [], []
+        for number, line in enumerate(chunk.lines, chunk.first_number):
+            cells = split(line, self._separator)
+            if not cells or (not line[0].isdigit() and is_comment(line)):
+                continue
+            if len(cells) != self._width:
+                if not self._is_whole(cells, line):
+                    self._tally.count(SKIPPED_ROWS, 1, f"on line {number}")
+                    continue
+                cells += [""] * (self._width - len(cells))
+            rows.append(cells)
+            numbers.append(number)
+        return rows, np.array(numbers, dtype=np.intp)
+
+    def _is_whole(self, cells: list[str], line: str) -> bool:
+        """Tell a row with a remark or with cells left out from lines run together or broken."""
+        if len(cells) > self._width:
+            return not any(map(is_number, cells[self._width :]))
+        if self._separator != SPACES and line.count(self._separator) >= self._width - 1:
+            return True
+        return self._is_named and len(cells) > min(1, max(self._columns))
+
+    def _unless_cut(self, line: str, number: int) -> Array:
+        """Keep a last line without a line end only if its values follow from those before."""
+        tally, self._tally = self._tally, Tally()
+        values = self._cell_by_cell(Chunk([line], number))
+        is_cut = bool(self._tally.counts[SKIPPED_ROWS])
+        if len(values) and len(self._recent) > 2:
+            usual = np.fmax.reduce(np.abs(np.diff(self._recent, axis=0)), axis=0)
+            is_lost = np.isnan(values[0]) & ~np.isnan(self._recent).any(axis=0)
+            # Losing digits brings the last number nearer to zero.
+            fell = np.abs(self._recent[-1]) - np.abs(values[0]) > 2 * usual
+            is_cut = bool((is_lost | fell).any())
+        self._tally = tally
+        if is_cut:
+            tally.count(SKIPPED_ROWS, 1, f"on line {number}, which is cut short")
+        return values[:0] if is_cut else values
+
+    def _count(self, what: str, line_numbers: NDArray[np.intp]) -> None:
+        if len(line_numbers):
+            self._tally.count(what, len(line_numbers), f"on line {line_numbers[0]}")

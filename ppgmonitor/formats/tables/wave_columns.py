@@ -1,0 +1,101 @@
+"""Which of a table's columns are pulse waves."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from ppgmonitor.formats.options import NeedsChoice
+from ppgmonitor.formats.tables import shapes
+from ppgmonitor.formats.tables.layout import Kind
+from ppgmonitor.formats.tables.table import TextTable
+from ppgmonitor.formats.wave_names import CHOOSE, only_wave, picked, recognised_waves, unexplained
+from ppgmonitor.model import InputError
+from ppgmonitor.model.channel_choice import ChannelChoice, choose_channels, list_columns
+from ppgmonitor.model.column_names import is_heart_rate
+from ppgmonitor.model.sketch_line import is_pulse_sensor_plot
+
+_MOST_UNNAMED = 3  # more than red, infrared and green are likely to include something else
+
+
+def choose_waves(
+    table: TextTable, text: str | None, clocks: list[int]
+) -> tuple[ChannelChoice, list[str]]:
+    """Return the choice, and what was assumed in it. `clocks` are the columns that hold times."""
+    if text is not None:
+        counters = [i for i, name in enumerate(table.names) if not name and _counts(table, i)]
+        return _checked(table, choose_channels(table.names, text, reserved=clocks + counters)), []
+    numeric = [i for i, column in enumerate(table.columns) if _is_numeric(table, i)]
+    if choice := recognised_waves(table.names):
+        filled = [i for i in choice.columns if i in numeric]
+        if 0 < len(filled) < len(choice.columns):
+            empty = list_columns([table.names[i] for i in choice.columns if i not in filled])
+            return picked(table.names, filled), [f"left out for having no numbers: {empty}"]
+        return _checked(table, choice), []
+    _refuse_interleaved(table)
+    others = [i for i in numeric if i not in clocks and not _counts(table, i)]
+    if not any(table.names):
+        return _unnamed_waves(table, others)
+    candidates = unexplained(table.names, others) or _misnamed_waves(table, others)
+    return only_wave(table.names, shapes.moving_columns(table.head, candidates))
+
+
+def _is_numeric(table: TextTable, column: int) -> bool:
+    kind = table.columns[column].kind
+    return kind is Kind.NUMBER or (kind is Kind.EMPTY and not np.isnan(table.head[:, column]).all())
+
+
+def _counts(table: TextTable, column: int) -> bool:
+    return shapes.is_counter(table.head[:, column])
+
+
+def _checked(table: TextTable, choice: ChannelChoice) -> ChannelChoice:
+    for column, channel in zip(choice.columns, choice.channels, strict=True):
+        if table.columns[column].kind in (Kind.TEXT, Kind.STAMP):
+            example = next(row[column] for row in table.layout.sample if row[column])
+            raise InputError(f"column '{channel.name}' holds '{example[:40]}', not numbers")
+    return choice
+
+
+def _misnamed_waves(table: TextTable, columns: list[int]) -> list[int]:
+    """A pulse wave is often saved as "hr"; its values give it away."""
+    return [
+        i
+        for i in columns
+        if is_heart_rate(table.names[i])
+        and not shapes.may_be_heart_rates(table.head[:, i])
+        and len(np.unique(table.head[:, i])) > 16
+    ]
+
+
+def _unnamed_waves(table: TextTable, columns: list[int]) -> tuple[ChannelChoice, list[str]]:
+    if not columns:
+        raise InputError("it has a time or a counter, but no column of samples")
+    if len(columns) == 3 and is_pulse_sensor_plot(table.head[:, columns].tolist()):
+        columns = columns[2:]
+    columns = shapes.moving_columns(table.head, columns)
+    numbers = ", ".join(str(i + 1) for i in columns[:20])
+    if len(columns) > _MOST_UNNAMED:
+        cause = f"it has no header, and any of columns {numbers} may be the pulse"
+        raise NeedsChoice("channels", cause, CHOOSE)
+    notes = []
+    if len(table.columns) > 1:
+        taken = f"columns {numbers} were" if len(columns) > 1 else f"column {numbers} was"
+        advice = " (for SpO2, say which is which: --channels red,ir)" * (len(columns) > 1)
+        notes = [f"it has no header; {taken} taken as the pulse wave{advice}"]
+    elif table.columns[0].decimal_mark == ",":
+        notes = ["it has no header; its commas were read as decimal commas"]
+    return picked(table.names, columns), notes
+
+
+def _refuse_interleaved(table: TextTable) -> None:
+    """In a `time,sensor,value` table, one column holds several signals by turns."""
+    for i, column in enumerate(table.columns):
+        labels = [row[i].strip() for row in table.layout.sample]
+        turns = sum(one != other for one, other in pairwise(labels) if one and other)
+        if column.kind is Kind.TEXT and len(set(labels)) <= 16 and turns > len(labels) / 4:
+            raise InputError(
+                f"its rows take turns between {list_columns(sorted(set(labels)))}; "
+                "save it with a column for each signal"
+            )

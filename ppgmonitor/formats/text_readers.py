@@ -1,0 +1,25 @@
+"""Finding the reader for lines of text."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ppgmonitor.formats.loggers import emotibit, empatica, opensignals, serial_capture
+from ppgmonitor.formats.loggers.beside import with_accelerometer
+from ppgmonitor.formats.options import OpenOptions
+from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.tables.lines import Lines
+from ppgmonitor.formats.tables.reader import open_table
+from ppgmonitor.formats.tables.table import TextTable
+from ppgmonitor.formats.tables.text_file import as_rows
+
+# Each returns None for a file that is not its own.
+_READERS = (opensignals.read, empatica.read, emotibit.read, serial_capture.read)
+
+
+def read_lines(path: Path, lines: Lines, options: OpenOptions) -> Contents:
+    lines = as_rows(lines)
+    for read in _READERS:
+        if contents := read(path, lines, options):
+            return contents
+    return with_accelerometer(open_table(TextTable(lines), options), path, options)

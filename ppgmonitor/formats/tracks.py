@@ -1,0 +1,137 @@
+"""Tracks: timed blocks of samples that can be read from the start any number of times."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppgmonitor.model import Array, Marker
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """`times_s` (n,) on the file's own clock, and `values` (n, columns)."""
+
+    times_s: Array
+    values: Array
+    markers: tuple[Marker, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.times_s)
+
+    def __getitem__(self, rows: slice | NDArray[np.bool_]) -> Block:
+        return Block(self.times_s[rows], self.values[rows])
+
+
+@dataclass
+class Tally:
+    """How one pass over a file is going."""
+
+    progress: float = 0.0
+    counts: Counter[str] = field(default_factory=Counter)
+    places: dict[str, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+
+    def count(self, what: str, number: int, first_place: str = "") -> None:
+        """Count rows or cells that could not be used as they were."""
+        if number:
+            self.counts[what] += number
+            self.places.setdefault(what, first_place)
+
+    def remark(self, text: str) -> None:
+        if text not in self.remarks:
+            self.remarks.append(text)
+
+    def notes(self) -> list[str]:
+        counted = [
+            f"{what}: {number:,}" + (f" (first {place})" if (place := self.places[what]) else "")
+            for what, number in self.counts.items()
+        ]
+        return counted + self.remarks
+
+
+Track = Callable[[Tally], Iterator[Block]]
+
+
+def joined(blocks: Sequence[Block]) -> Block:
+    return Block(
+        np.concatenate([block.times_s for block in blocks]),
+        np.concatenate([block.values for block in blocks]),
+    )
+
+
+def head_of(track: Track, rows: int, columns: int) -> Block:
+    """Return the first rows of a track."""
+    blocks = [Block(np.empty(0), np.empty((0, columns)))]
+    for block in track(Tally()):
+        blocks.append(block)
+        if sum(map(len, blocks)) >= rows:
+            break
+    return joined(blocks)[:rows]
+
+
+def scaled(track: Track, factors: Array | float) -> Track:
+    return lambda tally: (replace(b, values=b.values * factors) for b in track(tally))
+
+
+def evenly(track: Track, rate_hz: float, start_s: float | None = None) -> Track:
+    """Replace a track's times by a steady rate, from `start_s` or its own first time."""
+
+    def read(tally: Tally) -> Iterator[Block]:
+        zero_s, count = start_s, 0
+        for block in filter(len, track(tally)):
+            zero_s = float(block.times_s[0]) if zero_s is None else zero_s
+            times_s = zero_s + np.arange(count, count + len(block)) / rate_hz
+            count += len(block)
+            markers = tuple(
+                replace(marker, time_s=float(np.interp(marker.time_s, block.times_s, times_s)))
+                for marker in block.markers
+            )
+            yield Block(times_s, block.values, markers)
+
+    return read
+
+
+def side_by_side(tracks: Sequence[Track], widths: Sequence[int], reach_s: float) -> Track:
+    """Give the first track the columns of the others, as they were at its times.
+
+    Where another has no sample within `reach_s`, its columns are NaN.
+    """
+
+    def read(tally: Tally) -> Iterator[Block]:
+        others = [
+            _Follower(track(Tally()), width, reach_s)
+            for track, width in zip(tracks[1:], widths[1:], strict=True)
+        ]
+        for block in filter(len, tracks[0](tally)):
+            columns = [block.values, *(other.at(block.times_s) for other in others)]
+            yield replace(block, values=np.hstack(columns))
+
+    return read if len(tracks) > 1 else tracks[0]
+
+
+class _Follower:
+    def __init__(self, blocks: Iterator[Block], width: int, reach_s: float) -> None:
+        self._blocks = filter(len, blocks)
+        self._held = Block(np.empty(0), np.empty((0, width)))
+        self._reach_s = reach_s
+
+    def at(self, times_s: Array) -> Array:
+        while not (len(self._held) and self._held.times_s[-1] >= times_s[-1]):
+            if (block := next(self._blocks, None)) is None:
+                break
+            self._held = joined([self._held, block])
+            needed = max(int(np.searchsorted(self._held.times_s, times_s[0])) - 1, 0)
+            self._held = self._held[needed:]
+        known_s, values = self._held.times_s, self._held.values
+        if not len(known_s):
+            return np.full((len(times_s), values.shape[1]), np.nan)
+        found = np.column_stack([np.interp(times_s, known_s, column) for column in values.T])
+        after = np.searchsorted(known_s, times_s).clip(max=len(known_s) - 1)
+        apart_s = np.abs(known_s[[after, (after - 1).clip(min=0)]] - times_s).min(axis=0)
+        found[apart_s > self._reach_s] = np.nan
+        return found

@@ -1,0 +1,74 @@
+"""Choosing the pulse waves of a file by their names, and saying why there are none."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from ppgmonitor.formats.options import NeedsChoice, NotAWaveform
+from ppgmonitor.model import MAX_CHANNELS, Role
+from ppgmonitor.model.channel_choice import ChannelChoice, choose_channels, list_columns
+from ppgmonitor.model.column_names import (
+    axis_of,
+    is_heart_rate,
+    is_interval,
+    is_other_quantity,
+    role_of,
+)
+
+CHOOSE = "choose with --channels"
+OVERRULE = "if a column is a pulse wave after all, name it with --channels"
+
+_NUMBERED = re.compile(r"(ch|chan|channel|led|pd|slot)[ _]?\d+", re.IGNORECASE)
+
+
+def picked(names: Sequence[str], columns: Sequence[int]) -> ChannelChoice:
+    return choose_channels(names, ",".join(f"{_label(names[i])}{i + 1}" for i in columns))
+
+
+def _label(name: str) -> str:
+    """A lone letter was not recognised as a colour, and must not become one now."""
+    return f"{(len(name) > 1 and role_of(name)) or Role.PPG}="
+
+
+def recognised_waves(names: Sequence[str]) -> ChannelChoice | None:
+    """Return the columns that are pulse waves by name, or None."""
+    choice = choose_channels(names)
+    if all(channel.role is Role.AMBIENT for channel in choice.channels):
+        # Beside an ambient light reading, numbered channels are optical too.
+        numbered = [i for i, name in enumerate(names) if _NUMBERED.fullmatch(name)]
+        if not (choice.channels and numbered):
+            return None
+        choice = picked(names, sorted([*numbered, *choice.columns]))
+    if len(choice.columns) > MAX_CHANNELS:
+        cause = f"it has {len(choice.columns)} pulse channels, and the limit is {MAX_CHANNELS}"
+        raise NeedsChoice("channels", cause, CHOOSE)
+    return choice
+
+
+def unexplained(names: Sequence[str], columns: Sequence[int]) -> list[int]:
+    """Return those of `columns` whose names leave open what they are."""
+    return [
+        i for i in columns if not is_other_quantity(names[i]) and role_of(names[i]) != Role.AMBIENT
+    ]
+
+
+def only_wave(names: Sequence[str], candidates: Sequence[int]) -> tuple[ChannelChoice, list[str]]:
+    """Take the one column that may be the pulse, and say so."""
+    if not candidates:
+        raise no_wave(names)
+    if len(candidates) > 1:
+        listed = list_columns([names[i] or str(i + 1) for i in candidates])
+        raise NeedsChoice("channels", f"it is not clear which of {listed} is the pulse", CHOOSE)
+    name = names[candidates[0]] or f"column {candidates[0] + 1}"
+    return picked(names, candidates), [f"'{name}' was taken as the pulse wave"]
+
+
+def no_wave(names: Sequence[str]) -> NotAWaveform:
+    kinds = (
+        (is_interval, "beat intervals, not a waveform"),
+        (is_heart_rate, "heart rates, not a waveform"),
+        (lambda name: axis_of(name) is not None, "an accelerometer but no pulse waveform"),
+    )
+    held = next((text for is_kind, text in kinds if any(map(is_kind, names))), "no pulse waveform")
+    return NotAWaveform(f"it holds {held} (columns: {list_columns(names)})", OVERRULE)
