@@ -13,17 +13,19 @@ from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import plain_tip
 
 FLASH_HZ = {Priority.HIGH: 1.5, Priority.MEDIUM: 0.5, Priority.LOW: 0.0}
+TURN_S = 2.0
 _LIT_SHARE = 0.6
 _PADDING = 12
 
 
 class AlarmBanner(QWidget):
-    """It takes the colour of its most urgent alarm, and each alarm has a mark for each priority."""
+    """It has the colour of its most urgent alarm. Alarms that do not fit together take turns."""
 
     def __init__(self, name: str, size_px: int) -> None:
         super().__init__()
         self.text = ""
         self.priority = Priority.LOW
+        self._lines: list[str] = []
         self._lit = True
         self._size_px = size_px
         self.setAccessibleName(name)
@@ -32,20 +34,36 @@ class AlarmBanner(QWidget):
 
     def show_alarms(self, alarms: Sequence[Alarm], clock_s: float) -> None:
         lines = [f"{'!' * alarm.priority} {alarm.text}" for alarm in alarms]
-        text, priority = "    ".join(lines), alarms[0].priority if alarms else Priority.LOW
-        lit = clock_s * FLASH_HZ[priority] % 1 < _LIT_SHARE
-        if text != self.text:
+        if lines != self._lines:
+            self._lines = lines
             self.setToolTip(plain_tip("\n".join(lines)))
-            self.setAccessibleDescription(text)
+            self.setAccessibleDescription("\n".join(lines))
             self.setVisible(bool(alarms))
             self.updateGeometry()
-        if (text, priority, lit) != (self.text, self.priority, self._lit):
-            self.text, self.priority, self._lit = text, priority, lit
+        priority = alarms[0].priority if alarms else Priority.LOW
+        lit = clock_s * FLASH_HZ[priority] % 1 < _LIT_SHARE
+        look = (self._fitting_text(clock_s), priority, lit)
+        if look != (self.text, self.priority, self._lit):
+            self.text, self.priority, self._lit = look
             self.update()
 
+    def _fitting_text(self, clock_s: float) -> str:
+        together = "    ".join(self._lines)
+        if len(self._lines) < 2 or self._width_of(together) <= self.width():
+            return together
+        return self._turn(int(clock_s / TURN_S) % len(self._lines))
+
+    def _turn(self, index: int) -> str:
+        count = len(self._lines)
+        return self._lines[index] + (f"  ({index + 1}/{count})" if count > 1 else "")
+
+    def _width_of(self, text: str) -> int:
+        metrics = QFontMetrics(theme().font(self._size_px, bold=True))
+        return metrics.horizontalAdvance(text) + theme().px(2 * _PADDING + 4)
+
     def sizeHint(self) -> QSize:
-        width = QFontMetrics(theme().font(self._size_px, bold=True)).horizontalAdvance(self.text)
-        return QSize(width + theme().px(2 * _PADDING + 4), theme().px(36))
+        widths = [self._width_of(self._turn(index)) for index in range(len(self._lines))]
+        return QSize(max(widths, default=0), theme().px(36))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         look, token = theme(), f"alarm_{self.priority.word}"

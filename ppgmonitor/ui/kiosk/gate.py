@@ -1,0 +1,141 @@
+"""The screens that lie over the visitor's: keypads, and behind the PIN the operator's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from ppgmonitor.model import InputError
+from ppgmonitor.model.resources import resource_path
+from ppgmonitor.model.translation import _, load_languages
+from ppgmonitor.monitor.kiosk import KioskFlow, KioskSettings, PersonalCodes, PinLock
+from ppgmonitor.monitor.kiosk.access import CODE_DIGITS, PIN_DIGITS, check_pin
+from ppgmonitor.store import StoreError
+from ppgmonitor.ui.context import AppContext
+from ppgmonitor.ui.kiosk.codes import CodesCard
+from ppgmonitor.ui.kiosk.keypad import KeypadScreen
+from ppgmonitor.ui.kiosk.operator_screen import OperatorScreen, SettingsForm
+from ppgmonitor.ui.shell import THEME_KEY
+from ppgmonitor.ui.theme import set_theme
+
+KEYPAD_IDLE_S = 30
+OPERATOR_IDLE_S = 120
+
+Overlay = KeypadScreen | OperatorScreen
+
+
+class Gate(QObject):
+    """`screen` is the one on top, if any. Left alone, it goes and the kiosk is locked again."""
+
+    changed = Signal()
+    leave_requested = Signal()
+
+    def __init__(
+        self, context: AppContext, flow: KioskFlow, last_problem: Callable[[], str]
+    ) -> None:
+        super().__init__()
+        self.screen: Overlay | None = None
+        self.lock = PinLock(context.store.preferences)
+        self.codes = PersonalCodes(context.store)
+        folders = (resource_path("translations"), context.store.path.parent / "translations")
+        self.languages, self._language_problems = load_languages(folders)
+        self.idle_timer = QTimer(self, singleShot=True)
+        self.idle_timer.timeout.connect(self.dismiss)
+        self._context = context
+        self._flow = flow
+        self._last_problem = last_problem
+
+    def has_codes(self) -> bool:
+        try:
+            return bool(self.codes.holders())
+        except StoreError:
+            return False
+
+    def note_activity(self) -> None:
+        if self.idle_timer.isActive():
+            self.idle_timer.start()
+
+    def dismiss(self) -> None:
+        if self.lock.is_set:
+            self._put_up(None)
+        else:
+            self.leave_requested.emit()  # the kiosk never runs without a PIN
+
+    def ask_code(self) -> None:
+        words = (_("Enter your code"), _("It has 8 digits, and comes from the staff."))
+        wait_s = lambda: self.codes.wait_s  # noqa: E731
+        self._put_up(KeypadScreen(words, CODE_DIGITS, self._sign_in, self.dismiss, wait_s))
+
+    def ask_pin(self) -> None:
+        words = (_("Operator"), _("Enter the PIN to change settings or leave the kiosk."))
+        wait_s = lambda: self.lock.wait_s  # noqa: E731
+        self._put_up(KeypadScreen(words, PIN_DIGITS[1], self._unlock, self.dismiss, wait_s))
+
+    def choose_pin(self) -> None:
+        rule = _("Use 4 to 12 digits. It is needed to change settings and to leave the kiosk.")
+        words = (_("Choose the operator's PIN"), rule)
+        self._put_up(KeypadScreen(words, PIN_DIGITS[1], self._ask_pin_again, self.dismiss))
+
+    def _ask_pin_again(self, pin: str) -> None:
+        def compare(repeated: str) -> None:
+            if repeated != pin:
+                self.choose_pin()
+                assert isinstance(self.screen, KeypadScreen)
+                self.screen.refuse(_("The two PINs differ. Please start again."))
+            else:
+                self.lock.set(pin)
+                self._open_operator()
+
+        check_pin(pin)
+        words = (_("Repeat the PIN"), _("Enter the same digits once more."))
+        self._put_up(KeypadScreen(words, PIN_DIGITS[1], compare, self.dismiss))
+
+    def _sign_in(self, code: str) -> None:
+        try:
+            user = self.codes.user_of(code)
+        except StoreError:
+            raise InputError(_("Codes cannot be checked just now.")) from None
+        if user is None:
+            raise InputError(_("That code is not known."))
+        self._flow.begin(user)
+        self.dismiss()
+
+    def _unlock(self, pin: str) -> None:
+        if not self.lock.opens(pin):
+            raise InputError(_("Wrong PIN."))
+        self._open_operator()
+
+    def _open_operator(self) -> None:
+        flow = self._flow
+        flow.finish()
+        link = "" if flow.available else flow.measurement.link.message
+        problems = [text for text in (link, self._last_problem(), *self._language_problems) if text]
+        screen = OperatorScreen(
+            SettingsForm(flow.settings, self.languages),
+            CodesCard(self._context.store, self.codes),
+            problems,
+            self._apply,
+        )
+        screen.finished.connect(self.dismiss)
+        screen.pin_requested.connect(self.choose_pin)
+        screen.leave_requested.connect(self.leave_requested)
+        self._put_up(screen, OPERATOR_IDLE_S)
+
+    def _apply(self, form: SettingsForm) -> None:
+        settings, theme_name = form.settings(), form.theme.currentData()
+        if settings != self._flow.settings:
+            self._context.store.preferences.set(KioskSettings.KEY, settings.to_stored())
+            self._flow.settings = settings
+        self._context.set_preference(THEME_KEY, theme_name)
+        set_theme(theme_name)
+
+    def _put_up(self, screen: Overlay | None, idle_s: int = KEYPAD_IDLE_S) -> None:
+        old, self.screen = self.screen, screen
+        self._flow.held = screen is not None
+        self.idle_timer.stop()
+        if screen and self.lock.is_set:
+            self.idle_timer.start(1000 * idle_s)
+        self.changed.emit()
+        if old:
+            old.deleteLater()

@@ -1,0 +1,86 @@
+"""The screen that leads a visitor from the welcome through the measurement."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QWidget
+
+from ppgmonitor.model.translation import _
+from ppgmonitor.monitor.feeds import pulse_feed
+from ppgmonitor.monitor.history import History
+from ppgmonitor.monitor.kiosk import KioskFlow, Stage
+from ppgmonitor.monitor.measurement import Update
+from ppgmonitor.ui.kiosk.dial import Dial
+from ppgmonitor.ui.kiosk.look import BigButton
+from ppgmonitor.ui.kiosk.wording import prompt_for
+from ppgmonitor.ui.widgets import STRETCH, Label, SweepTrace, column, row
+
+_SETTLING_S = 10  # about what it takes to place the finger and find the pulse
+
+
+class GuideScreen(QWidget):
+    def __init__(self, flow: KioskFlow, ask_code: Callable[[], None]) -> None:
+        super().__init__()
+        self.offers_codes = False
+        self._flow = flow
+        self._traced: History | None = None
+        self.dial = Dial()
+        self.greeting = Label(role="heading", elide=True)
+        self.greeting.set_tone("info")
+        self.headline = Label(role="display", wrap=True)
+        self.detail = Label(role="lead", wrap=True)
+        self.trace = SweepTrace("pulse", span_s=5, width=2.5)
+        self.trace.ground = "background"
+        self.start_button = BigButton(flow.retry, kind="primary")
+        self.code_button = BigButton(ask_code, "user")
+        self.cancel_button = BigButton(flow.finish)
+        buttons = row(self.start_button, self.code_button, self.cancel_button, STRETCH, spacing=14)
+        words = column(
+            STRETCH,
+            self.greeting,
+            self.headline,
+            self.detail,
+            (self.trace, 2),
+            column(buttons, margin=(0, 14)),
+            STRETCH,
+            spacing=12,
+        )
+        self.setLayout(row((self.dial, 42), (words, 58), spacing=44, margin=(20, 8)))
+
+    def follow(self, update: Update) -> None:
+        """Move what moves."""
+        self.dial.follow(self._flow, update)
+        history = self._flow.measurement.history
+        traced = history if self._flow.stage is Stage.MEASURING else None
+        if traced is not self._traced:
+            self._traced = traced
+            self.trace.follow(pulse_feed(traced) if traced else None)
+        self.trace.advance(history.end_s)
+
+    def refresh(self) -> None:
+        flow, prompt = self._flow, prompt_for(self._flow)
+        stage, visit = flow.stage, flow.visit
+        user = visit.user if visit else None
+        self.greeting.setText(_("Hello, {name}").format(name=user.name) if user else "")
+        self.greeting.setVisible(user is not None)
+        self.headline.setText(_(prompt.headline))
+        self.headline.set_tone(prompt.tone)
+        self.detail.setText(_(prompt.detail).format(seconds=flow.settings.good_s + _SETTLING_S))
+        # Room for two lines, so that the trace keeps its place as the advice changes.
+        lines = 2 if stage is Stage.MEASURING else 0
+        self.detail.setMinimumHeight(lines * self.detail.fontMetrics().lineSpacing())
+        self.trace.setVisible(stage is Stage.MEASURING and bool(visit and visit.tape.info.channels))
+        self.start_button.set_text(_("Try again") if stage is Stage.FAILED else _("Start"))
+        self.start_button.setVisible(stage in (Stage.WELCOME, Stage.FAILED) and flow.available)
+        self.code_button.set_text(_("I have a code"))
+        self.code_button.setVisible(stage is Stage.WELCOME and self.offers_codes)
+        self.cancel_button.set_text(_("Finish") if stage is Stage.FAILED else _("Cancel"))
+        self.cancel_button.setVisible(stage in (Stage.PLACE, Stage.MEASURING, Stage.FAILED))
+
+    def confirm(self) -> None:
+        if self.start_button.isVisible():
+            self.start_button.click()
+
+    def cancel(self) -> None:
+        self._flow.finish()

@@ -1,0 +1,57 @@
+"""The top of every screen: whose kiosk it is, the languages, and the operator's way in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from ppgmonitor.model import Origin, StreamInfo
+from ppgmonitor.model.translation import N_, Language, _, spoken
+from ppgmonitor.ui.widgets import STRETCH, Button, Glyph, Label, column, row
+
+MOST_BUTTONS = 4
+_ORIGINS = {Origin.SIMULATED: N_("Simulated data"), Origin.REPLAYED: N_("Replayed data")}
+
+
+class Header(QWidget):
+    def __init__(
+        self,
+        languages: Mapping[str, Language],
+        choose: Callable[[str], None],
+        unlock: Callable[[], None],
+    ) -> None:
+        super().__init__()
+        self._codes = list(languages)
+        self.title = Label(role="heading", elide=True)
+        self.origin = Label(role="badge")
+        self.origin.set_tone("warning")
+        self.language_buttons: dict[str, Button] = {}
+        self.language_list = QComboBox()
+        self.language_list.addItems([language.name for language in languages.values()])
+        self.language_list.activated.connect(lambda index: choose(self._codes[index]))
+        self.lock_button = Button("", unlock, kind="flat")
+        self.lock_button.set_icon("lock", "muted")
+        if 1 < len(languages) <= MOST_BUTTONS:
+            self.language_buttons = {
+                code: Button(language.name, partial(choose, code), kind="flat", checkable=True)
+                for code, language in languages.items()
+            }
+        choices = [*self.language_buttons.values()] or [self.language_list]
+        self._controls: list[QWidget] = [*(choices if len(languages) > 1 else []), self.lock_button]
+        badge = column(STRETCH, self.origin, STRETCH)
+        name = row(Glyph("pulse", "pulse", 28), self.title, badge, spacing=12)
+        self.setLayout(row(name, STRETCH, *self._controls, margin=(20, 0)))
+
+    def refresh(self, title: str, info: StreamInfo | None, with_controls: bool) -> None:
+        self.title.setText(title or _("Pulse check"))
+        self.origin.setText(_(_ORIGINS.get(info.origin, "")) if info else "")
+        self.origin.setVisible(bool(self.origin.text()))
+        self.lock_button.setAccessibleName(_("Operator"))
+        self.language_list.setCurrentIndex(self._codes.index(spoken().code))
+        for code, button in self.language_buttons.items():
+            button.setChecked(code == spoken().code)
+        self.setMinimumHeight(self.lock_button.sizeHint().height())
+        for control in self._controls:
+            control.setVisible(with_controls)

@@ -1,0 +1,187 @@
+"""The kiosk: shows the screen that belongs to the moment, and keeps its source running."""
+
+from __future__ import annotations
+
+import math
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QKeyEvent, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QPushButton
+
+from ppgmonitor.engine import Settings
+from ppgmonitor.model import LinkState, LiveSource, StreamInfo
+from ppgmonitor.model.translation import ENGLISH, _, speak, spoken
+from ppgmonitor.monitor.kiosk import KioskFlow, KioskSettings, Stage
+from ppgmonitor.monitor.measurement import Measurement, Update
+from ppgmonitor.monitor.personal import personal_setup
+from ppgmonitor.monitor.player import Player
+from ppgmonitor.store import User
+from ppgmonitor.ui.context import AppContext
+from ppgmonitor.ui.kiosk import look
+from ppgmonitor.ui.kiosk.gate import Gate, Overlay
+from ppgmonitor.ui.kiosk.guide import GuideScreen
+from ppgmonitor.ui.kiosk.header import Header
+from ppgmonitor.ui.kiosk.locked_window import LockedWindow
+from ppgmonitor.ui.kiosk.result import ResultScreen
+from ppgmonitor.ui.kiosk.wording import prompt_for
+from ppgmonitor.ui.theme import set_theme, theme_events
+from ppgmonitor.ui.widgets import Label, column
+
+LANGUAGE_IDLE_S = 60
+REPLAY_AFTER_MS = {LinkState.ENDED: 300, LinkState.FAILED: 10_000}
+_ACTIVITY = (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.TouchBegin)
+
+
+class KioskWindow(LockedWindow):
+    """Raises `InputError` if the store, which holds the PIN, cannot be read."""
+
+    closing = Signal()  # while all is still in view
+
+    def __init__(
+        self, context: AppContext, source: LiveSource | Measurement, *, base: Settings | None = None
+    ) -> None:
+        super().__init__()
+        self._context = context
+        self._base = base or Settings()
+        stored = context.store.preferences.get(KioskSettings.KEY)
+        measurement = source if isinstance(source, Measurement) else Measurement(source, self._base)
+        self.flow = KioskFlow(measurement, KioskSettings.from_stored(stored), self._settings_for)
+        self.result = ResultScreen(context, self.flow)
+        self.gate = Gate(context, self.flow, lambda: self.result.problem)
+        self.guide = GuideScreen(self.flow, self.gate.ask_code)
+        self.header = Header(self.gate.languages, self._choose_language, self.gate.ask_pin)
+        self.footer = Label(role="caption", wrap=True)
+        self.footer.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.current: GuideScreen | ResultScreen | Overlay = self.guide
+        self._stage = column((self.guide, 1), (self.result, 1))
+        self._shown: object = None
+        self._last_stage = self.flow.stage
+        self._language_timer = QTimer(self, singleShot=True, interval=1000 * LANGUAGE_IDLE_S)
+        self.result.hide()
+        self.setLayout(column(self.header, (self._stage, 1), self.footer, margin=(12, 10)))
+        self.setMinimumSize(620, 360)
+        self.setWindowTitle("ppgmonitor")
+        self._connect()
+        self._restyle()
+        self._reset_language()
+        self.guide.offers_codes = self.gate.has_codes()
+        context.adopt(measurement)
+        if not self.gate.lock.is_set:
+            self.gate.choose_pin()
+
+    def _connect(self) -> None:
+        self.flow.on_update = self._hear
+        self.gate.changed.connect(self._follow_gate)
+        self.gate.leave_requested.connect(self.shut_down)
+        self._language_timer.timeout.connect(self._drop_idle_language)
+        theme_events().changed.connect(self._restyle)
+
+    def shut_down(self) -> None:
+        """Close without the PIN. This is for the program; no key or touch leads here."""
+        if self.isVisible():
+            self.closing.emit()
+        self.release()
+        self._context.stop_measurement()
+        speak(ENGLISH)
+
+    def _settings_for(self, user: User | None, info: StreamInfo) -> Settings:
+        # Never the saved filter state: every visit starts cold.
+        return personal_setup(self._context.store, user.id if user else None, info, self._base)[0]
+
+    def _hear(self, update: Update) -> None:
+        stage = self.flow.stage
+        if stage is not self._last_stage:
+            over = self._last_stage is Stage.RESULT or (
+                stage is Stage.WELCOME and self._last_stage is not Stage.UNAVAILABLE
+            )
+            self._last_stage = stage
+            if over:
+                self._reset_language()
+        self._refresh()
+        self.guide.follow(update)
+        if update.finished and isinstance(self.flow.measurement.source, Player):
+            QTimer.singleShot(REPLAY_AFTER_MS[update.link.state], self, self._play_again)
+
+    def _play_again(self) -> None:
+        player = self.flow.measurement.source
+        if isinstance(player, Player) and self.isVisible():
+            measurement = Measurement(Player(player.recording, player.speed), self._base)
+            self.flow.attach(measurement)
+            self._context.adopt(measurement)
+
+    def _follow_gate(self) -> None:
+        if self.gate.screen:
+            self._stage.addWidget(self.gate.screen, 1)
+        else:
+            self.guide.offers_codes = self.gate.has_codes()
+            if self.flow.settings is not self._spoken_for:
+                self._reset_language()
+        self._refresh()
+
+    def _refresh(self) -> None:
+        flow, visit = self.flow, self.flow.visit
+        finished = visit if flow.stage is Stage.RESULT else None
+        screen = self.gate.screen or (self.result if finished else self.guide)
+        words = (prompt_for(flow), spoken())
+        left_s = math.ceil(flow.left_s) if finished else None
+        shown = (screen, flow.stage, flow.available, visit, words, left_s, flow.settings)
+        if shown == self._shown:
+            return
+        self._shown = shown
+        self.result.present(finished)
+        self.header.refresh(flow.settings.title, flow.measurement.info, not self.gate.screen)
+        self.footer.setText(_("For information only. This is not a certified medical device."))
+        self.footer.setVisible(not self.gate.screen)
+        self.guide.refresh()
+        screen.refresh()
+        if screen is not self.current:
+            self.current.hide()
+            self.current = screen
+            screen.show()
+            screen.setFocus()
+
+    def _choose_language(self, code: str) -> None:
+        speak(self.gate.languages.get(code, ENGLISH))
+        backwards = spoken().right_to_left
+        self.setLayoutDirection(Qt.LayoutDirection(int(backwards)))
+        self._language_timer.start()
+        self._shown = None
+        self._refresh()
+
+    def _reset_language(self) -> None:
+        self._spoken_for = self.flow.settings
+        self._choose_language(self.flow.settings.language)
+
+    def _drop_idle_language(self) -> None:
+        if self.flow.stage is Stage.WELCOME and not self.gate.screen:
+            self._reset_language()
+        self._language_timer.start()
+
+    def _restyle(self) -> None:
+        self.setStyleSheet(look.style_sheet())
+        self._shown = None
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in _ACTIVITY:
+            self.gate.note_activity()
+            self.flow.linger()
+        return False
+
+    def showEvent(self, event: QShowEvent) -> None:
+        # The native window hears all input first, whichever widget it is meant for.
+        self.windowHandle().installEventFilter(self)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        focused = self.focusWidget()
+        if event.isAutoRepeat():
+            return
+        if event.key() == Qt.Key.Key_Escape:
+            self.current.cancel()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            if isinstance(focused, QPushButton) and focused.isVisible():
+                focused.click()
+            else:
+                self.current.confirm()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        set_theme(scale=look.scale_for(self.width(), self.height()))
