@@ -2,7 +2,10 @@
 
 import time
 
-NOT_A_MEDICAL_DEVICE = (
+from ppgmonitor.model.profiles import Spo2Curve
+from ppgmonitor.model.translation import N_
+
+NOT_A_MEDICAL_DEVICE = N_(
     "ppgmonitor is a research and wellness instrument, not a certified medical device. "
     "Do not use it for diagnosis or treatment."
 )
@@ -13,6 +16,15 @@ def format_duration(seconds: float) -> str:
     minutes, second = divmod(max(0, int(seconds)), 60)
     hours, minute = divmod(minutes, 60)
     return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
+
+
+def format_curve(curve: Spo2Curve) -> str:
+    """Return the curve's formula in R, the ratio of ratios."""
+    terms = [f"{curve.c0:.1f}"]
+    for factor, power in ((curve.c1, "R"), (curve.c2, "R²")):
+        if factor:
+            terms.append(f"{'−' if factor < 0 else '+'} {abs(factor):.1f} {power}")
+    return " ".join(terms)
 
 
 def format_moment(unix_s: float) -> str:

@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ppgmonitor.model import Array
+from ppgmonitor.model import Array, Span
 
 Fact = tuple[str, str]  # a label and its text
-Interval = tuple[float, float]  # start and end, in seconds
 
 
 @dataclass(frozen=True)
@@ -51,14 +50,14 @@ class Strip:
 class Report:
     title: str
     subject: str  # who was measured
-    span: Interval
+    span: Span
+    value_heading: str
     banner: str = ""  # says so if the data was not measured live
     facts: tuple[Fact, ...] = ()
     vitals: tuple[VitalRow, ...] = ()
-    value_heading: str = "Median"
     trends: tuple[Trend, ...] = ()
-    gated: tuple[Interval, ...] = ()
-    excluded: tuple[Interval, ...] = ()
+    gated: tuple[Span, ...] = ()
+    excluded: tuple[Span, ...] = ()
     strip: Strip | None = None
     variability: tuple[Fact, ...] = ()
     settings: tuple[Fact, ...] = ()

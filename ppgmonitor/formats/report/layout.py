@@ -20,13 +20,14 @@ from ppgmonitor.formats.report.page import (
     Page,
 )
 from ppgmonitor.model.phrases import NOT_A_MEDICAL_DEVICE, format_duration
+from ppgmonitor.model.translation import _
 
 MOST_PAGES = 2
 
 _LEFT, _TOP = 44.0, 42.0
 _RIGHT = PAGE_WIDTH - _LEFT
 _WIDTH = _RIGHT - _LEFT
-_BOTTOM = PAGE_HEIGHT - 58
+_BOTTOM = PAGE_HEIGHT - 66
 _AXIS_ROOM = 20.0
 _BODY, _SMALL, _LEADING = 8.0, 6.8, 11.5
 _HEADING_HEIGHT = 30.0
@@ -99,13 +100,13 @@ class _Layout:
 
     def vitals(self) -> None:
         self.heading(
-            "Vitals", 0, "Coverage is the share of the time in which a value was confirmed."
+            _("Vitals"), 0, _("Coverage is the share of the time in which a value was confirmed.")
         )
         self.y += 11
         for x, text, align in (
             (138, self.report.value_heading, RIGHT),
-            (178, "Range", 0),
-            (244, "Coverage", 0),
+            (178, _("Range"), 0),
+            (244, _("Coverage"), 0),
         ):
             self.page.text(_LEFT + x, self.y, text, _SMALL, MUTED, align=align)
         self.y += 4
@@ -133,7 +134,9 @@ class _Layout:
         if not report.trends:
             return
         height = 40.0 if len(report.trends) > 2 else 58.0
-        self.heading("Trends", len(report.trends) * (height + 17), "Gaps are withheld values.")
+        self.heading(
+            _("Trends"), len(report.trends) * (height + 17), _("Gaps are withheld values.")
+        )
         self._legend()
         for trend in report.trends:
             box = Box(_LEFT + _AXIS_ROOM, self.y + 17, _WIDTH - _AXIS_ROOM, height)
@@ -147,8 +150,8 @@ class _Layout:
     def _legend(self) -> None:
         x = _RIGHT
         for stretches, text, colour in (
-            (self.report.excluded, "Excluded", charts.EXCLUDED_COLOUR),
-            (self.report.gated, "Motion", charts.GATED_COLOUR),
+            (self.report.excluded, _("Excluded"), charts.EXCLUDED_COLOUR),
+            (self.report.gated, _("Motion"), charts.GATED_COLOUR),
         ):
             if stretches:
                 self.page.text(x, self.y - 6, text, _SMALL, MUTED, align=RIGHT)
@@ -158,18 +161,18 @@ class _Layout:
 
     def strip(self) -> None:
         if (strip := self.report.strip) is not None:
-            self.heading("Typical pulse", 76, strip.caption)
+            self.heading(_("Typical pulse"), 76, strip.caption)
             box = Box(_LEFT + _AXIS_ROOM, self.y + 6, _WIDTH - _AXIS_ROOM, 62)
             charts.draw_strip(self.page, box, strip)
             self.y = box.bottom + 8
 
     def variability(self) -> None:
         if self.report.variability:
-            self.heading("Pulse rate variability", 26, "From all trusted intervals.")
+            self.heading(_("Pulse rate variability"), 26, _("From all trusted intervals."))
             self.fact_columns(self.report.variability)
 
     def settings(self) -> None:
-        self.heading("Settings", len(self.report.settings) * _LEADING)
+        self.heading(_("Settings"), len(self.report.settings) * _LEADING)
         for label, text in self.report.settings:
             self.make_room(2 * _LEADING)
             self.page.text(_LEFT, self.y + _LEADING, label, _BODY, MUTED)
@@ -182,32 +185,35 @@ class _Layout:
             for line in wrapped(paragraph, _WIDTH, _BODY, _MOST_NOTE_LINES + 1)
         ]
         if len(lines) > _MOST_NOTE_LINES:
-            lines[_MOST_NOTE_LINES:] = ["The notes go on in the stored session."]
+            lines[_MOST_NOTE_LINES:] = [_("The notes go on in the stored session.")]
         if lines:
-            self.heading("Notes", len(lines) * _LEADING)
+            self.heading(_("Notes"), len(lines) * _LEADING)
         for line in lines:
             self.paragraph(line, 1)
 
     def events(self) -> None:
         events = self.report.events
         if events:
-            self.heading("Markers and events", min(len(events), 4) * _LEADING)
+            self.heading(_("Markers and events"), min(len(events), 4) * _LEADING)
         for index, (time_s, text) in enumerate(events):
             left = len(events) - index
             if not self.make_room(min(left, 2) * _LEADING):
-                self.paragraph(f"{left} more are in the stored session.", 1, MUTED)
+                self.paragraph(
+                    _("{count} more are in the stored session.").format(count=left), 1, MUTED
+                )
                 return
             self.page.text(_LEFT, self.y + _LEADING, format_duration(time_s), _BODY, MUTED)
-            self.paragraph(text.strip() or "Marker", 1, indent=70)
+            self.paragraph(text.strip() or _("Marker"), 1, indent=70)
 
     def footers(self) -> None:
         y = _BOTTOM + 14
-        self.pages[0].text(_LEFT, y + 11, NOT_A_MEDICAL_DEVICE, 7)
+        for number, line in enumerate(wrapped(_(NOT_A_MEDICAL_DEVICE), _WIDTH, 7, 2)):
+            self.pages[0].text(_LEFT, y + 11 + 9 * number, line, 7)
         for number, page in enumerate(self.pages, 1):
             page.line([(_LEFT, y), (_RIGHT, y)])
-            page.text(_LEFT, y + 21, f"ppgmonitor {__version__}", _SMALL, MUTED)
-            count = f"Page {number} of {len(self.pages)}"
-            page.text(_RIGHT, y + 21, count, _SMALL, MUTED, align=RIGHT)
+            page.text(_LEFT, y + 30, f"ppgmonitor {__version__}", _SMALL, MUTED)
+            count = _("Page {number} of {count}").format(number=number, count=len(self.pages))
+            page.text(_RIGHT, y + 30, count, _SMALL, MUTED, align=RIGHT)
 
 
 def pages_of(report: Report) -> list[Page]:
