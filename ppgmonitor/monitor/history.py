@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections import deque
 from collections.abc import Iterable
@@ -50,6 +51,10 @@ class History:
         # These take their row types from the first results.
         self._beats: TimedRing | None = None
         self._readings: TimedRing | None = None
+
+    def frozen(self) -> History:
+        """Return a copy that later steps leave alone."""
+        return copy.deepcopy(self, {id(self.info): self.info})
 
     def add_results(self, results: Results) -> None:
         signals, beats, readings = results.signals, results.beats.records, results.readings.records

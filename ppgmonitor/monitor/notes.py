@@ -16,7 +16,7 @@ def note_for(vital: Vital, measurement: Measurement) -> str:
         return NOT_SENT
     parts = []
     if shown.confirmed is None and vital is Vital.PERFUSION:
-        parts.append("Needs the steady level")
+        parts.append("Needs the signal's DC level")
     elif vital is Vital.PULSE and reading.hr_source is RateSource.TRACKER:
         parts.append("From the spectrum")
     elif vital is Vital.SPO2 and not measurement.settings.spo2_curve.calibrated:

@@ -20,12 +20,13 @@ RECORD_SENSORS = "monitor.record_sensors"
 
 
 class Station:
-    """Holds one measurement at a time. It works on, without keeping anything, if the store fails."""
+    """Holds one measurement at a time. If the store fails it works on, keeping nothing."""
 
     def __init__(self) -> None:
         self.user: User | None = None
         self.measurement: Measurement | None = None
         self.base_settings = Settings()
+        self.uses_profile = True
         self.lsl_name: str | None = None
         self._store: Store | None = None
         self._recorder: Recorder | None = None
@@ -97,6 +98,7 @@ class Station:
         """Another person starts from nothing, and in a session of their own."""
         same = self._user_id == (user.id if user else None)
         self.user = user
+        self.uses_profile |= not same
         if same or self.running is None:
             return
         was_recording, old_attendant = self.recorder is not None, self._attendant
@@ -150,7 +152,8 @@ class Station:
         self._attendant = Attendant(measurement, self._store_if_sound(), self._user_id)
 
     def _prepare(self, info: StreamInfo) -> tuple[Settings, bytes | None]:
-        return personal_setup(self._store, self._user_id, info, self.base_settings)
+        settings, state = personal_setup(self._store, self._user_id, info, self.base_settings)
+        return settings if self.uses_profile else dataclasses.replace(settings, profile=None), state
 
     def _prepared_settings(self, measurement: Measurement) -> Settings:
         self._store_if_sound()

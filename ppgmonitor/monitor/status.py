@@ -61,7 +61,7 @@ _THERMALS = {
 _GATE_HELP = "While gated, SpO₂, PRV and breathing pause, and the traces are shaded."
 _RATE_HELP = "The rate that arrives, then the engine's even rate. What is missing is interpolated."
 _TIMING_HELP = "How unevenly frames are timed, and the gaps too long to interpolate."
-_THERMAL_HELP = "The sensor's and this computer's temperature; a dash means not reported."
+_THERMAL_HELP = "The sensor's and this computer's temperature. Slowed: the rate dropped."
 _ENGINE_HELP = "The instruction set in use. An overrun is data that found a buffer full."
 
 
@@ -139,12 +139,16 @@ def timing_status(reading: Reading | None, grid_hz: float) -> Status:
 
 def thermal_status(reading: Reading | None, host_c: float | None) -> Status:
     level, word = _THERMALS[reading.thermal if reading else Thermal.NOT_REPORTED]
-    text = word or "Not reported"
+    host = "Host not reported" if host_c is None else f"Host {host_c:.0f} °C"
     if reading and reading.temperature_c is not None:
         site = "skin" if reading.temperature_is_skin else "chip"
-        text = f"{word} {site} {reading.temperature_c:.0f} °C".strip()
-    host = "Host temp. –" if host_c is None else f"Host {host_c:.0f} °C"
-    return Status(level, text[0].upper() + text[1:], host, _THERMAL_HELP)
+        text = f"{word} {site}" if word else site.capitalize()
+        return Status(level, f"{text} {reading.temperature_c:.0f} °C", host, _THERMAL_HELP)
+    if word:
+        return Status(level, word, host, _THERMAL_HELP)
+    if host_c is None:
+        return Status(level, "Temperature", "Not reported", _THERMAL_HELP)
+    return Status(level, host, "Sensor not reported", _THERMAL_HELP)
 
 
 def profile_status(measurement: Measurement | None, user_name: str | None) -> Status:

@@ -138,6 +138,8 @@ class VitalBoard:
         theirs = self._fresh_from_device(vital, now_s)
         if (value := getattr(reading, vital)) is not None:
             return Shown(value, device_value=theirs)
+        if vital is Vital.PERFUSION and vital in self._ours and reason is Reason.NONE:
+            reason = reading.quality_reason or reading.prv_reason  # it has no reason of its own
         held = _within(self._ours.get(vital), now_s, DIMMED_FOR_S)
         return Shown(held, held is not None, reason, device_value=theirs)
 

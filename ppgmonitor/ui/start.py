@@ -56,7 +56,7 @@ class StartPage(Page):
             "pulse",
             "breathing",
             "Watch the demo",
-            "A simulated tour of 90 seconds: rest, motion, a hot sensor, finger off.",
+            "A simulated 90-second tour of motion, heat and lost contact.",
             lambda: self._simulate("demo"),
         )
         self.scenarios = QComboBox(placeholderText="Simulate…")
@@ -77,7 +77,9 @@ class StartPage(Page):
             column(
                 column(name, Label(promise, "muted", wrap=True), spacing=10),
                 row(*((tile, 1) for tile in tiles), spacing=14),
-                row(Label("Measuring", "muted"), UserButton(self.context), STRETCH, self.scenarios),
+                row(
+                    Label("Measure as", "muted"), UserButton(self.context), STRETCH, self.scenarios
+                ),
                 spacing=24,
             )
         )

@@ -8,8 +8,8 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from PySide6.QtCore import QByteArray, QObject, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtCore import QByteArray, QObject, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
@@ -60,9 +60,13 @@ class Theme:
         font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
         return font
 
-    def icon(self, name: str, token: str = "text") -> QIcon:
-        icon = QIcon(_drawn(name, self.tokens[token]))
-        icon.addPixmap(_drawn(name, self.tokens["faint"]), QIcon.Mode.Disabled)
+    def metrics(self, size_px: float) -> QFontMetrics:
+        return QFontMetrics(self.font(size_px))
+
+    def icon(self, name: str, token: str = "text", aspect: float = 1.0) -> QIcon:
+        """An `aspect` over 1 leaves room at the right, for text to follow."""
+        icon = QIcon(_drawn(name, self.tokens[token], aspect))
+        icon.addPixmap(_drawn(name, self.tokens["faint"], aspect), QIcon.Mode.Disabled)
         return icon
 
     def palette(self) -> QPalette:
@@ -83,12 +87,13 @@ class Theme:
 
 
 @functools.lru_cache(maxsize=128)
-def _drawn(name: str, colour: str) -> QPixmap:
+def _drawn(name: str, colour: str, aspect: float) -> QPixmap:
     drawing = resource_path("icons", f"{name}.svg").read_text(encoding="utf-8")
-    pixmap = QPixmap(_ICON_PX, _ICON_PX)
+    pixmap = QPixmap(round(_ICON_PX * aspect), _ICON_PX)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
-        QSvgRenderer(QByteArray(drawing.replace("currentColor", colour).encode())).render(painter)
+        renderer = QSvgRenderer(QByteArray(drawing.replace("currentColor", colour).encode()))
+        renderer.render(painter, QRectF(0, 0, _ICON_PX, _ICON_PX))
     return pixmap
 
 

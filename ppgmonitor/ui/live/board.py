@@ -21,7 +21,7 @@ MOTION = VitalLook("Motion", "%", "motion", 100, trend_middle=50)
 
 def _card(number: BigNumber, trace: QWidget | None = None) -> Card:
     card = Card(margin=0)
-    parts = [(trace, 7), (number, 3)] if trace else [(number, 1)]
+    parts = [(trace, 2), (number, 1)] if trace else [(number, 1)]
     card.body.addLayout(row(*parts, spacing=16, margin=(12, 6)))
     return card
 
@@ -44,8 +44,8 @@ class VitalsBoard(QWidget):
         self._rows = column(
             (_card(self.numbers[Vital.PULSE], self.pulse_trace), 30),
             self._lanes_card,
-            (_card(self.numbers[Vital.BREATHING], self.breathing_trace), 20),
-            (row(*((_card(number), 1) for number in small), spacing=6), 17),
+            (_card(self.numbers[Vital.BREATHING], self.breathing_trace), 22),
+            (row(*((_card(number), 1) for number in small), spacing=6), 16),
             spacing=6,
         )
         self.setLayout(self._rows)

@@ -12,10 +12,11 @@ MOST_ROWS = 8
 
 
 class ChannelLanes(QWidget):
-    """Each channel filtered, over its raw signal. A lone one is drawn raw, under the pulse trace."""
+    """Each channel filtered, over its raw signal. A lone one may be drawn raw only."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, always_filtered: bool = False) -> None:
         super().__init__()
+        self._always_filtered = always_filtered
         self.traces: list[SweepTrace] = []
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
@@ -29,17 +30,18 @@ class ChannelLanes(QWidget):
         self.traces = []
         channels = history.info.channels if history.info else ()
         rows = len(channels) if len(channels) <= MOST_ROWS else (len(channels) + 1) // 2
+        raw_only = len(channels) == 1 and not self._always_filtered
         for index, channel in enumerate(channels):
             trace = SweepTrace("spo2", channel.name, width=1.6 if len(channels) <= 4 else 1.0)
             raw = channel_feed(history, index, "raw")
-            if len(channels) == 1:
+            if raw_only:
                 trace.set_title(f"{channel.name} · raw")
                 trace.follow(raw)
             else:
                 trace.follow(channel_feed(history, index), behind=raw)
             self._grid.addWidget(trace, index % rows, index // rows)
             self.traces.append(trace)
-        if len(channels) > 1:
+        if channels and not raw_only:
             self.traces[0].set_title(f"{channels[0].name} · filtered, raw in grey")
 
     def advance(self, end_s: float) -> None:

@@ -1,4 +1,4 @@
-"""What the monitor and the bench have in common: a header, and an offer while there is no source."""
+"""What the monitor and the bench share: a header, and an offer while there is no source."""
 
 from __future__ import annotations
 

@@ -74,7 +74,7 @@ class BigNumber(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         look = theme()
-        text_px = min(max(12.0, min(self.height() / 10, self.width() / 22) / look.scale), 22.0)
+        text_px = min(max(12.0, min(self.height() / 10, self.width() / 30) / look.scale), 22.0)
         line = look.px(text_px * 1.4)
         body = QRectF(0, line, self.width(), self.height() - 2 * line)
         with QPainter(self) as painter:
@@ -83,7 +83,7 @@ class BigNumber(QWidget):
             if self._trend is None:
                 self._paint_number(painter, body)
             else:
-                used = self._paint_number(painter, body.adjusted(0, 0, -0.3 * body.width(), 0))
+                used = self._paint_number(painter, body.adjusted(0, 0, -0.36 * body.width(), 0))
                 inset = body.height() * 0.14
                 area = body.adjusted(used + look.px(12), inset, -look.px(3), -inset)
                 self._paint_trend(painter, area, *self._trend)
@@ -118,12 +118,19 @@ class BigNumber(QWidget):
             0.8 * area.height() / metrics.capHeight(),
         )
         font.setPixelSize(max(8, int(100 * fit)))
+        if self.text == DASHES:
+            font.setWeight(QFont.Weight.Light)
         painter.setFont(font)
         faded = self.dimmed or self.text == DASHES
         painter.setPen(theme().colour(self.look.token, 0.38 if faded else 1.0))
         baseline = area.center().y() + metrics.capHeight() * fit / 2
         painter.drawText(QPointF(area.left(), baseline), self.text)
         return metrics.horizontalAdvance(widest) * fit
+
+    def _trend_caption(self, known: Array, span_s: float, width_px: float) -> str:
+        low, high = (f"{value:.{self.look.decimals}f}" for value in (known.min(), known.max()))
+        span = f"{span_s / 60:.0f} min"
+        return span if low == high or width_px < theme().px(88) else f"{low}–{high} in {span}"
 
     def _paint_trend(self, painter: QPainter, area: QRectF, times_s: Array, values: Array) -> None:
         known = values[np.isfinite(values)]
@@ -133,9 +140,9 @@ class BigNumber(QWidget):
         span_s = max(SHORTEST_TREND_S, times_s[-1] - times_s[0])
         if area.height() >= look.px(44):
             painter.setFont(look.font(10))
-            painter.setPen(look.colour("faint"))
+            painter.setPen(look.colour("muted"))
             corner = _Align.AlignRight | _Align.AlignBottom
-            painter.drawText(area, corner, f"{span_s / 60:.0f} min")
+            painter.drawText(area, corner, self._trend_caption(known, span_s, area.width()))
             area = area.adjusted(0, 0, 0, -look.px(15))
         painter.setPen(look.colour("border"))
         painter.drawLine(area.bottomLeft(), area.bottomRight())

@@ -39,7 +39,6 @@ class Button(QPushButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.set_text(text)
         self.set_tip(tip)
-        self._draw_icon()
         self.clicked.connect(self._act)
         theme_events().changed.connect(self._draw_icon)
 
@@ -47,6 +46,7 @@ class Button(QPushButton):
         """Show `text` as it is; `setText` would take an ampersand for a shortcut."""
         self.setText(text.replace("&", "&&"))
         restyle(self, "bare", not text)
+        self._draw_icon()
 
     def set_tip(self, tip: str) -> None:
         self.setToolTip(plain_tip(tip))
@@ -64,8 +64,9 @@ class Button(QPushButton):
     def _draw_icon(self) -> None:
         if self._icon:
             token = self._icon_token or _ICON_TOKENS.get(self.property("kind"), "text")
-            self.setIcon(theme().icon(self._icon, token))
-            self.setIconSize(QSize(theme().px(18), theme().px(18)))
+            aspect = 4 / 3 if self.text() else 1.0
+            self.setIcon(theme().icon(self._icon, token, aspect))
+            self.setIconSize(QSize(theme().px(18 * aspect), theme().px(18)))
 
 
 class Segmented(QWidget):

@@ -12,13 +12,15 @@ from PySide6.QtCore import Qt
 from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets.pictures import save_picture
 
+_TICKS = {"maxTickLevel": 1, "maxTextLevel": 1, "tickLength": 4}
+
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]
     """Make each item once and give it new data with `setData`: rebuilding items leaks."""
 
     def __init__(self, x_label: str = "", y_label: str = "", interactive: bool = False) -> None:
         super().__init__(enableMenu=False)
-        self._labels = {"bottom": x_label, "left": y_label}
+        self._labels = {"bottom": (x_label, "muted"), "left": (y_label, "muted")}
         self._painters: list[Callable[[], None]] = []
         self._legend: Any = None
         self.setMouseEnabled(interactive, interactive)
@@ -28,7 +30,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.getPlotItem().setContentsMargins(2, 8, 10, 2)
         for side in self._labels:
             self.getAxis(side).enableAutoSIPrefix(False)
-            self.getAxis(side).setStyle(maxTickLevel=1, maxTextLevel=1, tickLength=4)
+            self.getAxis(side).setStyle(**_TICKS)
         self._restyle()
         theme_events().changed.connect(self._restyle)
 
@@ -69,6 +71,27 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
         return self._add(item, paint, ignoreBounds=True)
 
+    def set_label(self, side: str, text: str, token: str = "muted") -> None:
+        self._labels[side] = (text, token)
+        self._restyle()
+
+    def add_right_axis(self, token: str, label: str) -> Any:
+        """Return a curve with a scale of its own, at the right."""
+        main, box = self.getViewBox(), pg.ViewBox(enableMouse=False, enableMenu=False)
+        box.setZValue(-200)  # under the main one, which keeps the mouse
+        self.scene().addItem(box)
+        self.showAxis("right")
+        self.getAxis("right").linkToView(box)
+        self.getAxis("right").enableAutoSIPrefix(False)
+        self.getAxis("right").setStyle(**_TICKS)
+        box.setXLink(main)
+        main.sigResized.connect(lambda: box.setGeometry(main.sceneBoundingRect()))
+        item = self.curve(token)
+        self.removeItem(item)
+        box.addItem(item)
+        self.set_label("right", label, token)
+        return item
+
     def save(self, path: Path) -> None:
         """Write the plot as it is on screen, as PNG or SVG by the name's suffix."""
         save_picture(self, path)
@@ -81,7 +104,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.addItem(item, **options)
         if name:
             if self._legend is None:
-                self._legend = pg.LegendItem(offset=(-4, 2), verSpacing=-6, colCount=1)
+                self._legend = pg.LegendItem(offset=(-4, 2), verSpacing=-6, colCount=4)
                 self._legend.setParentItem(self.getViewBox())
             self._legend.addItem(item, _markup(name))
             self._restyle_legend()
@@ -90,14 +113,14 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def _restyle(self) -> None:
         look = theme()
         self.setBackground(look.colour("surface"))
-        for side, label in self._labels.items():
+        for side, (label, token) in self._labels.items():
             axis = self.getAxis(side)
             axis.setPen(look.colour("border"))
             axis.setTextPen(look.colour("muted"))
             axis.setTickFont(look.font(11))
             if label:
                 axis.label.setFont(look.font(11))
-                axis.setLabel(_markup(label), color=look.tokens["muted"])
+                axis.setLabel(_markup(label), color=look.tokens[token])
         self._restyle_legend()
         for paint in self._painters:
             paint()

@@ -151,7 +151,9 @@ class SweepTrace(QWidget):
         if in_front and strip.gated is not None:
             for first, end in runs(strip.gated):
                 shaded = QRectF(x[first], 0, x[end - 1] - x[first], self.height())
-                painter.fillRect(shaded, look.colour("gated", 0.16))
+                painter.fillRect(shaded, look.colour("gated", 0.11))
+                shaded.setHeight(look.px(2))
+                painter.fillRect(shaded, look.colour("gated", 0.7))
         if layer.range is None or not len(x):
             return
         low, high = layer.range
@@ -188,7 +190,7 @@ class SweepTrace(QWidget):
         if not self._title or area.left() > look.px(8) * len(self._title):
             return
         painter.setFont(look.font(11))
-        box = painter.boundingRect(self.rect(), Qt.TextFlag.TextSingleLine, self._title)
-        painter.fillRect(box.adjusted(0, 0, look.px(4), 0), look.colour(self.ground, 0.8))
         painter.setPen(look.colour(self.colour))
+        box = painter.boundingRect(self.rect(), Qt.TextFlag.TextSingleLine, self._title)
+        painter.fillRect(box.adjusted(0, 0, look.px(4), 0), look.colour(self.ground, 0.85))
         painter.drawText(box, Qt.TextFlag.TextSingleLine, self._title)

@@ -1,0 +1,1 @@
+"""What the lab bench works out from the recent signal."""

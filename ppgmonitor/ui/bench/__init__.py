@@ -1,0 +1,1 @@
+"""The lab bench: dockable panels on the running measurement."""

@@ -1,0 +1,128 @@
+"""Edits the filter chain while it runs."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QListWidget, QMenu, QWidget
+
+from ppgmonitor.engine import Settings
+from ppgmonitor.filters import STAGE_TYPES, Preset
+from ppgmonitor.model import InputError
+from ppgmonitor.monitor.bench import editing
+from ppgmonitor.monitor.bench.specimen import Specimen
+from ppgmonitor.ui.bench.chain_files import chain_menu
+from ppgmonitor.ui.bench.panel import Panel
+from ppgmonitor.ui.bench.stage_form import StageForm
+from ppgmonitor.ui.context import AppContext, sentence
+from ppgmonitor.ui.widgets import STRETCH, Button, Label, Notice, column, row, scrolling
+
+
+class ChainPanel(Panel):
+    title = "Filter chain"
+    period_s = 0.2
+
+    def __init__(self, context: AppContext) -> None:
+        super().__init__()
+        self._context = context
+        self._specimen: Specimen | None = None
+        self._shown: tuple[Settings, float] | None = None
+        self.stages = QListWidget()
+        self.stages.setAccessibleName("Stages, in the order in which they run")
+        self.stages.setProperty("role", "compact")
+        self.stages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.stages.currentRowChanged.connect(self._show_stage)
+        self.form = StageForm()
+        self.form.edited.connect(self._set)
+        self.summary = Label(role="caption", wrap=True)
+        self.refusal = Notice()
+        self.use_profile = QCheckBox("Take corners from the profile")
+        self.use_profile.clicked.connect(self._use_profile)
+        details = QWidget()
+        details.setLayout(column(self.summary, self.use_profile, self.form, STRETCH))
+        parts = ((self.stages, 4), self._buttons(), self.refusal, (scrolling(details), 4))
+        self.setLayout(column(*parts, spacing=6, margin=(8, 6)))
+
+    def _buttons(self) -> QWidget:
+        self.add_button = Button(icon="plus", tip="Add a stage after this one")
+        kinds = QMenu(self.add_button)
+        for kind, stage_type in STAGE_TYPES.items():
+            kinds.addAction(stage_type.title, functools.partial(self._add, kind))
+        self.add_button.setMenu(kinds)
+        self.remove_button = Button("", self._remove, icon="trash", tip="Remove this stage")
+        self.up_button = Button("", lambda: self._move(-1), icon="up", tip="Run it earlier")
+        self.down_button = Button("", lambda: self._move(1), icon="down", tip="Run it later")
+        self.share_button = Button(icon="copy", tip="Copy coefficients, or save the chain")
+        self.share_button.setMenu(
+            chain_menu(self._context, self, lambda: self._specimen, self.stages.currentRow)
+        )
+        edits = (self.add_button, self.remove_button, self.up_button, self.down_button)
+        bar = QWidget()
+        bar.setLayout(row(*edits, STRETCH, self.share_button, spacing=4))
+        return bar
+
+    def refresh(self, specimen: Specimen) -> None:
+        self._specimen = specimen
+        if (specimen.settings, specimen.info.rate_hz) != self._shown:
+            self._shown = specimen.settings, specimen.info.rate_hz
+            self._list_stages(specimen, self.stages.currentRow())
+
+    def _list_stages(self, specimen: Specimen, current: int) -> None:
+        titles = [stage.title for stage in specimen.chain.stages]
+        self.stages.blockSignals(True)
+        if titles != [self.stages.item(at).text() for at in range(self.stages.count())]:
+            self.stages.clear()
+            self.stages.addItems(titles)
+        self.stages.setCurrentRow(min(max(current, 0), len(titles) - 1))
+        self.stages.blockSignals(False)
+        self.caption.setText(specimen.chain.name)
+        self._show_stage()
+
+    def _show_stage(self) -> None:
+        index, specimen = self.stages.currentRow(), self._specimen
+        self.remove_button.setEnabled(index >= 0)
+        self.up_button.setEnabled(index > 0)
+        self.down_button.setEnabled(0 <= index < self.stages.count() - 1)
+        uses_profile = self._context.station.uses_profile
+        locked: tuple[str, ...] = ()
+        if specimen is None or index < 0:
+            self.form.show_stage(None)
+            self.summary.setText("With no stage, the signal passes as it is.")
+        else:
+            stage = specimen.chain.stages[index]
+            locked = editing.set_by_profile(specimen.settings, index)
+            self.form.show_stage(stage, locked)
+            self.summary.setText(stage.summary(specimen.info.rate_hz))
+        self.use_profile.setChecked(uses_profile)
+        self.use_profile.setVisible(bool(locked) or not uses_profile)
+
+    def _apply(self, edit: Callable[[Preset, int], Preset], move: int = 0) -> None:
+        index = self.stages.currentRow()
+        try:
+            self._context.set_preset(edit(self._context.station.settings.preset, index))
+        except InputError as error:
+            self.refusal.show_text(sentence(str(error)), "error")
+            self._show_stage()
+            return
+        self.refusal.clear()
+        self.outdated.emit()
+        self.stages.setCurrentRow(min(index + move, self.stages.count() - 1))
+
+    def _set(self, name: str, value: object) -> None:
+        self._apply(lambda preset, index: editing.with_setting(preset, index, name, value))
+
+    def _add(self, kind: str) -> None:
+        self._apply(lambda preset, index: editing.with_stage_added(preset, index + 1, kind), 1)
+
+    def _remove(self) -> None:
+        self._apply(editing.with_stage_removed)
+
+    def _move(self, by: int) -> None:
+        self._apply(lambda preset, index: editing.with_stage_moved(preset, index, index + by), by)
+
+    def _use_profile(self, on: bool) -> None:
+        self._context.station.uses_profile = on
+        self._context.reload_profile()
+        self.outdated.emit()

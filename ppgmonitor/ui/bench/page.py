@@ -1,0 +1,183 @@
+"""The lab bench."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QAction, QShortcut
+from PySide6.QtWidgets import QApplication, QComboBox, QMenu, QWidget
+
+from ppgmonitor.model import StreamInfo
+from ppgmonitor.monitor.bench.specimen import Sampler, Specimen
+from ppgmonitor.monitor.measurement import Measurement, Update
+from ppgmonitor.ui.bench.chain_panel import ChainPanel
+from ppgmonitor.ui.bench.docks import DockArea
+from ppgmonitor.ui.bench.frequency_panels import ResponsePanel, SpectrogramPanel, SpectrumPanel
+from ppgmonitor.ui.bench.panel import Panel
+from ppgmonitor.ui.bench.stacked import ChannelsPanel, ComparePanel
+from ppgmonitor.ui.bench.time_panels import (
+    AccelerometerPanel,
+    BaselinePanel,
+    KalmanPanel,
+    PulseShapePanel,
+)
+from ppgmonitor.ui.bench.timing_panel import TimingPanel
+from ppgmonitor.ui.context import AppContext
+from ppgmonitor.ui.live.controls import PresetChooser
+from ppgmonitor.ui.live.live_page import LivePage
+from ppgmonitor.ui.widgets import Button, EmptyState, column
+
+LAYOUT_KEY = "bench.layout"
+LSL_NAME = "ppgmonitor"
+
+
+def _panels(context: AppContext) -> dict[str, Panel]:
+    return {
+        "channels": ChannelsPanel(),
+        "baseline": BaselinePanel(),
+        "compare": ComparePanel(),
+        "spectrum": SpectrumPanel(),
+        "spectrogram": SpectrogramPanel(),
+        "shape": PulseShapePanel(),
+        "motion": AccelerometerPanel(),
+        "kalman": KalmanPanel(),
+        "timing": TimingPanel(),
+        "chain": ChainPanel(context),
+        "response": ResponsePanel(),
+    }
+
+
+class BenchPage(LivePage):
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self.panels = _panels(context)
+        self.area = DockArea(context, self.panels)
+        self.no_signal = EmptyState(
+            "bench", "No signal to work on", "This device sends only its own numbers."
+        )
+        self._sampler = Sampler()
+        self._due_s = dict.fromkeys(self.panels, 0.0)
+        self._arranged = False
+        self._info: StreamInfo | None = None
+        body = QWidget()
+        body.setLayout(column(self.area, self.no_signal))
+        self.no_signal.hide()
+        self.lay_out(body, *self._tools())
+        for panel in self.panels.values():
+            panel.outdated.connect(self.refresh_all)
+        context.preset_changed.connect(self.refresh_all)
+        context.updated.connect(self._sample)
+
+    def _tools(self) -> tuple[QWidget, ...]:
+        self.presets = PresetChooser(self.context)
+        self.freeze_button = Button(icon="freeze", tip="Freeze the plots (F)", checkable=True)
+        self.freeze_button.toggled.connect(self._freeze)
+        self.cursors_button = Button(icon="cursors", tip="Measure with cursors (C)", checkable=True)
+        self.cursors_button.toggled.connect(self._show_cursors)
+        QShortcut("F", self).activated.connect(self.freeze_button.toggle)
+        QShortcut("C", self).activated.connect(self.cursors_button.toggle)
+        self.channel = QComboBox()
+        self.channel.setAccessibleName("The channel that the other panels show")
+        self.channel.setToolTip(self.channel.accessibleName())
+        self.channel.activated.connect(self._choose_channel)
+        self.area.docks["channels"].add_tool(self.channel)
+        self.panels_button = Button(icon="panels", tip="Panels, and Lab Streaming Layer")
+        self.panels_button.setMenu(self._panels_menu())
+        return self.presets, self.freeze_button, self.cursors_button, self.panels_button
+
+    def _panels_menu(self) -> QMenu:
+        menu = QMenu(self)
+        menu.addActions([dock.toggleViewAction() for dock in self.area.docks.values()])
+        menu.addAction("Reset the layout", self.area.arrange)
+        menu.addSeparator()
+        self.lsl_action = QAction("Publish on the network (LSL)", menu, checkable=True)
+        self.lsl_action.setChecked(self.context.station.lsl_name is not None)
+        self.lsl_action.triggered.connect(self._publish)
+        menu.addAction(self.lsl_action)
+        return menu
+
+    def enter(self, *_: Any, **arguments: Any) -> None:
+        super().enter()
+        self.area.bring_back_floating()
+
+    def leave(self) -> None:
+        super().leave()
+        if self._arranged:
+            self.context.set_preference(LAYOUT_KEY, self.area.saved())
+        self.area.put_away_floating()
+
+    def show_measurement(self, measurement: Measurement) -> None:
+        if measurement.history.info is not self._info or not self._arranged:
+            self._take_stream(measurement.history.info)
+        specimen = self._specimen()
+        if specimen is None or specimen.frozen:
+            return
+        # Beside the sweep, one panel a frame: together they would make it stutter.
+        now_s = time.monotonic()
+        due = [key for key in self._in_view() if self._due_s[key] <= now_s]
+        sweeps = [key for key in due if not self.panels[key].period_s]
+        others = sorted(set(due) - set(sweeps), key=self._due_s.__getitem__)
+        for key in sweeps + others[:1]:
+            self._refresh_panel(key, specimen)
+
+    def refresh_all(self) -> None:
+        if specimen := self._specimen():
+            for key in self._in_view():
+                self._refresh_panel(key, specimen)
+
+    def _refresh_panel(self, key: str, specimen: Specimen) -> None:
+        self._due_s[key] = time.monotonic() + self.panels[key].period_s
+        self.panels[key].refresh(specimen)
+
+    def _in_view(self) -> list[str]:
+        return [key for key, dock in self.area.docks.items() if dock.in_view]
+
+    def _specimen(self) -> Specimen | None:
+        measurement = self.context.measurement
+        return self._sampler.specimen(measurement, self.context.station.settings)
+
+    def _sample(self, update: Update) -> None:
+        if self.context.measurement:
+            self._sampler.note(self.context.measurement, update)
+
+    def _take_stream(self, info: StreamInfo | None) -> None:
+        self._info = info
+        self._sampler.channel = None
+        self.freeze_button.setChecked(False)
+        self.channel.clear()
+        self.channel.addItems(
+            ["Best channel", *(each.name for each in (info.channels if info else ()))]
+        )
+        self.channel.setVisible(self.channel.count() > 2)
+        numbers_only = info is not None and not info.channels
+        self.no_signal.setVisible(numbers_only)
+        self.area.setHidden(numbers_only)
+        if not self._arranged:
+            self._arranged = True
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)  # to know our size
+            self.area.restore(self.context.preference(LAYOUT_KEY, ""))
+
+    def _choose_channel(self, index: int) -> None:
+        self._sampler.channel = index - 1 if index else None
+        self.refresh_all()
+
+    def _freeze(self, on: bool) -> None:
+        self._sampler.freeze(self.context.measurement if on else None)
+        if not on:
+            self.cursors_button.setChecked(False)
+        self.refresh_all()
+
+    def _show_cursors(self, on: bool) -> None:
+        if on:
+            self.freeze_button.setChecked(True)
+        for panel in self.panels.values():
+            panel.set_cursors(on)
+
+    def _publish(self, on: bool) -> None:
+        with self.context.reporting():
+            self.context.station.publish(LSL_NAME if on else None)
+            if on:
+                self.context.notify(f"Anyone on this network can now read “{LSL_NAME}”.", "warning")
+        self.lsl_action.setChecked(self.context.station.lsl_name is not None)

@@ -1,0 +1,124 @@
+"""What every panel of the bench can do, and the kind that is one plot with a line of figures."""
+
+from __future__ import annotations
+
+import math
+from typing import ClassVar
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QFrame, QWidget
+
+from ppgmonitor.model import Array
+from ppgmonitor.monitor.bench.specimen import Specimen
+from ppgmonitor.monitor.traces import Range, thinned
+from ppgmonitor.ui.bench.cursors import Cursors
+from ppgmonitor.ui.widgets import Label, column
+from ppgmonitor.ui.widgets.plot import Plot
+
+_ARROWS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
+
+
+def _seconds(values: list[float], *_: float) -> list[str]:
+    """The unit goes with each figure, which saves the line of an axis label."""
+    return [f"{round(value, 6):g} s".replace("-", "−") for value in values]
+
+
+class Panel(QFrame):
+    outdated = Signal()  # all panels should be refreshed now
+    title: ClassVar[str]
+    period_s: ClassVar[float] = 0.5  # between refreshes
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "dock-body")
+        self.caption = Label(role="caption", elide=True)  # the dock shows it beside the title
+        self.tools: list[QWidget] = []
+
+    @property
+    def picture(self) -> QWidget | None:
+        """What "save as a picture" saves."""
+        return None
+
+    def refresh(self, specimen: Specimen) -> None:
+        """Called while the panel is in view."""
+
+    def set_cursors(self, on: bool) -> None:
+        """Only plots have them."""
+
+
+class PlotPanel(Panel):
+    """Its axes stay put while it can, for moving them costs more than drawing the curves."""
+
+    def __init__(self, y_label: str = "", *, log_hertz: bool = False) -> None:
+        super().__init__()
+        self.plot = Plot("", y_label)
+        self.plot.disableAutoRange()
+        self.plot.setMinimumHeight(60)
+        self.cursors = Cursors(self.plot, log_hertz=log_hertz)
+        self._y_range: Range | None = None
+        self._x_range: Range | None = None
+        self._zoomable = False
+        if log_hertz:
+            ticks = [(power, f"{10.0**power:g} Hz") for power in range(-1, 4)]
+            between = [(power + math.log10(3), f"{3 * 10.0**power:g}") for power in range(-1, 3)]
+            self.plot.getAxis("bottom").setTicks([ticks, between])
+        else:
+            self.plot.getAxis("bottom").tickStrings = _seconds
+        self._box = column((self.plot, 1), self.cursors.readout, spacing=0, margin=(6, 4))
+        self.setLayout(self._box)
+
+    @property
+    def picture(self) -> QWidget:
+        return self.plot
+
+    def refresh(self, specimen: Specimen) -> None:
+        if specimen.frozen != self._zoomable:
+            self._zoomable = specimen.frozen
+            self.plot.setMouseEnabled(specimen.frozen, False)
+            self._x_range = None
+        self.draw(specimen)
+        self.cursors.read()
+
+    def draw(self, specimen: Specimen) -> None:
+        raise NotImplementedError
+
+    def set_cursors(self, on: bool) -> None:
+        self.cursors.set_visible(on)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus if on else Qt.FocusPolicy.NoFocus)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        direction = _ARROWS.get(Qt.Key(event.key()))
+        if direction is None:
+            super().keyPressEvent(event)
+        else:
+            shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+            self.cursors.nudge(int(shifted), direction)
+
+    def span_x(self, low: float, high: float) -> None:
+        if (low, high) != self._x_range:
+            self._x_range = (low, high)
+            self.plot.setXRange(low, high, padding=0)
+
+    def fit_y(self, *series: Array, least: float = 0.0) -> None:
+        """Make room for these values, in a range that is at least `least` high."""
+        values = np.concatenate(series)
+        values = values[np.isfinite(values)]
+        if not len(values):
+            return
+        low, high = float(values.min()), float(values.max())
+        height = max(high - low, least) or max(abs(high) * 0.01, 1e-9)
+        old = self._y_range
+        if not (old and old[0] <= low and high <= old[1] and height > 0.45 * (old[1] - old[0])):
+            middle = (low + high) / 2
+            self._y_range = (middle - 0.65 * height, middle + 0.65 * height)
+            self.plot.setYRange(*self._y_range, padding=0)
+
+    def thin(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Return no more points than there are pixels, unless the user may zoom in."""
+        if self._zoomable or self._x_range is None:
+            return x.copy(), y.copy()
+        px_per_unit = max(self.plot.width(), 1) / (self._x_range[1] - self._x_range[0])
+        x_px, y = thinned(x * px_per_unit, y)
+        return x_px / px_per_unit, y.copy()

@@ -1,0 +1,121 @@
+"""Panels that show several signals one above the other."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from ppgmonitor.model import Array
+from ppgmonitor.monitor.bench.specimen import Specimen
+from ppgmonitor.monitor.bench.trials import SCORED_S, Trial, compare_presets
+from ppgmonitor.monitor.feeds import channel_feed
+from ppgmonitor.monitor.history import SIGNAL_SPAN_S, History
+from ppgmonitor.ui.bench.panel import PlotPanel
+from ppgmonitor.ui.live.lanes import ChannelLanes
+from ppgmonitor.ui.theme import theme
+
+SHOWN_S = 8.0
+LONGEST_LABEL = 36
+
+
+class _StackedPanel(PlotPanel):
+    def __init__(self) -> None:
+        super().__init__()
+        self._curves: dict[str, list[Any]] = {}
+        self.plot.getAxis("left").setStyle(hideOverlappingLabels=False)
+
+    def stack(self, token: str, times_s: Array, rows: Sequence[Array | None]) -> None:
+        """Draw each row in its lane, scaled by its last seconds."""
+        curves = self._curves.setdefault(token, [])
+        curves += [self.plot.curve(token, 1) for _ in range(len(rows) - len(curves))]
+        for curve in curves:
+            curve.setData([], [])
+        for lane, (curve, values) in enumerate(zip(curves, rows, strict=False)):
+            shown = np.zeros(0) if values is None else values[times_s >= -SHOWN_S]
+            if values is not None and np.isfinite(shown).any():
+                low, high = np.nanmin(shown), np.nanmax(shown)
+                scaled = (values - (low + high) / 2) / ((high - low) or 1.0)
+                curve.setData(*self.thin(times_s, scaled.clip(-0.6, 0.6) * 0.86 - lane))
+
+    def name_lanes(self, names: Sequence[str]) -> None:
+        names = [name[:LONGEST_LABEL] for name in names]
+        axis = self.plot.getAxis("left")
+        axis.setTicks([[(-lane, name) for lane, name in enumerate(names)]])
+        widths = map(theme().metrics(11).horizontalAdvance, names)
+        axis.setWidth(max(widths, default=0) + theme().px(14))
+        self.plot.setYRange(0.5 - len(names), 0.5, padding=0)
+
+
+class ChannelsPanel(_StackedPanel):
+    """Sweeps at the full frame rate while live. Frozen, it is a plot to zoom in and measure."""
+
+    title = "Channels"
+    period_s = 0.0
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lanes = ChannelLanes(always_filtered=True)
+        self._history: History | None = None
+        self._box.insertWidget(0, self.lanes, 1)
+        self.plot.hide()
+
+    @property
+    def picture(self) -> QWidget:
+        return self.lanes if self.plot.isHidden() else self.plot
+
+    def draw(self, specimen: Specimen) -> None:
+        self.span_x(-SHOWN_S, 0)
+        self.lanes.setHidden(specimen.frozen)
+        self.plot.setVisible(specimen.frozen)
+        if specimen.frozen:
+            self._draw_frozen(specimen)
+            return
+        if specimen.history is not self._history:
+            self._history = specimen.history
+            self.lanes.follow(specimen.history)
+        self.lanes.advance(specimen.end_s)
+        self.caption.setText(f"{len(specimen.info.channels)} at {specimen.info.rate_hz:g} Hz")
+
+    def _draw_frozen(self, specimen: Specimen) -> None:
+        start_s, channels = specimen.end_s - SIGNAL_SPAN_S, range(len(specimen.info.channels))
+        times_s = specimen.last(SIGNAL_SPAN_S).times_s - specimen.end_s
+        for kind, token in (("raw", "raw"), ("filtered", "spo2")):
+            feeds = (channel_feed(specimen.history, channel, kind) for channel in channels)
+            rows = [feed(start_s, math.inf).values for feed in feeds]
+            self.stack(token, times_s, rows)
+        self.name_lanes([channel.name for channel in specimen.info.channels])
+        self.cursors.measure(specimen.channel_name, times_s, rows[specimen.channel])
+        self.caption.setText("Frozen. Drag to go back, scroll to zoom")
+
+
+def _score_line(trial: Trial) -> str:
+    if trial.problem:
+        return f"{trial.name} · not at this rate"
+    snr = f"{trial.snr_db:.1f} dB" if math.isfinite(trial.snr_db) else "– dB"
+    return f"{trial.name} · {snr} · {round(trial.delay_s * 1000)} ms"
+
+
+class ComparePanel(_StackedPanel):
+    title = "Compare"
+    period_s = 1.0
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.trials: list[Trial] = []
+
+    def draw(self, specimen: Specimen) -> None:
+        times_s, self.trials = compare_presets(specimen)
+        times_s = times_s - specimen.end_s
+        self.span_x(-SHOWN_S, 0)
+        in_force = [trial.values if trial.in_force else None for trial in self.trials]
+        others = [None if trial.in_force else trial.values for trial in self.trials]
+        self.stack("muted", times_s, others)
+        self.stack("pulse", times_s, in_force)
+        self.name_lanes([_score_line(trial) for trial in self.trials])
+        self.caption.setText(
+            f"{specimen.channel_name} through each preset, with SNR over {SCORED_S:g} s and delay"
+        )
