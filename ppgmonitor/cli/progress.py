@@ -6,6 +6,8 @@ import sys
 import time
 from typing import TYPE_CHECKING, TextIO
 
+from ppgmonitor.model.plain_text import printable
+
 if TYPE_CHECKING:
     from rich.progress import Progress
 
@@ -30,9 +32,7 @@ class ProgressBar:
     def print(self, line: str, file: TextIO) -> None:
         """Print one line, whatever characters it holds, clear of the bar."""
         self.close()
-        plain = "".join(c if c.isprintable() else " " for c in line)
-        encoding = file.encoding or "utf-8"
-        print(plain.encode(encoding, "replace").decode(encoding), file=file, flush=True)
+        print(printable(line, file.encoding), file=file, flush=True)
 
     def close(self) -> None:
         if self._bar is not None and self._bar.live.is_started:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ppgmonitor.formats.file_names import RESULT_KINDS
 from ppgmonitor.formats.safe_output import csv_line, csv_rows, number_cells, whole_text_file
 from ppgmonitor.model import (
     Contact,
@@ -25,8 +26,10 @@ from ppgmonitor.model import (
 # A `%` pattern for numbers, or the word for each number of a state.
 _Style = str | Mapping[int, str]
 _Columns = list[list[str]]
+Writer = Callable[[Results], None]
 
-_SAMPLE = "%.7g"
+_SAMPLE = "%.9g"
+_MOST_AC_DC = 0.25
 _REASONS = {reason: reason.word if reason else "" for reason in Reason}
 _VITALS: dict[str, _Style] = {
     "time_s": "%d",
@@ -68,32 +71,39 @@ def result_path(stem: Path, kind: str) -> Path:
 
 
 @contextlib.contextmanager
-def result_files(
-    stem: Path, info: StreamInfo, *, signals: bool = False
-) -> Iterator[Callable[[Results], None]]:
+def result_file(path: Path, info: StreamInfo, kind: str) -> Iterator[Writer]:
+    """Give a function that appends results to one table: "vitals", "beats" or "signals"."""
+    with whole_text_file(path) as file:
+        yield _writer(file, info, kind)
+
+
+@contextlib.contextmanager
+def result_files(stem: Path, info: StreamInfo, *, signals: bool = False) -> Iterator[Writer]:
     """Give a function that appends results. The files appear only if the block ends well."""
-    names = [channel.name for channel in info.channels]
-    tables = {
-        "vitals": (list(_VITALS), _vitals),
-        "beats": ([*_BEATS, "channel", *_per_channel(names, "ac", "dc", "ac_dc")], _beats),
-    }
-    if signals:
-        tables["signals"] = (["time_s", *_per_channel(names, "filtered", "baseline")], _signals)
+    kinds = [kind for kind in RESULT_KINDS if signals or kind != "signals"]
     with contextlib.ExitStack() as stack:
-        outputs = []
-        for kind, (header, cells_of) in tables.items():
-            file = stack.enter_context(whole_text_file(result_path(stem, kind)))
-            file.write(csv_line(header))
-            outputs.append((file, cells_of))
+        files = [stack.enter_context(whole_text_file(result_path(stem, kind))) for kind in kinds]
+        writers = [_writer(file, info, kind) for file, kind in zip(files, kinds, strict=True)]
 
         def write(results: Results) -> None:
-            for file, cells_of in outputs:
-                file.write(csv_rows(cells_of(results, len(names))))
+            for writer in writers:
+                writer(results)
 
         yield write
         # A full disk must show before the first of the files takes its place.
-        for file, _ in outputs:
+        for file in files:
             file.flush()
+
+
+def _writer(file: TextIO, info: StreamInfo, kind: str) -> Writer:
+    names = [channel.name for channel in info.channels]
+    header, cells_of = {
+        "vitals": (list(_VITALS), _vitals),
+        "beats": ([*_BEATS, "channel", *_per_channel(names, "ac", "dc", "ac_dc")], _beats),
+        "signals": (["time_s", *_per_channel(names, "filtered", "baseline")], _signals),
+    }[kind]
+    file.write(csv_line(header))
+    return lambda results: file.writelines([csv_rows(cells_of(results, len(names)))])
 
 
 def _per_channel(names: Sequence[str], *quantities: str) -> list[str]:
@@ -117,7 +127,7 @@ def _beats(results: Results, channels: int) -> _Columns:
     for channel in range(channels):
         ac, dc = beats.column("ac")[:, channel], beats.column("dc")[:, channel]
         # A ratio means something only where the steady level is there to compare with.
-        ratio = np.divide(ac, dc, out=np.full(len(ac), np.nan), where=dc > np.abs(ac))
+        ratio = np.divide(ac, dc, out=np.full(len(ac), np.nan), where=np.abs(ac) < _MOST_AC_DC * dc)
         columns += [number_cells(values, "%.6g") for values in (ac, dc, ratio)]
     return columns
 

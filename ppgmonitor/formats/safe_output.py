@@ -22,6 +22,9 @@ def written_whole(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".{os.urandom(6).hex()}.part")
     try:
         yield scratch
+        # Otherwise a power cut could leave the new name on an empty file.
+        with scratch.open("ab") as file:
+            os.fsync(file.fileno())
         scratch.replace(path)
     except OSError as error:
         if error.filename is None or Path(error.filename) == scratch:

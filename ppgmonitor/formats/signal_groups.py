@@ -13,9 +13,9 @@ from ppgmonitor.formats.options import OpenOptions, Preview, previewing
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.tracks import Track, evenly, head_of, scaled, side_by_side
 from ppgmonitor.formats.wave_names import (
+    narrowed,
     no_wave,
     only_wave,
-    picked,
     recognised_waves,
     unexplained,
 )
@@ -88,8 +88,8 @@ def _choose(
         return choose_channels(names, options.channels), []
     fast = [i for i, signal in enumerate(signals) if signal.group.rate_hz >= MIN_RATE_HZ]
     if choice := recognised_waves(names):
-        usable = [i for i in choice.columns if i in fast]
-        return picked(names, usable) if 0 < len(usable) < len(choice.columns) else choice, []
+        usable = narrowed(choice, fast)
+        return usable if usable.columns else choice, []
     if not fast:
         raise no_wave(names)
     return only_wave(names, unexplained(names, fast))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from ppgmonitor.formats.options import NeedsChoice, NotAWaveform
 from ppgmonitor.model import MAX_CHANNELS, Role
@@ -24,6 +25,11 @@ _NUMBERED = re.compile(r"(ch|chan|channel|led|pd|slot)[ _]?\d+", re.IGNORECASE)
 
 def picked(names: Sequence[str], columns: Sequence[int]) -> ChannelChoice:
     return choose_channels(names, ",".join(f"{_label(names[i])}{i + 1}" for i in columns))
+
+
+def narrowed(choice: ChannelChoice, usable: Collection[int]) -> ChannelChoice:
+    kept = [pair for pair in zip(choice.columns, choice.channels, strict=True) if pair[0] in usable]
+    return replace(choice, columns=tuple(i for i, _ in kept), channels=tuple(c for _, c in kept))
 
 
 def _label(name: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +14,9 @@ from ppgmonitor.formats.options import NotAWaveform, OpenOptions
 from ppgmonitor.formats.pace import HEAD_STAMPS, pace_of
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import Group, open_groups
-from ppgmonitor.formats.tables.cells import numbers_of
-from ppgmonitor.formats.tables.lines import Lines, first_lines, text_lines
+from ppgmonitor.formats.tables.cells import bare, decimal_marks, number_of, numbers_of
+from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines, text_lines
+from ppgmonitor.formats.tables.separators import split
 from ppgmonitor.formats.tables.table import SKIPPED_ROWS, TextTable
 from ppgmonitor.formats.timeline import mended
 from ppgmonitor.formats.tracks import Block, Tally, Track, head_of
@@ -25,28 +26,34 @@ _WAVES = {"PI": "ir", "PR": "red", "PG": "green"}
 _AXES = {"AX": "acc_x", "AY": "acc_y", "AZ": "acc_z"}
 _OTHERS = {"HR": "heart rates", "BI": "beat intervals"} | dict.fromkeys(_AXES, "an accelerometer")
 # Milliseconds, packet number, count, tag, version, reliability, and then the samples.
-_PACKET = re.compile(r'"?\d+"?([,;\t])(?:"?\d+"?\1){2}"?([A-Z][A-Z\d%])"?(?:\1"?\d+"?){2}')
-_FIRST_SAMPLE = 6
+_TAG = re.compile(r"""([,;\t]) ?"?([A-Z][A-Z\d%])"?\1""")
+_STAMP, _COUNT, _TAG_CELL, _FIRST_SAMPLE = 0, 2, 3, 6
 _HEAD_LINES = 2000
 _STAMP_COLUMN = "emotibittimestamp"
 
 
 def read(path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
     head = [line for line in first_lines(lines, _HEAD_LINES) if line.strip()]
-    packets = [found for line in head if (found := _PACKET.match(line))]
-    if len(packets) > 0.8 * len(head) and len({found[2] for found in packets}) > 1:
-        return _read_raw(lines, packets, options)
-    if any(_STAMP_COLUMN in line.lower() and "typetag" in line.lower() for line in head[:20]):
+    tags = [found for line in head if (found := _TAG.search(line))]
+    if 2 * len(tags) > len(head) and len({found[2] for found in tags}) > 1:
+        separator = tags[len(tags) // 2][1]
+        present = {bare(cell) for line in head for cell in split(line, separator)[_TAG_CELL:][:1]}
+        if present & (_WAVES | _AXES).keys():
+            return _read_raw(lines, present, separator, options)
+    if any({_STAMP_COLUMN, "typetag"} <= set(_plain(re.split("[,;\t]", x))) for x in head[:20]):
         return _read_parsed(path, TextTable(lines), options)
     return None
 
 
-def _read_raw(lines: Lines, packets: list[re.Match[str]], options: OpenOptions) -> Contents:
-    present = {found[2] for found in packets}
+def _plain(names: Iterable[str]) -> list[str]:
+    return [re.sub(r"[\W_]", "", name).lower() for name in names]
+
+
+def _read_raw(lines: Lines, present: set[str], separator: str, options: OpenOptions) -> Contents:
     if not present & set(_WAVES):
         raise NotAWaveform("this EmotiBit recording has no PI, PR or PG packets at its start")
     tags = [tag for tag in _WAVES | _AXES if tag in present]
-    groups = [_group(tag, _packet_track(lines, tag, packets[0][1])) for tag in tags]
+    groups = [_group(tag, _packet_track(lines, tag, separator)) for tag in tags]
     return open_groups("EmotiBit", groups, options)
 
 
@@ -56,21 +63,29 @@ def _packet_track(lines: Lines, tag: str, separator: str) -> Track:
     def track(tally: Tally) -> Iterator[Block]:
         for chunk in lines(tally):
             stamps, cells = [], []
-            for number, line in enumerate(chunk.lines, chunk.first_number):
-                if tag not in line or not (found := _PACKET.match(line)) or found[2] != tag:
-                    continue
-                fields = line.replace('"', "").rstrip(separator).split(separator)
-                is_cut = chunk.unfinished and number == chunk.first_number + len(chunk.lines) - 1
-                if is_cut or str(len(fields) - _FIRST_SAMPLE) != fields[2]:
-                    tally.count(SKIPPED_ROWS, 1, f"on line {number}")
-                    continue
-                cells += fields[_FIRST_SAMPLE:]
-                stamps += [float(fields[0]) / 1000] * int(fields[2])
+            for packet in _packets(chunk, tag, separator, tally):
+                cells += packet[_FIRST_SAMPLE:]
+                stamps += [packet[_STAMP]] * (len(packet) - _FIRST_SAMPLE)
             if cells:
-                values = numbers_of([cell.replace(",", ".") for cell in cells], ".")
-                yield Block(np.array(stamps), values[:, np.newaxis])
+                columns = [stamps, cells]
+                marks = decimal_marks([column[:20] for column in columns], separator)
+                times_ms, values = map(numbers_of, columns, marks)
+                yield Block(times_ms / 1000, values[:, np.newaxis])
 
     return track
+
+
+def _packets(chunk: Chunk, tag: str, separator: str, tally: Tally) -> Iterator[list[str]]:
+    for number, line in enumerate(chunk.lines, chunk.first_number):
+        cells = split(line, separator) if tag in line else []
+        if len(cells) <= _TAG_CELL or bare(cells[_TAG_CELL]) != tag:
+            continue
+        is_last = chunk.unfinished and line is chunk.lines[-1]
+        is_cut = is_last and len(cells[-1]) < len(cells[-2])
+        if is_cut or number_of(cells[_COUNT]) != len(cells) - _FIRST_SAMPLE:
+            tally.count(SKIPPED_ROWS, 1, f"on line {number}")
+        else:
+            yield cells
 
 
 def _read_parsed(path: Path, table: TextTable, options: OpenOptions) -> Contents:
@@ -105,7 +120,7 @@ def _tag_of(table: TextTable) -> str:
 
 
 def _parsed_group(table: TextTable, tag: str) -> Group:
-    names = [name.lower() for name in table.names]
+    names = _plain(table.names)
     if _STAMP_COLUMN not in names or tag.lower() not in names:
         raise InputError(f"it lacks the columns EmotiBitTimestamp and {tag}")
     columns = [names.index(_STAMP_COLUMN), names.index(tag.lower())]

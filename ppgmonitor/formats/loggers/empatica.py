@@ -5,15 +5,17 @@ from __future__ import annotations
 import dataclasses
 import re
 from collections.abc import Generator, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from ppgmonitor.formats.loggers.beside import file_beside, left_out
 from ppgmonitor.formats.options import NotAWaveform, OpenOptions
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import Group, open_groups
-from ppgmonitor.formats.tables.cells import number_of
+from ppgmonitor.formats.tables.cells import bare, is_number, number_of
 from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines, text_lines
 from ppgmonitor.formats.tables.reader import untimed
+from ppgmonitor.formats.tables.separators import split
 from ppgmonitor.formats.tables.stamps import started_unix_s
 from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.tracks import Tally, Track, evenly, scaled
@@ -21,7 +23,7 @@ from ppgmonitor.model import MIN_RATE_HZ, InputError
 
 _COUNTS_PER_G = 64
 _RATES_HZ = (1, 4, 32, 64)
-_HEAD_LINES = 8
+_HEAD_LINES = 16
 
 
 @dataclasses.dataclass(frozen=True)
@@ -56,20 +58,19 @@ def read(path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
 
 def _header_of(head: Sequence[str]) -> _Header | None:
     filled = [(i, line.strip(" \t,;")) for i, line in enumerate(head) if line.strip(" \t,;")]
-    if len(filled) < 2:
-        return None
-    starts, rates = (_cells(line) for _, line in filled[:2])
-    start_s = started_unix_s(starts[0]) if ":" in starts[0] else number_of(starts[0])
-    is_header = len(set(starts)) == len(set(rates)) == 1 and len(starts) == len(rates)
-    if not (is_header and start_s and 1e9 < start_s < 4e9 and number_of(rates[0]) in _RATES_HZ):
-        return None
-    return _Header(start_s, number_of(rates[0]), len(rates), filled[1][0] + 1)
+    for (_, first), (number, second) in pairwise(filled):
+        starts, rates = _cells(first), _cells(second)
+        start_s = started_unix_s(starts[0]) if ":" in starts[0] else number_of(starts[0])
+        is_header = len(set(starts)) == len(set(rates)) == 1 and len(starts) == len(rates)
+        if is_header and start_s and 1e9 < start_s < 4e9 and number_of(rates[0]) in _RATES_HZ:
+            return _Header(start_s, number_of(rates[0]), len(rates), number + 1)
+    return None
 
 
 def _cells(line: str) -> list[str]:
-    # One comma is a decimal comma, since there is either one column or three.
-    marks = r"[;\t]" if re.search(r"[;\t]", line) or line.count(",") == 1 else ","
-    return [cell.strip(' "') for cell in re.split(marks, line)]
+    if is_number(line):
+        return [line]
+    return [bare(cell) for cell in split(line, next((m for m in ";\t" if m in line), ",")) or [""]]
 
 
 def _accelerometer(path: Path) -> Group:

@@ -5,19 +5,20 @@ from __future__ import annotations
 import math
 import re
 import statistics
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ppgmonitor.model import Array
 
-_MISSING = frozenset(
-    ("", "-", "--", "–", "—", ".", "?", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none")
-)
+SHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z]+(/0)?[!?])")
+
+_MISSING = re.compile(r"[-–—.?]*|[-+]?(nan|inf(inity)?|ovf)|<?n/?a>?|null|none", re.IGNORECASE)
 _WRAPPING = " \t\xa0\"'[]="
 _NUMBER = re.compile(
-    r"(?P<sign>[-+−–]?)(?P<digits>[.,]?\d[\d.,'’ \xa0\u202f\u2009]{0,40}?)"
-    r"(?P<power>[eE][-+]?\d{1,3})?\s?(?:[mµμu]?[Vs]|m?g|%)?"
+    r"(?P<sign>[-+−–]?)(?P<digits>[.,]?\d[\d.,'’ ]{0,40}?)"
+    r"(?P<power>[eE][-+]?\d{1,3})?\s?(?:[mμu]?[Vs]|m?g|%)?"
 )
 _GROUPED = re.compile(r"\d{1,3}(?:(\D)\d{2,3})?(?:\1\d{2,3})*(?<=\d{3})")
 # 1.002 and 1,002 are a thousand and two in some places, and about one in others.
@@ -30,7 +31,7 @@ def bare(cell: str) -> str:
 
 
 def is_missing(cell: str) -> bool:
-    return bare(cell).lower() in _MISSING
+    return bool(_MISSING.fullmatch(bare(cell)) or SHEET_ERROR.fullmatch(bare(cell)))
 
 
 def is_number(cell: str) -> bool:
@@ -39,9 +40,11 @@ def is_number(cell: str) -> bool:
 
 def number_of(cell: str, decimal_mark: str = ".") -> float:
     """Return NaN for anything else. `decimal_mark` settles only what can be read in two ways."""
-    text = bare(cell)
+    text = bare(cell if cell.isascii() else unicodedata.normalize("NFKC", cell))
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"  # as accountants write it
+    elif text.endswith("-"):
+        text = f"-{text[:-1]}"
     found = _NUMBER.fullmatch(text)
     if found is None:
         return math.nan
@@ -87,6 +90,12 @@ def decimal_marks(columns: Sequence[Sequence[str]], separator: str | None) -> li
     commas = any("," in cell for column in columns for cell in column if is_number(cell))
     usual = _commonest(own) or ("," if commas and separator != "," else ".")
     return [mark or usual for mark in own]
+
+
+def is_doubtful(column: Sequence[str]) -> bool:
+    """Tell whether every number has a comma that could as well group digits as start decimals."""
+    found = [_TWO_WAYS.fullmatch(bare(cell)) for cell in column if is_number(cell)]
+    return bool(found) and all(each and each[1] == "," for each in found)
 
 
 def _mark_of(cells: list[str]) -> str:

@@ -142,14 +142,17 @@ def _first_row(lines: Sequence[str], filled: list[int], separator: str, kinds: l
     if Kind.NUMBER not in kinds or not (run or is_row(lines[filled[max(len(filled) - 2, 0)]])):
         raise _no_table(lines)
     start = run[0] if run else len(lines)
-    # Step back over a damaged row or a remark among the first rows.
-    earlier = [i for i in filled if i < start][-4 * _RUN :]
-    for i in reversed(earlier):
+    # Step back over damaged rows and remarks among the first rows.
+    damaged = start
+    for i in reversed([i for i in filled if i < start][-4 * _RUN :]):
         cells = split(lines[i], separator)
-        if is_row(lines[i]) and len(cells) == len(kinds):
-            start = i
-        elif any(map(_recognised, cells)) and not any(map(is_value, cells)):
-            break
+        values = sum(map(is_value, cells))
+        if len(cells) == len(kinds) and (is_row(lines[i]) or values > len(cells) / 2):
+            start = damaged = i
+        elif any(map(_recognised, cells)) and not values:
+            return damaged
+        elif values:
+            damaged = i  # or a line like "rate,100", unless there is a header above it
     return start
 
 

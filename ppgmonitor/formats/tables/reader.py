@@ -26,7 +26,7 @@ from ppgmonitor.formats.tables.wave_columns import choose_waves
 from ppgmonitor.formats.timeline import mended
 from ppgmonitor.formats.tracks import Block, Tally, Track, evenly, scaled
 from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ
-from ppgmonitor.model.column_names import role_of
+from ppgmonitor.model.column_names import is_time, role_of
 
 _FEW_INTERVALS = 500
 
@@ -87,8 +87,9 @@ def _track(
         assert isinstance(timing, Clock)
         latest = math.nan
         for rows in filter(len, table.rows([timing.column, *columns], tally)):
+            rows = rows[~np.isnan(rows).all(axis=1)] if np.isnan(rows[:, 0]).any() else rows
             stamps = filled_forward(rows[:, 0], latest) if timing.is_patchy else rows[:, 0]
-            latest = stamps[-1]
+            latest = stamps[-1] if len(stamps) else latest
             yield Block(stamps * timing.unit_s, rows[:, 1:])
 
     track = stamped if isinstance(timing, Clock) else untimed(table, columns)
@@ -144,6 +145,9 @@ def _only_rate_hz(table: TextTable, waves: list[int], stated_hz: list[float]) ->
     if stated_hz:
         raise NeedsChoice("rate", f"its header gives {rates}", GIVE_RATE)
     cause = "it has no time column and states no sample rate"
+    for column, cell in zip(table.columns, table.layout.sample[0], strict=True):
+        if is_time(column.name):
+            cause = f"'{column.name}' holds '{cell[:40]}', which gives no time for each row"
     if len(table.columns) == 1 and shapes.may_be_heart_rates(table.head[:, waves[0]]):
         remedy = f"if it is a waveform and not a list of heart rates, {GIVE_RATE}"
         raise NeedsChoice("rate", cause, remedy)

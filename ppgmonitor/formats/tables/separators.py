@@ -7,7 +7,7 @@ import re
 import statistics
 from collections.abc import Sequence
 
-from ppgmonitor.formats.tables.cells import is_missing, is_number
+from ppgmonitor.formats.tables.cells import SHEET_ERROR, is_missing, is_number
 from ppgmonitor.formats.tables.stamps import is_stamp
 
 SPACES = " "  # any run of white space
@@ -42,7 +42,8 @@ def _split_quoted(line: str, separator: str) -> list[str]:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(COMMENT_MARKS) and not line.startswith("#N/A")
+    text = line.lstrip(' \t"')
+    return text.startswith(COMMENT_MARKS) and not SHEET_ERROR.match(text)
 
 
 def is_value(cell: str) -> bool:

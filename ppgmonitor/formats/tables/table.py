@@ -16,12 +16,13 @@ from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines
 from ppgmonitor.formats.tables.separators import SINGLE, SPACES, is_comment, split
 from ppgmonitor.formats.tables.stamps import StampReader
 from ppgmonitor.formats.tracks import Tally
-from ppgmonitor.model import Array
+from ppgmonitor.model import Array, InputError
 
 SKIPPED_ROWS = "rows skipped as unreadable"
 MISSING_CELLS = "empty or unreadable cells"
 HEAD_ROWS = 2000
 _RECENT_ROWS = 200
+_FEW_ROWS = 50
 
 
 class TextTable:
@@ -42,7 +43,13 @@ class TextTable:
     def head(self) -> Array:
         """The first rows of every column, with NaN for text."""
         valued = [i for i, column in enumerate(self.columns) if column.kind is not Kind.TEXT]
-        found = self.first_rows(valued, HEAD_ROWS)
+        tally = Tally()
+        found = self.first_rows(valued, HEAD_ROWS, tally)
+        if tally.counts[SKIPPED_ROWS] > max(_FEW_ROWS, (~np.isnan(found)).any(axis=1).sum() / 2):
+            raise InputError(
+                f"too many of its rows do not fit a table of {len(self.columns)} columns "
+                f"(first {tally.places[SKIPPED_ROWS]})"
+            )
         head = np.full((len(found), len(self.columns)), np.nan)
         head[:, valued] = found
         return head
@@ -52,9 +59,9 @@ class TextTable:
         filled = np.flatnonzero(~np.isnan(self.head[:SAMPLE_ROWS, columns]).all(axis=1))
         return len(filled) > 1 and bool(np.mean(np.diff(filled) > 1) > 0.2)
 
-    def first_rows(self, columns: Sequence[int], count: int) -> Array:
+    def first_rows(self, columns: Sequence[int], count: int, tally: Tally | None = None) -> Array:
         parts = [np.empty((0, len(columns)))]
-        with contextlib.closing(self.rows(columns, Tally(), count)) as blocks:
+        with contextlib.closing(self.rows(columns, tally or Tally(), count)) as blocks:
             for block in blocks:
                 parts.append(block)
                 if sum(map(len, parts)) >= count:
@@ -74,6 +81,11 @@ class TextTable:
                     is_cut = chunk.unfinished and end >= len(chunk.lines)
                     part = Chunk(chunk.lines[start:end], chunk.first_number + start, is_cut)
                     yield parser.parse(part)
+
+
+def _was_sample(line: str) -> bool:
+    """A garbled row keeps its place, or a file without times would run fast. Words have none."""
+    return any(map(str.isdigit, line)) and sum(map(str.isalpha, line)) < 2
 
 
 class _Parser:
@@ -145,26 +157,24 @@ class _Parser:
                 )
             ]
         )
-        # A row of words is no sample, but one whose cells are left empty keeps its place.
         kept = np.ones(len(rows), dtype=bool)
         for i in np.flatnonzero(np.isnan(values).all(axis=1)):
             kept[i] = all(is_missing(texts[i]) for texts in cells)
         self._count(SKIPPED_ROWS, numbers[~kept])
         self._count(MISSING_CELLS, numbers[kept][np.nonzero(np.isnan(values[kept]))[0]])
+        kept[~kept] = [_was_sample(chunk.lines[n - chunk.first_number]) for n in numbers[~kept]]
         return values[kept]
 
     def _split(self, chunk: Chunk) -> tuple[list[list[str]], NDArray[np.intp]]:
-        """Return the rows that have a cell for each column, and their line numbers."""
+        """Return the rows and their line numbers. A misshapen row has only unreadable cells."""
         rows, numbers = [], []
         for number, line in enumerate(chunk.lines, chunk.first_number):
             cells = split(line, self._separator)
             if not cells or (not line[0].isdigit() and is_comment(line)):
                 continue
             if len(cells) != self._width:
-                if not self._is_whole(cells, line):
-                    self._tally.count(SKIPPED_ROWS, 1, f"on line {number}")
-                    continue
-                cells += [""] * (self._width - len(cells))
+                filler = [""] * (self._width - len(cells))
+                cells = cells + filler if self._is_whole(cells, line) else ["!"] * self._width
             rows.append(cells)
             numbers.append(number)
         return rows, np.array(numbers, dtype=np.intp)

@@ -8,9 +8,18 @@ import numpy as np
 
 from ppgmonitor.formats.options import NeedsChoice
 from ppgmonitor.formats.tables import shapes
+from ppgmonitor.formats.tables.cells import is_doubtful, number_of
 from ppgmonitor.formats.tables.layout import Kind
+from ppgmonitor.formats.tables.separators import SINGLE
 from ppgmonitor.formats.tables.table import TextTable
-from ppgmonitor.formats.wave_names import CHOOSE, only_wave, picked, recognised_waves, unexplained
+from ppgmonitor.formats.wave_names import (
+    CHOOSE,
+    narrowed,
+    only_wave,
+    picked,
+    recognised_waves,
+    unexplained,
+)
 from ppgmonitor.model import InputError
 from ppgmonitor.model.channel_choice import ChannelChoice, choose_channels, list_columns
 from ppgmonitor.model.column_names import is_heart_rate
@@ -23,6 +32,18 @@ def choose_waves(
     table: TextTable, text: str | None, clocks: list[int]
 ) -> tuple[ChannelChoice, list[str]]:
     """Return the choice, and what was assumed in it. `clocks` are the columns that hold times."""
+    choice, notes = _choose(table, text, clocks)
+    cells = [row[choice.columns[0]] for row in table.layout.sample]
+    is_unquoted = table.layout.separator == SINGLE and "," in cells[0] and not table.names[0]
+    if is_unquoted or is_doubtful(cells):
+        value = number_of(cells[0], table.columns[choice.columns[0]].decimal_mark)
+        notes.append(f"numbers like {cells[0].strip()} were read as {value:.10g}")
+    return choice, notes
+
+
+def _choose(
+    table: TextTable, text: str | None, clocks: list[int]
+) -> tuple[ChannelChoice, list[str]]:
     if text is not None:
         counters = [i for i, name in enumerate(table.names) if not name and _counts(table, i)]
         return _checked(table, choose_channels(table.names, text, reserved=clocks + counters)), []
@@ -31,7 +52,7 @@ def choose_waves(
         filled = [i for i in choice.columns if i in numeric]
         if 0 < len(filled) < len(choice.columns):
             empty = list_columns([table.names[i] for i in choice.columns if i not in filled])
-            return picked(table.names, filled), [f"left out for having no numbers: {empty}"]
+            return narrowed(choice, filled), [f"left out for having no numbers: {empty}"]
         return _checked(table, choice), []
     _refuse_interleaved(table)
     others = [i for i in numeric if i not in clocks and not _counts(table, i)]
@@ -84,8 +105,6 @@ def _unnamed_waves(table: TextTable, columns: list[int]) -> tuple[ChannelChoice,
         taken = f"columns {numbers} were" if len(columns) > 1 else f"column {numbers} was"
         advice = " (for SpO2, say which is which: --channels red,ir)" * (len(columns) > 1)
         notes = [f"it has no header; {taken} taken as the pulse wave{advice}"]
-    elif table.columns[0].decimal_mark == ",":
-        notes = ["it has no header; its commas were read as decimal commas"]
     return picked(table.names, columns), notes
 
 
