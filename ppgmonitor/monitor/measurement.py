@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -269,7 +270,8 @@ class Measurement:
         self._run = run
         self._began = run is not None
         self.history = History(run.info if run else None)
-        self._board = VitalBoard(numbers_only=run is not None and run.engine is None)
+        self._board = VitalBoard(self.history.info)
+        self._moved = (self._clock(), 0.0)  # when the signal's time last advanced, and to what
         self._latest = self.reading = _SETTLING
         self.vitals: Mapping[Vital, Shown] = self._board.shown(_SETTLING, 0.0)
 
@@ -332,11 +334,14 @@ class Measurement:
         return tuple(readings)
 
     def _judge_silence(self) -> None:
+        clock_s = self._clock()
         if self.paused:
-            self._heard_s = self._clock()
-        quiet_s = self._clock() - self._heard_s
-        self._silent = quiet_s > SILENCE_S
-        absent = self._silent or self.finished or self._intake.link.state is LinkState.LOST
+            self._heard_s = clock_s
+        # Frames that the engine cannot use, such as those of a stuck clock, confirm nothing either.
+        if self.paused or self.now_s != self._moved[1]:
+            self._moved = (clock_s, self.now_s)
+        self._silent = clock_s - self._heard_s > SILENCE_S
+        stalled_s = math.inf if self.finished else clock_s - self._moved[0]
+        absent = stalled_s > SILENCE_S or self._intake.link.state is LinkState.LOST
         self.reading = no_data_reading(self._latest) if absent else self._latest
-        age_s = float("inf") if self.finished else quiet_s if absent else 0.0
-        self.vitals = self._board.shown(self.reading, self.now_s + age_s)
+        self.vitals = self._board.shown(self.reading, self.now_s + (stalled_s if absent else 0))

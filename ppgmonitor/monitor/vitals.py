@@ -11,7 +11,9 @@ from ppgmonitor.model import (
     DeviceReading,
     Reading,
     Reason,
+    Role,
     SignalState,
+    StreamInfo,
     Temperature,
     TemperatureSite,
     Thermal,
@@ -76,8 +78,10 @@ def no_data_reading(last: Reading) -> Reading:
 class VitalBoard:
     """Remembers when each vital was last confirmed, by the engine and by the device."""
 
-    def __init__(self, *, numbers_only: bool = False) -> None:
-        self._numbers_only = numbers_only
+    def __init__(self, info: StreamInfo | None) -> None:
+        roles = {channel.role for channel in info.channels} if info else set()
+        self._numbers_only = info is not None and not roles
+        self._has_red_and_infrared = roles >= {Role.RED, Role.INFRARED}
         self._ours: dict[Vital, tuple[float, float]] = {}  # time_s, value
         self._theirs: dict[Vital, tuple[float, float]] = {}
         self._temperature: Temperature | None = None
@@ -144,11 +148,14 @@ class VitalBoard:
         return Shown(held, held is not None, reason, device_value=theirs)
 
     def _is_the_devices(self, vital: Vital) -> bool:
+        if self._numbers_only:
+            return vital is Vital.PULSE or vital in self._theirs
         # Where we could measure but withhold, the device's number must not slip into our place.
-        beyond_us = vital in (Vital.SPO2, Vital.PERFUSION) and vital not in self._ours
-        if self._numbers_only and vital is Vital.PULSE:
-            return True
-        return vital in self._theirs and (self._numbers_only or beyond_us)
+        beyond_us = {
+            Vital.SPO2: not self._has_red_and_infrared,
+            Vital.PERFUSION: vital not in self._ours,
+        }
+        return vital in self._theirs and beyond_us.get(vital, False)
 
     def _shown_by_device(self, vital: Vital, reading: Reading, now_s: float) -> Shown:
         if reading.state in (SignalState.NO_DATA, SignalState.STARTING) and self._numbers_only:
