@@ -78,7 +78,7 @@ def no_data_reading(last: Reading) -> Reading:
 class VitalBoard:
     """Remembers when each vital was last confirmed, by the engine and by the device."""
 
-    def __init__(self, info: StreamInfo | None) -> None:
+    def __init__(self, info: StreamInfo | None = None) -> None:
         roles = {channel.role for channel in info.channels} if info else set()
         self._numbers_only = info is not None and not roles
         self._has_red_and_infrared = roles >= {Role.RED, Role.INFRARED}
