@@ -11,7 +11,7 @@ import sys
 from ppgmonitor.cli.options import add_source_options, positive_number, source_from
 from ppgmonitor.cli.progress import ProgressBar
 from ppgmonitor.filters import alpha_for
-from ppgmonitor.model import InputError, LinkState, Reason, StreamInfo
+from ppgmonitor.model import InputError, Reason, StreamInfo
 from ppgmonitor.monitor.calibration.keeping import keep_outcome
 from ppgmonitor.monitor.calibration.procedure import NEEDED_S, Calibration, Outcome
 from ppgmonitor.monitor.calibration.wording import guidance_for, profile_facts
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             bar.print(json.dumps(_summary(user.name, info, outcome)), sys.stdout)
             return 0
-        bar.print(f"Stored the profile of {user.name} on {info.sensor or info.name}.", sys.stdout)
+        bar.print(f"Stored the profile of {user.name} on {info.sensor}.", sys.stdout)
         for label, text in profile_facts(outcome.profile, outcome.evidence):
             bar.print(f"  {label:<18}{text.replace('α', 'alpha')}", sys.stdout)
     return 0
@@ -73,11 +73,9 @@ class _Guide:
             self.calibration = Calibration(self._measurement.info)
         if self.calibration is None:
             return
-        if update.results:
-            self.calibration.add(update.results)
+        self.calibration.hear(update)
         if not (update.finished or self.calibration.complete):
-            lost = update.link.state is LinkState.LOST
-            self._show(self.calibration.good_s, Reason.NO_DATA if lost else self.calibration.fault)
+            self._show(self.calibration.good_s, self.calibration.fault)
 
     def _show(self, good_s: int, fault: Reason) -> None:
         if (guidance := guidance_for(fault)) != self._said:

@@ -22,4 +22,5 @@ PAGES = {
     "users": PageEntry("users.page:UsersPage", "Users", icon="users"),
     "review": PageEntry("review.page:ReviewPage", "Playback", under="sessions"),
     "calibration": PageEntry("users.calibration:CalibrationPage", "Calibration", under="users"),
+    "oximetry": PageEntry("users.oximetry:OximetryPage", "SpO₂ curve", under="connect"),
 }

@@ -28,10 +28,11 @@ _LEFT, _TOP = 44.0, 42.0
 _RIGHT = PAGE_WIDTH - _LEFT
 _WIDTH = _RIGHT - _LEFT
 _BOTTOM = PAGE_HEIGHT - 66
-_AXIS_ROOM = 20.0
+_AXIS_ROOM, _INDENT = 20.0, 70.0
 _BODY, _SMALL, _LEADING = 8.0, 6.8, 11.5
 _HEADING_HEIGHT = 30.0
 _MOST_NOTE_LINES = 14
+_MOST_ENTRY_LINES = 4
 _BANNER_COLOUR = "#8a4b00"
 
 
@@ -53,13 +54,14 @@ class _Layout:
             self.pages.append(Page())
             running_head = f"{self.report.title} · {self.report.subject}"
             self.y = _TOP
-            self.paragraph(running_head, 1, MUTED)
+            self.line(running_head, MUTED)
+            self.y += _LEADING / 2
         return self.y + height <= _BOTTOM
 
-    def paragraph(self, text: str, most_lines: int, colour: str = INK, indent: float = 0) -> None:
-        for line in wrapped(text, _WIDTH - indent, _BODY, most_lines):
+    def line(self, text: str, colour: str = INK) -> None:
+        for line in wrapped(text, _WIDTH, _BODY, 1):
             self.y += _LEADING
-            self.page.text(_LEFT + indent, self.y, line, _BODY, colour)
+            self.page.text(_LEFT, self.y, line, _BODY, colour)
 
     def heading(self, text: str, content_height: float, remark: str = "") -> None:
         self.make_room(_HEADING_HEIGHT + content_height)
@@ -126,8 +128,9 @@ class _Layout:
         page.fill(Box(_LEFT + 244, y - 5.5, 44, 5), RULE)
         page.fill(Box(_LEFT + 244, y - 5.5, 0.44 * row.coverage_pct, 5), colour)
         page.text(_LEFT + 316, y, f"{int(row.coverage_pct)} %", _BODY, align=RIGHT)
-        for line in wrapped(row.note, _WIDTH - 332, _SMALL, 1):
-            page.text(_LEFT + 328, y, line, _SMALL, MUTED)
+        lines = wrapped(row.note, _WIDTH - 332, _SMALL, 2)
+        for number, line in enumerate(lines):
+            page.text(_LEFT + 328, y + 8 * number - 4.5 * (len(lines) - 1), line, _SMALL, MUTED)
 
     def trends(self) -> None:
         report = self.report
@@ -168,15 +171,28 @@ class _Layout:
 
     def variability(self) -> None:
         if self.report.variability:
-            self.heading(_("Pulse rate variability"), 26, _("From all trusted intervals."))
+            self.heading(
+                _("Pulse rate variability"),
+                26,
+                _("Of all trusted intervals together. The RMSSD above is of one minute at a time."),
+            )
             self.fact_columns(self.report.variability)
+
+    def entry(self, label: str, text: str, spare: float = 0) -> bool:
+        """Place a text beside its label, if it fits with `spare` points left below."""
+        lines = wrapped(text, _WIDTH - _INDENT, _BODY, _MOST_ENTRY_LINES) or [""]
+        if not self.make_room(len(lines) * _LEADING + spare):
+            return False
+        self.page.text(_LEFT, self.y + _LEADING, label, _BODY, MUTED)
+        for line in lines:
+            self.y += _LEADING
+            self.page.text(_LEFT + _INDENT, self.y, line, _BODY)
+        return True
 
     def settings(self) -> None:
         self.heading(_("Settings"), len(self.report.settings) * _LEADING)
         for label, text in self.report.settings:
-            self.make_room(2 * _LEADING)
-            self.page.text(_LEFT, self.y + _LEADING, label, _BODY, MUTED)
-            self.paragraph(text, 2, indent=70)
+            self.entry(label, text)
 
     def notes(self) -> None:
         lines = [
@@ -189,7 +205,7 @@ class _Layout:
         if lines:
             self.heading(_("Notes"), len(lines) * _LEADING)
         for line in lines:
-            self.paragraph(line, 1)
+            self.line(line)
 
     def events(self) -> None:
         events = self.report.events
@@ -197,13 +213,9 @@ class _Layout:
             self.heading(_("Markers and events"), min(len(events), 4) * _LEADING)
         for index, (time_s, text) in enumerate(events):
             left = len(events) - index
-            if not self.make_room(min(left, 2) * _LEADING):
-                self.paragraph(
-                    _("{count} more are in the stored session.").format(count=left), 1, MUTED
-                )
+            if not self.entry(format_duration(time_s), text, _LEADING if left > 1 else 0):
+                self.line(_("{count} more are in the stored session.").format(count=left), MUTED)
                 return
-            self.page.text(_LEFT, self.y + _LEADING, format_duration(time_s), _BODY, MUTED)
-            self.paragraph(text.strip() or _("Marker"), 1, indent=70)
 
     def footers(self) -> None:
         y = _BOTTOM + 14

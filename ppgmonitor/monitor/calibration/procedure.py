@@ -12,11 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppgmonitor.engine.presets import load_preset
-from ppgmonitor.model import AlphaProfile, InputError, Reason, Results, StreamInfo
+from ppgmonitor.model import AlphaProfile, InputError, Reason, Results, SignalState, StreamInfo
 from ppgmonitor.monitor.calibration.evidence import Evidence, evidence_of
 from ppgmonitor.monitor.calibration.motion_range import motion_corners
 from ppgmonitor.monitor.calibration.still_signal import Second, SecondCutter, Stretch
 from ppgmonitor.monitor.calibration.trial import Trial, try_corners
+from ppgmonitor.monitor.measurement import Update
 
 NEEDED_S = 30
 SHORTEST_STRETCH_S = 4  # a shorter one holds too few whole beats, and does not count
@@ -32,13 +33,13 @@ class Outcome:
 
 
 class Calibration:
-    """Give it every `Results` of a `Pipeline` or a `Measurement` until it is `complete`."""
+    """`add` a `Pipeline`'s results, or `hear` a `Measurement`, until it is `complete`."""
 
     def __init__(self, info: StreamInfo) -> None:
         if not info.channels:
             raise InputError("this device sends only numbers, and calibration needs a pulse trace")
         self.fault = Reason.SETTLING  # why it is paused, or NONE while seconds count
-        self._rate_hz = info.rate_hz
+        self.info = info
         self._cutter = SecondCutter(info.rate_hz, len(info.channels))
         self._stretches: list[list[Second]] = []
         self._faults: Counter[Reason] = Counter()
@@ -64,13 +65,20 @@ class Calibration:
                 self._stretches = [s for s in self._stretches if len(s) >= SHORTEST_STRETCH_S]
                 self._stretches.append([second])
 
+    def hear(self, update: Update) -> None:
+        """Listen to a `Measurement`, which also knows when nothing arrives."""
+        if update.results:
+            self.add(update.results)
+        if update.reading.state is SignalState.NO_DATA:
+            self.fault = Reason.NO_DATA
+
     def outcome(self) -> Outcome:
         """Return the profile, or raise `InputError` with what was wrong with the signal."""
         if not self.complete:
             raise InputError(self._shortfall())
         preset, stretches = load_preset("default"), self._usable()
         grid = list(itertools.product(SMOOTHING_GRID_HZ, BASELINE_GRID_HZ))
-        trial = try_corners(stretches, self._rate_hz, preset, grid)
+        trial = try_corners(stretches, self.info.rate_hz, preset, grid)
         if trial is None:
             raise InputError("no profile was made: the signal holds too few whole beats")
         best = int(np.argmax(np.where(trial.allowed, trial.snr_db, -np.inf)))
@@ -79,8 +87,8 @@ class Calibration:
                 f"no profile was made: the pulse must stand {LEAST_SNR_DB:g} dB above the noise, "
                 f"and reached {trial.snr_db[best]:.1f} dB"
             )
-        profile = _profile(stretches, self._rate_hz, trial, best)
-        evidence = evidence_of(max(stretches, key=len), self._rate_hz, preset, trial, best)
+        profile = _profile(stretches, self.info.rate_hz, trial, best)
+        evidence = evidence_of(max(stretches, key=len), self.info.rate_hz, preset, trial, best)
         return Outcome(profile, evidence)
 
     def _usable(self) -> list[list[Second]]:

@@ -1,0 +1,1 @@
+"""Users, their calibration and profiles, and the SpO2 curves of sensors."""

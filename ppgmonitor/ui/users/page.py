@@ -1,0 +1,170 @@
+"""The list of users, beside the profile of the one that is highlighted."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+
+from ppgmonitor.model import InputError
+from ppgmonitor.store import User
+from ppgmonitor.ui.context import AppContext, sentence
+from ppgmonitor.ui.page import Page
+from ppgmonitor.ui.theme import theme, theme_events
+from ppgmonitor.ui.users.naming import ask_for_name, create_user
+from ppgmonitor.ui.users.profile_view import ProfileView
+from ppgmonitor.ui.widgets import (
+    Button,
+    EmptyState,
+    Label,
+    Notice,
+    column,
+    confirm,
+    page_layout,
+    plain_tip,
+    row,
+    run_task,
+)
+
+_GUEST = "Guest"
+
+
+class UsersPage(Page):
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self._users: list[User | None] = [None]
+        self.list = QListWidget()
+        self.list.setAccessibleName("Users")
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.currentRowChanged.connect(self._show_highlighted)
+        self.list.itemActivated.connect(self._pick)
+        self.name = Label(role="heading", elide=True)
+        self.new_button = Button("New user", self._create, icon="plus")
+        self.pick_button = Button("Measure this user", self._pick, icon="check")
+        self.calibrate_button = Button("Calibrate", self._calibrate, icon="target", kind="primary")
+        self.rename_button = Button("", self._rename, icon="edit", tip="Rename")
+        self.delete_button = Button("", self._delete, icon="trash", kind="danger", tip="Delete")
+        self.problem = Notice()
+        self.profile_view = ProfileView(context)
+        self._guest_view = EmptyState(
+            "user",
+            "A guest needs no name",
+            "A guest is measured with the default filters. A user with a name can have a profile, "
+            "which tunes the filters to their pulse.",
+        )
+        self._lay_out()
+        context.user_changed.connect(self._mark_current)
+        theme_events().changed.connect(self._mark_current)
+
+    def _lay_out(self) -> None:
+        self._own_buttons = [self.calibrate_button, self.rename_button, self.delete_button]
+        actions = row((self.name, 1), self.pick_button, *self._own_buttons)
+        self._details = QWidget()
+        self._details.setLayout(column(actions, (self.profile_view, 1), (self._guest_view, 1)))
+        layout = page_layout(self, "Users", self.new_button)
+        layout.addWidget(self.problem)
+        layout.addLayout(row((self.list, 1), (self._details, 4), spacing=14), 1)
+
+    @property
+    def highlighted(self) -> User | None:
+        return self._users[max(0, self.list.currentRow())]
+
+    def enter(self, *_: Any, **arguments: Any) -> None:
+        self._reload(self.context.user)
+        self.list.setFocus()
+
+    def _reload(self, highlight: User | None) -> None:
+        self.problem.clear()
+        try:
+            users = self.context.store.users.all()
+        except InputError as error:
+            users = []
+            self.problem.show_text(sentence(str(error)), "error")
+        self.list.blockSignals(True)
+        self.list.clear()
+        self._users = [None, *users]
+        for user in self._users:
+            item = QListWidgetItem(user.name if user else _GUEST, self.list)
+            item.setToolTip(plain_tip(item.text()))
+        self.list.setCurrentRow(self._row_of(highlight))
+        self.list.blockSignals(False)
+        self._mark_current()
+        self._show_highlighted()
+
+    def _row_of(self, wanted: User | None) -> int:
+        ids = [user.id if user else None for user in self._users]
+        return ids.index(wanted.id) if wanted and wanted.id in ids else 0
+
+    def _mark_current(self) -> None:
+        current = self._row_of(self.context.user)
+        for index in range(self.list.count()):
+            icon = ("check", "good") if index == current else ("user", "faint")
+            self.list.item(index).setIcon(theme().icon(*icon))
+        self._offer_pick()
+
+    def _offer_pick(self) -> None:
+        is_current = self.list.currentRow() == self._row_of(self.context.user)
+        self.pick_button.setEnabled(not is_current)
+        self.pick_button.set_text("Current user" if is_current else "Make current")
+
+    def _show_highlighted(self, *_: object) -> None:
+        user = self.highlighted
+        self.name.setText(user.name if user else _GUEST)
+        self._guest_view.setVisible(user is None)
+        for widget in (*self._own_buttons, self.profile_view):
+            widget.setVisible(user is not None)
+        self._offer_pick()
+        self.profile_view.show_user(user)
+
+    def _pick(self, *_: object) -> None:
+        with self.context.reporting():
+            self.context.set_user(self.highlighted)
+
+    def _calibrate(self) -> None:
+        self._pick()
+        self.context.show_page("calibration")
+
+    def _create(self) -> None:
+        if user := create_user(self.context, self):
+            self._reload(user)
+
+    def _rename(self) -> None:
+        if (user := self.highlighted) is None:
+            return
+
+        def rename(name: str, user_id: int = user.id) -> User:
+            return self.context.store.users.rename(user_id, name)
+
+        if renamed := ask_for_name(self, "Rename the user", "Rename", rename, user.name):
+            if self.context.user and self.context.user.id == renamed.id:
+                self.context.set_user(renamed)
+            self._reload(renamed)
+
+    def _delete(self) -> None:
+        with self.context.reporting():
+            if (user := self.highlighted) and self._may_erase(user):
+                self._erase(user)
+
+    def _may_erase(self, user: User) -> bool:
+        count = len(self.context.store.sessions.all(user_id=user.id))
+        sessions = {0: "", 1: " and one recorded session"}.get(count, f" and {count} sessions")
+        question = f"This erases {user.name}, with their profiles{sessions}. It cannot be undone."
+        return confirm(self, "Delete this user?", question, "Delete", danger=True)
+
+    def _erase(self, user: User) -> None:
+        if self.context.user and self.context.user.id == user.id:
+            # Or their pulse would go on being recorded, as a guest's.
+            self.context.set_recording(False)
+            self.context.set_user(None)
+        users = self.context.store.users
+        self._details.setEnabled(False)
+        run_task(self, lambda: users.delete(user.id), self._erased, self._erased)
+
+    def _erased(self, error: Exception | None) -> None:
+        self._details.setEnabled(True)
+        self._reload(self.context.user)
+        with self.context.reporting():
+            if error:
+                raise error
+            self.context.notify("The user and their data are erased.", "good")
