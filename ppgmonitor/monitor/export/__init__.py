@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+import re
 from pathlib import Path
 
 from ppgmonitor.model import InputError, Span
+from ppgmonitor.model.destination import check_destination
 from ppgmonitor.monitor.export.edf import write_edf
 from ppgmonitor.monitor.export.tables import TABLES, tables_of
 from ppgmonitor.monitor.review import Review
 from ppgmonitor.monitor.review.replay import Progress
 
-__all__ = ["TABLES", "export_review", "tables_of"]
+__all__ = ["TABLES", "export_review", "file_stem", "tables_of"]
 
 _EVERYTHING = Span(-math.inf, math.inf)
 _TABLE_BY_ENDING = {**{name: name for name in TABLES}, "signals": "filtered"}
@@ -30,10 +32,7 @@ def export_review(
     A CSV file holds one of `TABLES`: `table`, else the one in NAME.TABLE.csv, else the raw data.
     """
     name = path.name.lower()
-    if path.is_dir():
-        raise InputError(f"{path} is a folder; name a file")
-    if not path.parent.is_dir():
-        raise InputError(f"the folder {path.parent} does not exist")
+    check_destination(path)
     if name.endswith((".edf", ".bdf")):
         if table not in (None, "raw"):
             raise InputError(f"EDF+ and BDF+ hold the raw signals; write '{table}' to a .csv file")
@@ -47,6 +46,11 @@ def export_review(
     _require_table(review, table)
     TABLES[table].write(review, path, span or _EVERYTHING, progress or _unheard)
     return table
+
+
+def file_stem(review: Review) -> str:
+    """Return a name to suggest, which is safe on any system and names no user."""
+    return re.sub(r"\W+", "-", review.title.lower())[:80].strip("-") or "recording"
 
 
 def _require_table(review: Review, table: str) -> None:

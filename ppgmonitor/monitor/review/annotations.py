@@ -18,6 +18,11 @@ class Annotations:
         self._stored = stored
         self.markers = stored.markers()
         self.exclusions = stored.exclusions()
+        self._as_opened = (self.markers, self.exclusions)
+
+    @property
+    def were_edited(self) -> bool:
+        return (self.markers, self.exclusions) != self._as_opened
 
     def add_marker(self, time_s: float, text: str) -> Marker:
         text = " ".join(text.split()) or f"Marker {len(self.markers) + 1}"
@@ -41,14 +46,24 @@ class Annotations:
         self._stored.remove_exclusion(exclusion)
         self.exclusions = self._stored.exclusions()
 
-    def toggle_beat(self, time_s: float) -> None:
-        """Exclude the beat at this time, or take it in again."""
-        instants = [span for span in self.exclusions if span.length_s == 0]
-        same = [span for span in instants if abs(span.start_s - time_s) <= SAME_BEAT_S]
-        for span in same:
+    def is_excluded(self, target: Span) -> bool:
+        return bool(self._matching(target))
+
+    def toggle(self, target: Span) -> None:
+        """Exclude a span, or a beat given as a span of no length, or take it in again."""
+        matching = self._matching(target)
+        for span in matching:
             self.include(span)
-        if not same:
-            self.exclude(Span(time_s, time_s))
+        if not matching:
+            self.exclude(target)
+
+    def _matching(self, target: Span) -> list[Span]:
+        near = target.widened(SAME_BEAT_S)
+        return [
+            span
+            for span in self.exclusions
+            if span == target or (span.length_s == target.length_s == 0 and near.holds(span.end_s))
+        ]
 
     @property
     def excluded_spans(self) -> list[Span]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ppgmonitor.engine import Settings
 from ppgmonitor.model import Span
 from ppgmonitor.monitor.review.review import Review
+from ppgmonitor.store import Event
 
 MARKER, EXCLUSION, SETTINGS = "marker", "exclusion", "settings"
 
@@ -30,6 +31,11 @@ def logbook(review: Review) -> list[LogEntry]:
         *_changes(review),
     ]
     return sorted(entries, key=lambda entry: entry.span.start_s)
+
+
+def is_alarming(event: Event) -> bool:
+    """Tell an alarm that was raised from the lines on limits, silences and endings."""
+    return event.kind == "alarm" and event.text.endswith("priority)")
 
 
 def _instant(time_s: float) -> Span:

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.model import Array, DeviceReading, Gate, Reading, SignalState, Span, Table
-from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.monitor.traces import thinned
+from ppgmonitor.monitor.vitals import DEVICE_FRESH_S, Vital
 
 # A device's own pulse rate never stands in for one that was withheld, as on the monitor.
 _TAKEN_FROM_A_DEVICE = (Vital.SPO2, Vital.PERFUSION)
+_FAIR_AND_GOOD_QUALITY = (0.4, 0.7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,11 @@ class Trend:
     times_s: Array
     values: Array
     by_device: bool = False
+
+    @property
+    def gap_s(self) -> float:
+        """Values further apart than this are not to be joined by a line."""
+        return DEVICE_FRESH_S if self.by_device else 1.5
 
     @property
     def is_empty(self) -> bool:
@@ -42,6 +49,31 @@ def trend_of(
     )
     theirs = Trend(*np.array(said, float).reshape(-1, 2).T, by_device=True)
     return ours if theirs.is_empty else theirs
+
+
+def drawable(times_s: Array, values: Array, step_s: float, gap_s: float) -> tuple[Array, Array]:
+    """Return a line with at most two points a step, broken where a step, or `gap_s`, has no value.
+
+    The two are the step's lowest and highest, so that no dip is lost however long the span is.
+    """
+    known = ~np.isnan(values)
+    times_s, values = times_s[known], values[known]
+    if len(times_s):
+        steps, values = thinned(times_s / step_s, values)
+        times_s = steps * step_s
+    breaks = np.flatnonzero(np.diff(times_s) > max(gap_s, 2 * step_s)) + 1
+    return np.insert(times_s, breaks, times_s[breaks]), np.insert(values, breaks, np.nan)
+
+
+def quality_grades(readings: Table[Reading], span: Span, count: int) -> NDArray[np.intp]:
+    """Grade each of `count` equal parts of a span: 0 poor, 1 fair, 2 good, −1 with no reading."""
+    times_s = readings.column("time_s")
+    edges_s = np.linspace(span.start_s, span.end_s, count + 1)
+    firsts = np.searchsorted(times_s, edges_s[:-1], side="right")
+    ends = np.searchsorted(times_s, np.ceil(edges_s[1:]), side="right")
+    sums = np.concatenate([[0], np.cumsum(readings.column("quality"))])
+    means = (sums[ends] - sums[firsts]) / np.maximum(ends - firsts, 1)
+    return np.where(ends > firsts, np.digitize(means, _FAIR_AND_GOOD_QUALITY), -1)
 
 
 def gated_spans(readings: Table[Reading]) -> list[Span]:

@@ -1,0 +1,42 @@
+"""What the monitor displayed at one moment of a session."""
+
+from __future__ import annotations
+
+import bisect
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ppgmonitor.engine import Settings
+from ppgmonitor.model import Reading, StreamInfo
+from ppgmonitor.monitor.measurement import _SETTLING as SETTLING_READING
+from ppgmonitor.monitor.review.review import Review
+from ppgmonitor.monitor.vitals import DIMMED_FOR_S, Shown, Vital, VitalBoard, no_data_reading
+
+
+@dataclass(frozen=True)
+class Moment:
+    info: StreamInfo
+    settings: Settings
+    reading: Reading
+    vitals: Mapping[Vital, Shown]
+
+
+def moment_at(review: Review, time_s: float) -> Moment:
+    numbers_only = not review.info.channels
+    board = VitalBoard(numbers_only=numbers_only)
+    edges_s = (time_s - DIMMED_FOR_S - 1, time_s)
+    first, end = (bisect.bisect_right(review.readings.column("time_s"), at_s) for at_s in edges_s)
+    for index in range(first, end):
+        board.note_reading(review.readings[index])
+    reading = review.reading_at(time_s)
+    if end == 0 and not numbers_only:
+        reading = SETTLING_READING
+    first, end = (
+        bisect.bisect_right(review.device_readings, at_s, key=lambda each: each.time_s)
+        for at_s in edges_s
+    )
+    for device in review.device_readings[first:end]:
+        board.note_device(device)
+        reading = board.reading_from_device(device) if numbers_only else reading
+    reading = reading or no_data_reading(Reading(time_s))
+    return Moment(review.info, review.settings_at(time_s), reading, board.shown(reading, time_s))

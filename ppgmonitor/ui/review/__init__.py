@@ -1,0 +1,1 @@
+"""The session browser, and playback of stored sessions and opened files."""

@@ -1,0 +1,103 @@
+"""The line above playback: what it is, under which filters, and how to take it away."""
+
+from __future__ import annotations
+
+import functools
+
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QWidget
+
+from ppgmonitor.engine.presets import PRESET_NAMES, load_preset
+from ppgmonitor.model import Origin
+from ppgmonitor.model.phrases import format_moment
+from ppgmonitor.model.plain_text import printable
+from ppgmonitor.monitor.review import Review
+from ppgmonitor.store import SessionState
+from ppgmonitor.ui.opening import run_with_progress
+from ppgmonitor.ui.report import save_report
+from ppgmonitor.ui.review.chooser import chooser
+from ppgmonitor.ui.review.exporting import ExportButton
+from ppgmonitor.ui.review.state import ReviewState
+from ppgmonitor.ui.widgets import STRETCH, Button, Label, Segmented, column, plain_tip, row
+
+
+class Header(QWidget):
+    def __init__(self, state: ReviewState) -> None:
+        super().__init__()
+        self._state, context, review = state, state.context, state.review
+        back = Button("", self._back, icon="back", kind="flat", tip="All sessions")
+        self.views = Segmented({"signals": "Signals", "statistics": "Statistics"})
+        self.log_button = Button("Log", checkable=True, tip="Markers, alarms and exclusions")
+        self.presets, self._preset_index = self._preset_chooser(), 0
+        self.export_button = ExportButton(context, lambda: (state.review, state.playback.selection))
+        self.report_button = Button("", self._report, icon="report", tip="Save a PDF report…")
+        self.keep_button = Button(
+            "", self._keep, icon="save", tip="Keep as a session, with markers"
+        )
+        self.keep_button.setHidden(review.session is not None)
+        taking = row(self.export_button, self.report_button, self.keep_button, spacing=4)
+        looking = row(self.views, self.log_button, spacing=4)
+        self.setLayout(
+            row(back, (self._title(review), 1), looking, self.presets, taking, spacing=10)
+        )
+
+    def _title(self, review: Review) -> QBoxLayout:
+        self.name = Label(printable(review.title), "heading", elide=True)
+        facts = (f"{name}: {value}" for name, value in review.info.facts.items())
+        self.name.setToolTip(plain_tip("\n".join([review.info.name, *facts])))
+        is_simulated = review.info.origin is Origin.SIMULATED
+        self.badge = Label("SIMULATED" if is_simulated else "REPLAYED", "badge")
+        self.badge.set_tone("warning" if is_simulated else "info")
+        detail = Label(printable(" · ".join(_details(review))), "caption", elide=True)
+        return column(row(self.name, self.badge, STRETCH), detail, spacing=0)
+
+    def _preset_chooser(self) -> QComboBox:
+        review = self._state.review
+        own = review.settings.preset
+        others = [name for name in PRESET_NAMES if review.session or load_preset(name) != own]
+        names = ["as recorded" if review.session else printable(own.name)[:16], *others]
+        box = chooser(names, "Work the results out anew with another preset", self._choose_preset)
+        box.setEnabled(bool(review.info.channels))
+        return box
+
+    def _choose_preset(self, index: int) -> None:
+        state = self._state
+        with state.context.reporting():
+            preset = load_preset(self.presets.itemText(index)) if index else None
+            work = functools.partial(state.review.with_preset, preset)
+            if review := run_with_progress(self, "Working the results out anew", work):
+                self._preset_index = index
+                state.show(review)
+        self.presets.setCurrentIndex(self._preset_index)
+
+    def _back(self) -> None:
+        self._state.context.show_page("sessions")
+
+    def _report(self) -> None:
+        save_report(self._state.context, self, self._state.review, self._state.playback.selection)
+
+    def _keep(self) -> None:
+        context = self._state.context
+        with context.reporting():
+            user_id = context.user.id if context.user else None
+            work = functools.partial(self._state.review.keep, context.store, user_id)
+            if session_id := run_with_progress(self, "Keeping it as a session", work):
+                self._state.was_kept = True
+                context.show_page("review", session_id=session_id)
+                whose = f" of {context.user.name}" if context.user else ""
+                context.notify(f"Kept as session {session_id}{whose}.", "good")
+
+
+def _details(review: Review) -> list[str]:
+    info, session = review.info, review.session
+    details = [session.user or "Guest"] if session else []
+    if session and session.state is not SessionState.COMPLETE:
+        details.append(
+            "Still recording" if session.state is SessionState.RECORDING else "Interrupted"
+        )
+    if info.started_unix_s is not None:
+        details.append(format_moment(info.started_unix_s))
+    if session and info.name:
+        details.append(info.name)
+    if info.channels:
+        details.append(f"{info.rate_hz:.4g} Hz")
+    return details

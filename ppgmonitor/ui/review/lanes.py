@@ -1,0 +1,163 @@
+"""The stretch in view: the filtered pulse with its beats, the raw signal and, if long, trends."""
+
+from __future__ import annotations
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF, QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QSizePolicy
+
+from ppgmonitor.model import Array, Span
+from ppgmonitor.monitor.review.annotations import touching
+from ppgmonitor.monitor.review.scope import Waves, rows_around, steady_range
+from ppgmonitor.monitor.traces import Range
+from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.ui.review.canvas import Canvas
+from ppgmonitor.ui.review.overview import TREND_VITALS
+from ppgmonitor.ui.review.state import ReviewState
+from ppgmonitor.ui.review.timeline import Timeline
+from ppgmonitor.ui.theme import theme
+from ppgmonitor.ui.widgets.big_number import LOOKS
+
+TRENDS_FROM_S = 60.0
+_CAPTION_PX = 16
+_BEATS_PX = 18
+_BEAT_MARKS_PX_PER_S = 9
+_INTERVALS_PX = 46  # the room that "1000" needs between two beats
+
+
+class Lanes(Timeline):
+    def __init__(self, state: ReviewState) -> None:
+        super().__init__(state)
+        self._scales: dict[str, Range | None] = {}
+        self.setAccessibleName("Traces")
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(theme().px(240), theme().px(120))
+
+    def span(self) -> Span:
+        return self.state.playback.view
+
+    def drag_axis(self, grabbed_s: float, now_s: float) -> None:
+        self.state.playback.pan(grabbed_s - now_s)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            canvas = self.canvas(painter)
+            self.paint_ground(canvas)
+            self._paint_lanes(canvas)
+            self._paint_notes(canvas)
+            self.paint_position(canvas)
+
+    def _paint_lanes(self, canvas: Canvas) -> None:
+        review = self.state.review
+        has_waves = bool(review.info.channels)
+        vitals = [vital for vital in TREND_VITALS if not review.trends[vital].is_empty]
+        if has_waves and canvas.span.length_s <= TRENDS_FROM_S:
+            vitals = []
+        shares = [2.0, 1.3] * has_waves + [1.0] * len(vitals)
+        if not shares:
+            canvas.message("The device sent no readings.")
+            return
+        edges = canvas.area.top() + np.cumsum([0, *shares]) / sum(shares) * canvas.area.height()
+        lanes = [
+            canvas.part(top, height) for top, height in zip(edges, np.diff(edges), strict=False)
+        ]
+        canvas.painter.setPen(theme().colour("border"))
+        for y in edges[1:]:
+            canvas.painter.drawLine(QLineF(canvas.area.left(), y, canvas.area.right(), y))
+        if has_waves:
+            self._paint_waves(lanes.pop(0), lanes.pop(0))
+        for lane, vital in zip(lanes, vitals, strict=True):
+            self._paint_trend(lane, vital)
+
+    def _paint_waves(self, pulse: Canvas, raw: Canvas) -> None:
+        scope, waves = self.state.scope, self.state.waves()
+        shows_beats = pulse.px_per_s >= theme().px(_BEAT_MARKS_PX_PER_S)
+        beats_px = theme().px(_BEATS_PX) if shows_beats else 0
+        if waves is None:
+            pulse.message(self.state.trouble)
+        else:
+            self._paint_wave(_inset(pulse, beats_px), waves, waves.filtered, "pulse")
+            self._paint_wave(_inset(raw, 0), waves, waves.raw, "spo2")
+        if shows_beats:
+            self._paint_beats(pulse.part(pulse.area.bottom() - beats_px, beats_px - 2))
+        name = self.state.review.info.channels[scope.channel].name
+        inverted = ", inverted" if scope.polarity < 0 else ""
+        pulse.caption(f"{name} · filtered{inverted}", "pulse")
+        raw.part(raw.area.top() + 1, 0).caption(f"{name} · raw{inverted}", "spo2")
+
+    def _paint_wave(self, lane: Canvas, waves: Waves, values: Array, token: str) -> None:
+        scale = self._scales[token] = steady_range(
+            self._scales.get(token), values, waves.are_ranges
+        )
+        if scale and waves.are_ranges:
+            lane.band(waves.times_s, values, scale, token)
+        elif scale:
+            lane.curve(waves.times_s, values, scale, token, 2.0 if token == "pulse" else 1.4)
+
+    def _paint_beats(self, lane: Canvas) -> None:
+        review, look, painter = self.state.review, theme(), lane.painter
+        beats = review.beats.records[rows_around(review.beats.column("time_s"), lane.span)]
+        times_s, beat_free = beats["time_s"], review.annotations.beat_free_spans
+        is_out = touching(times_s, times_s, beat_free)
+        xs = lane.xs_of(times_s).tolist()
+        for x, out in zip(xs, is_out, strict=True):
+            if out:
+                _cross(painter, x, lane.area.center().y())
+            else:
+                lane.pointer(x, lane.area.center().y() - look.px(3), look.px(7), "pulse")
+        painter.setFont(look.font(10))
+        painter.setPen(look.colour("muted"))
+        counts = ~np.isnan(beats["interval_ms"][1:]) & ~touching(
+            times_s[:-1], times_s[1:], beat_free
+        )
+        for index in np.flatnonzero(counts):
+            box = QRectF(xs[index], lane.area.top(), xs[index + 1] - xs[index], lane.area.height())
+            if box.width() >= look.px(_INTERVALS_PX):
+                unit = " ms" if box.width() >= 1.5 * look.px(_INTERVALS_PX) else ""
+                text = f"{beats['interval_ms'][index + 1]:.0f}{unit}"
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _paint_trend(self, lane: Canvas, vital: Vital) -> None:
+        trend, style = self.state.review.trends[vital], LOOKS[vital]
+        reach = _inset(lane, 2, 0.6).trend(trend, style.least_trend_height, style.token)
+        figures = f" · {reach[0]:.0f} to {reach[1]:.0f} {style.unit}" if reach else ""
+        whose = " · the device's own" if trend.by_device else ""
+        lane.part(lane.area.top() + 1, 0).caption(style.title + figures + whose, style.token)
+
+    def _paint_notes(self, canvas: Canvas) -> None:
+        """Name the markers and the shaded stretches, where there is room."""
+        line = canvas.part(canvas.area.top() + theme().px(_CAPTION_PX + 2), 0)
+        named = [(each.time_s, each.text, "marker") for each in self.state.review.markers]
+        for time_s, _, _ in named:
+            canvas.rule(time_s, "marker", opacity=0.6)
+        shaded = {
+            ("Motion", "gated"): self.state.gated,
+            ("Gap", "error"): self.state.gaps,
+            ("Excluded", "muted"): self.state.review.annotations.excluded_spans,
+        }
+        named += [
+            (max(span.start_s, canvas.span.start_s), text, token)
+            for (text, token), spans in shaded.items()
+            for span in spans
+            if span.overlaps(canvas.span) and canvas.box(span).width() > theme().px(56)
+        ]
+        free_x = canvas.area.left()
+        for time_s, text, token in sorted(each for each in named if canvas.span.holds(each[0])):
+            if (x := canvas.x_of(time_s)) >= free_x - 1:
+                free_x = line.caption(text, token, x, "raised").right()
+
+
+def _inset(lane: Canvas, bottom_px: float, caption_share: float = 1.0) -> Canvas:
+    """Leave the caption its room, unless the lane is too low for that."""
+    top_px = min(theme().px(_CAPTION_PX) * caption_share, lane.area.height() / 6)
+    return lane.part(lane.area.top() + top_px, lane.area.height() - top_px - bottom_px)
+
+
+def _cross(painter: QPainter, x: float, y: float) -> None:
+    arm = theme().px(4)
+    painter.setPen(QPen(theme().colour("error"), 1.8 * theme().scale))
+    painter.drawLine(QLineF(x - arm, y - arm, x + arm, y + arm))
+    painter.drawLine(QLineF(x - arm, y + arm, x + arm, y - arm))

@@ -1,0 +1,86 @@
+"""The session's markers, alarms, changes and exclusions, to jump to."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
+
+from ppgmonitor.model import Marker
+from ppgmonitor.model.phrases import format_duration
+from ppgmonitor.model.plain_text import printable
+from ppgmonitor.monitor.review.logbook import EXCLUSION, MARKER, SETTINGS, LogEntry, logbook
+from ppgmonitor.ui.review.state import ReviewState
+from ppgmonitor.ui.theme import theme, theme_events
+from ppgmonitor.ui.widgets import Button, Card, Label, ask_text, plain_tip, row
+
+_ICONS = {MARKER: "marker", EXCLUSION: "close", SETTINGS: "settings", "alarm": "bell"}
+
+
+class LogPanel(Card):
+    def __init__(self, state: ReviewState) -> None:
+        super().__init__(margin=8)
+        self._state = state
+        self._entries: list[LogEntry] = []
+        self.list = QListWidget()
+        self.list.setAccessibleName("Markers and events")
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setWordWrap(True)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self._nothing = Label("Nothing yet. M sets a marker at the playhead.", "muted", wrap=True)
+        self.rename_button = Button("", self._rename, icon="edit", kind="flat", tip="Rename")
+        self.remove_button = Button("", self._remove, icon="trash", kind="flat", tip="Remove")
+        title = Label("Log", "heading", elide=True)
+        self.body.addLayout(row((title, 1), self.rename_button, self.remove_button, spacing=2))
+        self.body.addWidget(self.list, 1)
+        self.body.addWidget(self._nothing, 1)
+        self.list.currentRowChanged.connect(self._go_to_current)
+        self.list.itemClicked.connect(self._go_to_current)
+        state.edited.connect(self._fill)
+        theme_events().changed.connect(self._fill)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._fill()
+
+    def _fill(self) -> None:
+        if not self.isVisible():
+            return
+        self.list.clear()
+        self._entries = logbook(self._state.review)
+        for entry in self._entries:
+            span = entry.span
+            until = f" to {format_duration(span.end_s)}" if span.length_s else ""
+            text = f"{format_duration(span.start_s)}{until}  {printable(entry.text)}"
+            item = QListWidgetItem(theme().icon(_ICONS.get(entry.kind, "info"), "muted"), text)
+            item.setToolTip(plain_tip(entry.text))
+            self.list.addItem(item)
+        self.list.setVisible(bool(self._entries))
+        self._nothing.setVisible(not self._entries)
+        self._go_to_current()
+
+    def _current(self) -> LogEntry | None:
+        return self._entries[self.list.currentRow()] if self.list.currentRow() >= 0 else None
+
+    def _go_to_current(self) -> None:
+        entry = self._current()
+        self.rename_button.setEnabled(entry is not None and entry.kind == MARKER)
+        self.remove_button.setEnabled(entry is not None and entry.kind in (MARKER, EXCLUSION))
+        if entry:
+            with self._state.moving() as playback:
+                playback.seek(entry.span.start_s)
+
+    def _rename(self) -> None:
+        if (entry := self._current()) and (text := ask_text(self, "Marker", "Text", entry.text)):
+            annotations = self._state.review.annotations
+            with self._state.editing():
+                annotations.add_marker(entry.span.start_s, text)
+                annotations.remove_marker(Marker(entry.span.start_s, entry.text))
+
+    def _remove(self) -> None:
+        if entry := self._current():
+            annotations = self._state.review.annotations
+            with self._state.editing():
+                if entry.kind == MARKER:
+                    annotations.remove_marker(Marker(entry.span.start_s, entry.text))
+                else:
+                    annotations.include(entry.span)

@@ -1,0 +1,38 @@
+"""The numbers that the monitor showed at the playhead."""
+
+from __future__ import annotations
+
+from PySide6.QtWidgets import QWidget
+
+from ppgmonitor.monitor.notes import note_for
+from ppgmonitor.monitor.review.moment import moment_at
+from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.ui.review.state import ReviewState
+from ppgmonitor.ui.widgets import BigNumber, column, row
+
+
+class Numbers(QWidget):
+    def __init__(self, state: ReviewState) -> None:
+        super().__init__()
+        self._state = state
+        self._shown_second = -1
+        self.numbers = {
+            vital: BigNumber(vital)
+            for vital in (Vital.PULSE, Vital.SPO2, Vital.BREATHING, Vital.PRV)
+        }
+        pulse, spo2, breathing, variability = self.numbers.values()
+        small = row((breathing, 1), (variability, 1))
+        self.setLayout(column((pulse, 5), (spo2, 4), (small, 3), spacing=4))
+        state.moved.connect(self._follow)
+        state.edited.connect(self._refresh)
+        self._refresh()
+
+    def _follow(self) -> None:
+        if int(self._state.playback.position_s) != self._shown_second:
+            self._refresh()
+
+    def _refresh(self) -> None:
+        self._shown_second = int(self._state.playback.position_s)
+        moment = moment_at(self._state.review, self._shown_second)
+        for vital, number in self.numbers.items():
+            number.show_value(moment.vitals[vital], note_for(vital, moment))

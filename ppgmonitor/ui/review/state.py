@@ -1,0 +1,98 @@
+"""What the parts of the playback page share."""
+
+from __future__ import annotations
+
+import contextlib
+import threading
+from collections.abc import Iterator
+
+from PySide6.QtCore import QObject, Signal
+
+from ppgmonitor.model import InputError
+from ppgmonitor.monitor.review import Review
+from ppgmonitor.monitor.review.envelope import Envelope, envelope_of
+from ppgmonitor.monitor.review.playback import FIRST_VIEW_S, Playback
+from ppgmonitor.monitor.review.scope import Scope, Waves
+from ppgmonitor.ui.context import AppContext, sentence
+from ppgmonitor.ui.widgets import run_task
+
+OPEN_FILE_PROPERTY = "open_file"  # of the context: the name of the file that playback holds
+
+
+class ReviewState(QObject):
+    moved = Signal()  # the position, the view or the selection
+    edited = Signal()  # markers, exclusions, the preset or the channel
+
+    def __init__(self, context: AppContext, review: Review) -> None:
+        super().__init__()
+        self.context = context
+        view_s = FIRST_VIEW_S if review.info.channels else review.duration_s
+        self.playback = Playback(review.duration_s, view_s)
+        self._given_up = threading.Event()
+        self._working = threading.Lock()
+        self.was_kept = False
+        self.show(review)
+
+    def show(self, review: Review) -> None:
+        """Take the same recording under another preset."""
+        self.close()
+        self.review = review
+        self.scope = Scope(review)
+        self.gaps, self.gated = review.gaps(), review.gated()
+        self.trouble = ""  # why there are no waves
+        self._given_up = threading.Event()
+        self._envelope_is_coming = False
+        self.edited.emit()
+
+    @property
+    def has_unkept_edits(self) -> bool:
+        return not (self.review.session or self.was_kept) and self.review.annotations.were_edited
+
+    def close(self) -> None:
+        self._given_up.set()
+        with self._working:  # no thread may be inside the engine when the program ends
+            pass
+
+    @contextlib.contextmanager
+    def moving(self) -> Iterator[Playback]:
+        yield self.playback
+        self.moved.emit()
+
+    @contextlib.contextmanager
+    def editing(self) -> Iterator[None]:
+        with self.context.reporting():
+            yield
+        self.edited.emit()
+
+    def waves(self) -> Waves | None:
+        try:
+            waves = self.scope.waves(self.playback.view)
+        except InputError as error:
+            self.trouble = sentence(str(error))
+            return None
+        if waves is None and not self._envelope_is_coming:
+            self._start_envelope()
+        return waves
+
+    def _start_envelope(self) -> None:
+        scope, given_up, working = self.scope, self._given_up, self._working
+        self._envelope_is_coming = True
+        self.trouble = "Working out the whole trace…"
+
+        def work() -> Envelope | None:
+            with working:
+                return (
+                    None if given_up.is_set() else envelope_of(scope.review.traces, given_up.is_set)
+                )
+
+        def done(envelope: Envelope | None) -> None:
+            scope.envelope, self.trouble = envelope, ""
+            self.moved.emit()
+
+        run_task(self, work, done, self._fail)
+
+    def _fail(self, error: Exception) -> None:
+        if not isinstance(error, InputError):
+            raise error
+        self.trouble = sentence(str(error))
+        self.moved.emit()
