@@ -28,6 +28,34 @@ def biquads(
     precision: str = "float64",
     anchored: bool = True,
 ) -> Stage: ...
+def kalman(
+    channels: int,
+    rate_hz: float,
+    dt: float,
+    process_noise: float,
+    measurement_noise: float,
+    adaptive: bool,
+    window: int,
+    pair: tuple[int, int] | None,
+    pulse_coupling: float,
+    noise_coupling: float,
+) -> Stage: ...
+def wavelet(
+    channels: int,
+    steps: Sequence[tuple[bool, int, float, float]],
+    levels: int,
+    level_gain: float,
+    threshold_per_median: float,
+    soft: bool,
+    sliding: int,
+    window: int,
+    hop: int,
+    taper: Sequence[float],
+    q15: bool,
+    full_scale: float,
+) -> Stage: ...
+def fir(channels: int, taps: Sequence[float]) -> Stage: ...
+def median(channels: int, count: int) -> Stage: ...
 
 class Chain:
     def process(self, samples: ArrayLike, motion_g: ArrayLike | None = None) -> Array: ...

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ppgmonitor.engine.bank import candidate_bank
 from ppgmonitor.engine.chains import layout_of, native_chain
+from ppgmonitor.engine.firmware import c_header
 from ppgmonitor.engine.presets import PRESET_NAMES, Preset, load_preset
 from ppgmonitor.engine.response import Response, response_of
 from ppgmonitor.engine.stages import STAGE_TYPES
@@ -27,8 +28,11 @@ from ppgmonitor.engine.stages.ema import (
     corner_for,
 )
 from ppgmonitor.engine.stages.iir import BandPass, HighPass, LowPass, MainsNotch
+from ppgmonitor.engine.stages.kalman import Kalman
 from ppgmonitor.engine.stages.parameters import Parameter
 from ppgmonitor.engine.stages.step import StepRemover
+from ppgmonitor.engine.stages.wavelet import Wavelet
+from ppgmonitor.engine.stages.window import Fir, MovingMean, MovingMedian, SavitzkyGolay
 from ppgmonitor.model import Array, Channel, InputError, Role, StreamInfo
 
 __all__ = [
@@ -39,19 +43,26 @@ __all__ = [
     "EmaBaseline",
     "EmaSmoother",
     "Filter",
+    "Fir",
     "HighPass",
     "Innovations",
+    "Kalman",
     "LowPass",
     "MainsNotch",
+    "MovingMean",
+    "MovingMedian",
     "Parameter",
     "Preset",
     "Response",
+    "SavitzkyGolay",
     "Stage",
     "StepRemover",
+    "Wavelet",
     "alpha_for",
     "alpha_for_mean",
     "candidate_bank",
     "corner_for",
+    "firmware_text",
     "load_preset",
     "response",
 ]
@@ -122,6 +133,12 @@ def response(stages: Stages, rate_hz: float, frequencies_hz: ArrayLike | None = 
     """Return gain, phase and delay; by default from 0.05 Hz up to half the rate."""
     _checked_layout(rate_hz, 1)
     return response_of(_listed(stages), rate_hz, frequencies_hz)
+
+
+def firmware_text(stages: Stages, rate_hz: float, number_format: str = "float") -> str:
+    """Return the coefficients as a C header, in "float" or "q15"."""
+    _checked_layout(rate_hz, 1)
+    return c_header(_listed(stages), rate_hz, number_format)
 
 
 def _listed(stages: Stages) -> tuple[Stage, ...]:

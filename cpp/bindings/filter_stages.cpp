@@ -30,6 +30,23 @@ auto biquads(std::size_t channels, std::vector<std::array<double, 5>> sections,
       channels, {std::move(sections), removes_baseline, precision_named(precision), anchored});
 }
 
+auto kalman(std::size_t channels, double rate_hz, double dt, double process_noise,
+            double measurement_noise, bool adaptive, std::size_t window,
+            std::optional<std::array<std::size_t, 2>> pair, double pulse_coupling,
+            double noise_coupling) {
+  return make_kalman(channels, rate_hz,
+                     {dt, process_noise, measurement_noise, adaptive, window, pair, pulse_coupling,
+                      noise_coupling});
+}
+
+auto wavelet(std::size_t channels, decltype(WaveletDesign::steps) steps, std::size_t levels,
+             double level_gain, double threshold_per_median, bool soft, std::size_t sliding,
+             std::size_t window, std::size_t hop, std::vector<double> taper, bool q15,
+             double full_scale) {
+  return make_wavelet(channels, {std::move(steps), levels, level_gain, threshold_per_median, soft,
+                                 sliding, window, hop, std::move(taper), q15, full_scale});
+}
+
 }  // namespace
 
 void bind_filter_stages(py::module_& module) {
@@ -39,6 +56,14 @@ void bind_filter_stages(py::module_& module) {
              "precision"_a = "float64", "recentre"_a = true, "full_scale"_a = 32768.0);
   module.def("biquads", biquads, "channels"_a, "sections"_a, "removes_baseline"_a = false,
              "precision"_a = "float64", "anchored"_a = true);
+  module.def("kalman", kalman, "channels"_a, "rate_hz"_a, "dt"_a, "process_noise"_a,
+             "measurement_noise"_a, "adaptive"_a, "window"_a, "pair"_a, "pulse_coupling"_a,
+             "noise_coupling"_a);
+  module.def("wavelet", wavelet, "channels"_a, "steps"_a, "levels"_a, "level_gain"_a,
+             "threshold_per_median"_a, "soft"_a, "sliding"_a, "window"_a, "hop"_a, "taper"_a,
+             "q15"_a, "full_scale"_a);
+  module.def("fir", make_fir, "channels"_a, "taps"_a);
+  module.def("median", make_median, "channels"_a, "count"_a);
 }
 
 }  // namespace ppg

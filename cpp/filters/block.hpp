@@ -15,6 +15,8 @@ inline constexpr std::size_t kMaxLanes = 4;
 // on the same frames however the input was cut.
 inline constexpr std::size_t kChunkFrames = 256;
 
+inline constexpr double kGravityMps2 = 9.80665;
+
 // Frames as rows of `stride` values, of which the first `channels` count. Each channel has a lane.
 // A kernel's state is made of such rows too.
 struct Block {

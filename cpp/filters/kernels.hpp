@@ -3,9 +3,12 @@
 
 #include "filters/biquad_kernel.hpp"
 #include "filters/ema_kernel.hpp"
+#include "filters/kalman_kernel.hpp"
 #include "filters/motion_alpha_kernel.hpp"
 #include "filters/rows_kernel.hpp"
 #include "filters/step_kernel.hpp"
+#include "filters/wavelet_kernel.hpp"
+#include "filters/window_kernel.hpp"
 
 namespace ppg {
 
@@ -20,6 +23,10 @@ struct Kernels {
   Kernel<EmaArgs> ema, ema_float32, ema_q15;
   Kernel<MotionAlphaArgs> baseline_alpha, smoother_alpha;
   Kernel<BiquadArgs> biquad, biquad_float32;
+  Kernel<KalmanArgs> kalman;
+  Kernel<WaveletStreamArgs> wavelet, wavelet_q15;
+  Kernel<FirArgs> fir;
+  Kernel<MedianArgs> median;
 };
 
 template <class Vec>
@@ -36,6 +43,11 @@ constexpr Kernels kernels_for() {
       .smoother_alpha = smoother_alpha_kernel<Vec>,
       .biquad = biquad_kernel<Vec>,
       .biquad_float32 = biquad_kernel<Vec, typename Vec::Single>,
+      .kalman = kalman_kernel<Vec>,
+      .wavelet = wavelet_kernel<Vec, false>,
+      .wavelet_q15 = wavelet_kernel<Vec, true>,
+      .fir = fir_kernel<Vec>,
+      .median = median_kernel<Vec>,
   };
 }
 

@@ -5,8 +5,6 @@
 
 namespace ppg {
 
-inline constexpr double kGravityMps2 = 9.80665;
-
 struct MotionAlphaArgs {
   enum Row { kMean, kRecent, kRecentWeight, kUsual, kUsualWeight, kRows };
 

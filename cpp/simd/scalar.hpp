@@ -24,6 +24,7 @@ struct Scalar {
   friend Scalar max(Scalar a, Scalar b) { return {a.v > b.v ? a.v : b.v}; }
   friend Scalar abs(Scalar a) { return {std::fabs(a.v)}; }
   friend Scalar floor(Scalar a) { return {std::floor(a.v)}; }
+  friend Scalar sqrt(Scalar a) { return {std::sqrt(a.v)}; }  // only this type needs it
 
   friend Mask operator<(Scalar a, Scalar b) { return a.v < b.v; }
   friend Scalar select(Mask mask, Scalar yes, Scalar no) { return mask ? yes : no; }

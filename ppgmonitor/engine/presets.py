@@ -19,7 +19,7 @@ from ppgmonitor.engine.stages.ema import Ema, EmaBaseline, EmaSmoother
 from ppgmonitor.model import MIN_RATE_HZ, AlphaProfile, InputError, StreamInfo
 from ppgmonitor.model.resources import resource_path
 
-PRESET_NAMES = ("default", "ema", "ema-adaptive", "butterworth")
+PRESET_NAMES = ("default", "ema", "ema-adaptive", "butterworth", "kalman", "wavelet")
 FORMAT_VERSION = 1
 MAX_STAGES = 32
 MAX_PROFILE_HZ = 0.49 * MIN_RATE_HZ  # so that a profile fits every rate
