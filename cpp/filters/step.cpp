@@ -10,7 +10,7 @@ namespace ppg {
 namespace {
 
 constexpr double kSettleS = 0.03;  // half of the quickest upstroke
-constexpr double kStayS = 0.15;    // long enough for a pulse to fall from its peak
+constexpr double kStayS = 0.2;     // long enough for a pulse to fall from its peak
 constexpr double kMemoryS = 4.0;   // two of the slowest beats
 
 class StepRemover final : public Stage {
@@ -19,6 +19,7 @@ class StepRemover final : public Stage {
       : Stage("step", channels, StepArgs::kRows) {
     args_.ratio = ratio;
     args_.fade = 1 - 1 / (kMemoryS * rate_hz);
+    args_.coarse = kSettleS * rate_hz < 1.5;
     args_.settle_frames = std::max(1.0, std::round(kSettleS * rate_hz));
     args_.trial_frames = args_.settle_frames + std::ceil(kStayS * rate_hz);
   }
@@ -29,6 +30,7 @@ class StepRemover final : public Stage {
     const double steepest = row(StepArgs::kSteepest)[channel];
     fill_rows(0, StepArgs::kRows, channel, 0);
     row(StepArgs::kSteepest)[channel] = steepest;
+    fill_rows(StepArgs::kHighest, 2, channel, level);
     return row(StepArgs::kLast)[channel] = level;
   }
 

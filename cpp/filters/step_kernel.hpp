@@ -17,10 +17,12 @@ struct StepArgs {
     kSlope2,
     kSlope3,
     kSteepest,  // a fading maximum of the slope's size
-    kOffset,    // the sum of the confirmed steps
-    kJump,      // on trial
-    kAge,       // of the trial, in frames; 0 without one
-    kLevel,     // as the jump had settled
+    kHighest,   // of the output, fading likewise
+    kLowest,
+    kOffset,  // the sum of the confirmed steps
+    kJump,    // on trial
+    kAge,     // of the trial, in frames; 0 without one
+    kLevel,   // as the jump had settled
     kLastStep,
     kLastStepWeight,  // fades from 1
     kRows
@@ -28,6 +30,7 @@ struct StepArgs {
 
   double ratio;  // of a suspect jump to the steepest recent slope
   double fade;   // per frame
+  bool coarse;   // a whole upstroke can fall between two frames
   double settle_frames;
   double trial_frames;
   double* state;
@@ -42,20 +45,34 @@ struct StepLanes {
   using Mask = typename Vec::Mask;
   Vec s[A::kRows];
 
+  // The furthest that the signal has lately moved by itself, with a margin.
+  Vec reach() const { return Vec::all(1.5) * (s[A::kHighest] - s[A::kLowest]); }
+
   Vec step(Vec x, bool moving, const StepArgs& args) {
     const Vec slope = x - s[A::kLast];
     const Vec usual =
         clamp(s[A::kSlope1], min(s[A::kSlope2], s[A::kSlope3]), max(s[A::kSlope2], s[A::kSlope3]));
-    const Vec limit = moving ? abs(slope - usual) : Vec::all(args.ratio) * s[A::kSteepest];
-    const Mask on_trial = Vec::either(limit < abs(slope - usual), Vec::all(0) < s[A::kAge]);
+    Vec limit = Vec::all(args.ratio) * s[A::kSteepest];
+    if (args.coarse) limit = max(limit, reach());
+    Mask on_trial = Vec::all(0) < s[A::kAge];
+    if (!moving) on_trial = Vec::either(on_trial, limit < abs(slope - usual));
     Vec learnt = abs(slope);
     if (Vec::any(on_trial))
       learnt = select(on_trial, judge(on_trial, x, slope, usual, args), learnt);
-    s[A::kSteepest] = max(s[A::kSteepest] * Vec::all(args.fade), learnt);
-    s[A::kLastStepWeight] = s[A::kLastStepWeight] * Vec::all(args.fade);
     s[A::kSlope3] = s[A::kSlope2], s[A::kSlope2] = s[A::kSlope1], s[A::kSlope1] = slope;
+    // A frame late, so that the toe of a first upstroke does not vouch for the rest of it.
+    remember(s[A::kLast] - s[A::kOffset], learnt, on_trial, args.fade);
     s[A::kLast] = x;
     return x - s[A::kOffset] - s[A::kJump];
+  }
+
+  void remember(Vec y, Vec slope, Mask on_trial, double fade) {
+    s[A::kSteepest] = max(s[A::kSteepest] * Vec::all(fade), slope);
+    s[A::kLastStepWeight] = s[A::kLastStepWeight] * Vec::all(fade);
+    const Vec closing = (s[A::kHighest] - s[A::kLowest]) * Vec::all((1 - fade) / 2);
+    const Vec seen = select(on_trial, s[A::kHighest] - closing, y);
+    s[A::kHighest] = max(s[A::kHighest] - closing, seen);
+    s[A::kLowest] = min(s[A::kLowest] + closing, seen);
   }
 
   // Takes the trials one frame on. Returns the slope that each lane is to count as ordinary.
@@ -70,7 +87,8 @@ struct StepLanes {
     const Vec jump = s[A::kJump] + select(settled, zero, select(grows, surprise, zero));
     s[A::kLevel] = select(on_trial, select(settled, s[A::kLevel], x), s[A::kLevel]);
 
-    const Vec allowed = Vec::all(kStepLevelTolerance) * abs(jump) + steepest * settled_for;
+    const Vec allowed = max(Vec::all(kStepLevelTolerance) * abs(jump),
+                            min(Vec::all(1.5) * steepest * settled_for, reach()));
     const Mask strayed = Vec::both(settled, allowed < abs(x - s[A::kLevel]));
     const Vec verdict = select(strayed, zero, age);
     const Mask confirmed = Vec::all(args.trial_frames) < verdict;
