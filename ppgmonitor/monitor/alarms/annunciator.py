@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Protocol
 
-from ppgmonitor.model import Array
+from ppgmonitor.model import Array, Gate
 from ppgmonitor.monitor.alarms import tones
 from ppgmonitor.monitor.alarms.kinds import Priority
 from ppgmonitor.monitor.vitals import Vital
@@ -47,6 +47,8 @@ class Annunciator:
     def beep(self, update: Update) -> None:
         """Play the pulse tone if the update brings a fresh beat of a confirmed pulse."""
         if update.results is None or update.vitals[Vital.PULSE].confirmed is None:
+            return
+        if update.reading.gate is Gate.GATED:  # the rate may be known, but single beats are not
             return
         beats_s = update.results.beats.column("time_s")
         if len(beats_s) and update.now_s - beats_s[-1] <= _STALE_BEAT_S:

@@ -127,13 +127,11 @@ class SpotCheck:
 
 def _remedy(reading: Reading, overdue: bool) -> Advice:
     reasons = {reading.hr_reason, reading.quality_reason}
-    if reading.contact is Contact.SLIPPING:
-        return Advice.COVER_SENSOR
     if reading.gate is not Gate.STILL or Reason.MOTION in reasons:
         return Advice.HOLD_STILL
     # A hard press squeezes the blood out of the fingertip, or drives the sensor to its limit.
     if reasons & {Reason.WEAK, Reason.SATURATED}:
         return Advice.PRESS_LIGHTLY
-    if reasons & {Reason.NOISY, Reason.NO_CONTACT}:
+    if reasons & {Reason.NOISY, Reason.NO_CONTACT, Reason.SLIPPING}:
         return Advice.COVER_SENSOR
     return Advice.PRESS_LIGHTLY if overdue else Advice.FINDING_PULSE

@@ -61,6 +61,7 @@ class KioskWindow(LockedWindow):
         self.setLayout(column(self.header, (self._stage, 1), self.footer, margin=(12, 10)))
         self.setMinimumSize(620, 360)
         self.setWindowTitle("ppgmonitor")
+        self.guide.setFocus()
         self._connect()
         self._restyle()
         self._reset_language()
@@ -95,6 +96,8 @@ class KioskWindow(LockedWindow):
                 stage is Stage.WELCOME and self._last_stage is not Stage.UNAVAILABLE
             )
             self._last_stage = stage
+            if not self.gate.screen:
+                self.current.setFocus()  # or Enter would press whatever the last visitor left it on
             if over:
                 self._reset_language()
         self._refresh()

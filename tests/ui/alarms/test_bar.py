@@ -1,0 +1,143 @@
+import pytest
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, simulate
+from ppgmonitor.monitor.alarms import AlarmKind, AlarmSettings, Priority
+from ppgmonitor.monitor.measurement import Measurement
+from ppgmonitor.monitor.recorder import Recorder, RecorderStatus
+from ppgmonitor.ui.alarms.bar import AlarmBar
+from ppgmonitor.ui.theme import theme
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture
+def bar(shell):
+    return shell.alarm_bar
+
+
+def edit_limits(qtbot, bar, edit):
+    def in_dialog():
+        dialog = QApplication.activeModalWidget()
+        try:
+            edit(dialog)
+        finally:
+            if dialog.isVisible():
+                dialog.reject()
+
+    QTimer.singleShot(0, in_dialog)
+    qtbot.mouseClick(bar.limits_button, LEFT)
+
+
+def type_into(qtbot, box, text):
+    box.selectAll()
+    qtbot.keyClicks(box, text)
+    box.interpretText()
+
+
+def test_the_bar_shows_the_limits_only_while_something_is_measured(bar, context, measure):
+    assert not bar.isVisible()
+    measure("rest", 30)
+    assert bar.summary.isVisible()
+    assert bar.summary.text() == "Pulse alarm below 50 or above 120 bpm  ·  SpO₂ alarm below 90 %"
+    context.stop_measurement()
+    assert not bar.isVisible()
+
+
+@pytest.mark.parametrize(
+    ("scenario", "text", "priority"),
+    [
+        ("rest,spo2_pct=80", "!!! SpO₂ very low: 80 %", Priority.HIGH),
+        ("rest,spo2_pct=88", "!! SpO₂ low: 88 %", Priority.MEDIUM),
+        ("no-pulse", "! Pulse not monitored: No pulse found", Priority.LOW),
+    ],
+)
+def test_an_alarm_is_painted_in_its_colour(bar, measure, qapp, scenario, text, priority):
+    measure(scenario, 30)
+    qapp.processEvents()
+    banner = bar.technical_alarms if priority is Priority.LOW else bar.vital_alarms
+    assert (banner.isVisible(), banner.text, bar.summary.isVisible()) == (True, text, False)
+    colour = banner.grab().toImage().pixelColor(banner.width() - 8, banner.height() // 2)
+    assert colour == theme().colour(f"alarm_{priority.word}")
+
+
+def test_alarms_that_do_not_fit_take_turns_apart_from_the_technical_ones(bar, context, qapp):
+    scenario = Scenario(bpm=160, spo2_pct=80, episodes=(Episode(Trouble.FINGER_OFF, 30),))
+    measurement = Measurement.stepped(simulate(scenario))
+    context.adopt(measurement)
+    measurement.advance(36)
+    seen = set()
+    for _ in range(4):
+        qapp.processEvents()
+        measurement.advance(1)
+        seen.add(bar.vital_alarms.text.split(":")[0])
+    assert seen == {"!!! Pulse very high", "!!! SpO₂ very low"}
+    assert bar.technical_alarms.text == "! Sensor off"
+
+
+def test_silence_by_key_counts_down_and_is_logged_with_the_session(bar, context, measure, qtbot):
+    measurement = measure("rest,spo2_pct=88", 1)
+    context.set_recording(True)
+    measurement.advance(25)
+    qtbot.keyClick(bar.window(), Qt.Key.Key_F8)
+    measurement.advance(15)
+    assert (bar.silence_button.text(), bar.watch.sounding) == ("Silenced 1:45", None)
+    qtbot.mouseClick(bar.silence_button, LEFT)
+    assert bar.watch.sounding is Priority.MEDIUM
+    context.stop_measurement()
+    (session,) = context.store.sessions.all()
+    events = context.store.sessions.open(session.id).events()
+    limits, *logged = [event.text for event in events if event.kind == "alarm"]
+    assert "SpO₂ low below 90 % for 10 s (medium)" in limits
+    assert logged == [
+        "SpO₂ low: 88 % (medium priority)",
+        "Alarms silenced for 120 s",
+        "Silence ended",
+    ]
+
+
+def test_a_full_disk_is_an_alarm_while_monitoring_goes_on(bar, context, measure, monkeypatch):
+    measurement = measure("rest", 1)
+    context.set_recording(True)
+    full = RecorderStatus(None, "the disk is full", disk_full=True)
+    monkeypatch.setattr(Recorder, "status", property(lambda _: full, lambda *_: None), False)
+    assert measurement.advance(10).reading.hr_bpm == pytest.approx(72, abs=3)
+    assert bar.technical_alarms.text == "!! Disk full: not recording"
+
+
+def test_limits_are_checked_applied_and_remembered(bar, context, measure, qtbot):
+    measurement = measure("rest", 10)
+    refusals = []
+
+    def edit(dialog):
+        line = dialog.rows[AlarmKind.PULSE_HIGH]
+        type_into(qtbot, line.value, "45")
+        qtbot.mouseClick(dialog.action, LEFT)
+        refusals.append(dialog.notice.text())
+        type_into(qtbot, line.value, "60")
+        type_into(qtbot, line.delay, "2")
+        qtbot.mouseClick(dialog.action, LEFT)
+
+    edit_limits(qtbot, bar, edit)
+    assert refusals == ["“Pulse low” (50) must lie below “Pulse high” (45)."]
+    measurement.advance(3)
+    assert bar.vital_alarms.text.startswith("!! Pulse high: 7")
+    next_run = AlarmBar(context)
+    qtbot.addWidget(next_run)
+    expected = AlarmSettings().with_limit(AlarmKind.PULSE_HIGH, value=60, delay_s=2)
+    assert next_run.watch.settings == expected
+
+
+def test_cancelling_changes_no_limit(bar, measure, qtbot):
+    measure("rest", 1)
+    edit_limits(qtbot, bar, lambda dialog: dialog.rows[AlarmKind.SPO2_LOW].enabled.click())
+    assert bar.watch.settings == AlarmSettings()
+
+
+def test_without_sound_the_bar_says_so_and_why(bar, context, measure, qtbot):
+    measure("rest", 1)
+    assert bar.tone_button.text() == "No sound"
+    with qtbot.waitSignal(context.notified) as notified:
+        qtbot.mouseClick(bar.tone_button, LEFT)
+    assert "PPGMONITOR_SOUND" in notified.args[0]

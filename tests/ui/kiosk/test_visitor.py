@@ -1,0 +1,212 @@
+"""What a visitor sees and can do."""
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication, QLabel
+
+from ppgmonitor.devices.simulator import Episode, Scenario, Trouble
+from ppgmonitor.model import AlphaProfile, InputError
+from ppgmonitor.monitor.kiosk import GuestPolicy, Stage
+from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.ui import report
+from ppgmonitor.ui.theme import theme
+
+PROFILE = AlphaProfile(6.0, 0.4, 8.0, 1.0, -1, 1, 72.0, 2600.0, 100.0, 0.0)
+
+
+def with_trouble(*episode, **fields):
+    return Scenario(duration_s=300, episodes=(Episode(*episode),), **fields)
+
+
+def pixels_of(widget, token):
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_ARGB32)
+    return np.sum(np.frombuffer(image.constBits(), np.uint32) == theme().colour(token).rgba())
+
+
+def figure(hand, vital):
+    return int(hand.window.result.tiles[vital].figure.text())
+
+
+def test_a_guest_is_guided_to_a_result_and_leaves_nothing_behind(kiosk, context, data_dir):
+    hand = kiosk(with_trouble(Trouble.FINGER_OFF, 0, 3, bpm=83, spo2_pct=94, variability=0))
+    on_disk = {path: path.read_bytes() for path in data_dir.rglob("*") if "shm" not in path.name}
+    assert "Check your pulse" in hand.reads()
+    assert "Simulated data" in hand.reads()
+    hand.touch("Start")
+    assert "Place your finger on the sensor" in hand.reads()
+    hand.wait_for(Stage.MEASURING)
+    hand.wait(2)
+    early = pixels_of(hand.window.guide.dial, "pulse")
+    hand.wait(5)
+    assert pixels_of(hand.window.guide.dial, "pulse") > early + 3000
+    assert pixels_of(hand.window.guide.trace, "pulse") > 300
+    hand.wait_for(Stage.RESULT)
+    pulse = figure(hand, Vital.PULSE)
+    assert (pulse, figure(hand, Vital.SPO2)) == pytest.approx((83, 94), abs=1)
+    assert "Signal quality" in hand.reads()
+    assert "Uncalibrated estimate" in hand.reads()
+    assert "Save" not in hand.buttons()
+    hand.wait_for(Stage.WELCOME, 31)
+    assert str(pulse) not in hand.reads(hidden_too=True)
+    assert {path: path.read_bytes() for path in on_disk} == on_disk
+    assert context.store.sessions.all() == []
+
+
+def test_the_whole_visit_works_by_keyboard(kiosk):
+    hand = kiosk()
+    hand.press(Qt.Key.Key_Return)
+    assert hand.window.flow.stage is Stage.PLACE
+    hand.press(Qt.Key.Key_Escape)
+    assert hand.window.flow.stage is Stage.WELCOME
+    hand.press(Qt.Key.Key_Return)
+    hand.wait_for(Stage.RESULT)
+    hand.press(Qt.Key.Key_Tab)
+    assert hand.window.focusWidget() is hand.buttons()["Print"]
+    hand.press(Qt.Key.Key_Tab)
+    hand.press(Qt.Key.Key_Return)
+    assert "Check your pulse" in hand.reads()
+
+
+def test_a_failed_measurement_says_so_without_a_number(kiosk):
+    hand = kiosk(with_trouble(Trouble.MOTION, 10, 72))
+    hand.touch("Start")
+    hand.wait(14)
+    assert "Hold still" in hand.reads()
+    hand.wait_for(Stage.FAILED, 70)
+    assert "too much movement" in hand.reads()
+    assert not any(character.isdigit() for character in hand.reads())
+    hand.touch("Try again")
+    hand.wait_for(Stage.RESULT)
+
+
+def test_a_value_beyond_the_alarm_limits_sends_the_visitor_to_the_staff(kiosk):
+    hand = kiosk(Scenario(spo2_pct=86))
+    hand.measure()
+    assert "speak to a member of staff" in hand.reads()
+
+
+def test_a_returning_user_gets_their_profile_and_sees_no_other_name(kiosk, context, qtbot):
+    other = context.store.users.create("user-b")
+    hand = kiosk()
+    hand.window.gate.codes.issue(other.id)
+    user = context.store.users.create("<b>a</b>")
+    context.store.profiles.add(user.id, "simulator", PROFILE)
+    code = hand.window.gate.codes.issue(user.id)
+    hand.unlock().cancel()
+    hand.touch("I have a code", *code, "OK")
+    assert "Hello, <b>a</b>" in hand.reads()
+    assert "user-b" not in hand.reads(hidden_too=True)
+    formats = {label.textFormat() for label in hand.window.findChildren(QLabel)}
+    assert formats == {Qt.TextFormat.PlainText}
+    assert context.measurement.settings.profile == PROFILE
+    hand.wait_for(Stage.RESULT)
+    hand.touch("Save")
+    qtbot.waitUntil(lambda: "Saved" in hand.reads(), timeout=60_000)
+    (session,) = context.store.sessions.all()
+    assert session.user_id == user.id
+    assert f"pulse {figure(hand, Vital.PULSE)} bpm" in session.notes
+    hand.touch("Done")
+    assert "<b>a</b>" not in hand.reads(hidden_too=True)
+    assert context.measurement.settings.profile is None
+
+
+def test_a_wrong_code_names_nobody(kiosk, context):
+    hand = kiosk()
+    code = hand.window.gate.codes.issue(context.store.users.create("user-a").id)
+    hand.unlock().cancel()
+    hand.touch("I have a code")
+    hand.enter(f"{(int(code) + 1) % 10**8:08}")
+    assert "That code is not known." in hand.reads()
+    assert "user-a" not in hand.reads()
+
+
+@pytest.mark.parametrize("guests", [GuestPolicy.ON_REQUEST, GuestPolicy.ALWAYS])
+def test_a_guest_is_stored_as_the_operator_chose(kiosk, context, qtbot, tmp_path, guests):
+    hand = kiosk(guests=guests, report_folder=str(tmp_path))
+    hand.measure()
+    if guests is GuestPolicy.ON_REQUEST:
+        assert context.store.sessions.all() == []
+        hand.touch("Save")
+    qtbot.waitUntil(lambda: "Saved for the staff as number 1." in hand.reads(), timeout=60_000)
+    (session,) = context.store.sessions.all()
+    assert (session.user_id, session.duration_s > 10) == (None, True)
+    (pdf,) = tmp_path.iterdir()
+    assert str(figure(hand, Vital.PULSE)) in PdfReader(pdf).pages[0].extract_text()
+
+
+def test_a_vanished_folder_is_told_to_the_operator_and_stores_no_twin(
+    kiosk, context, qtbot, tmp_path
+):
+    hand = kiosk(guests=GuestPolicy.ON_REQUEST, report_folder=str(tmp_path / "stick"))
+    hand.measure()
+    for _ in range(2):
+        hand.touch("Save")
+        qtbot.waitUntil(hand.buttons()["Save"].isEnabled, timeout=60_000)
+    assert "Saving failed" in hand.reads()
+    assert "stick" not in hand.reads()
+    assert len(context.store.sessions.all()) == 1
+    assert "stick" in hand.unlock().notice.text()
+
+
+def test_printing_opens_no_dialog_and_stores_nothing(kiosk, context, qtbot, printed):
+    hand = kiosk()
+    hand.measure()
+    hand.touch("Print", "Print")
+    qtbot.waitUntil(lambda: "being printed" in hand.reads(), timeout=60_000)
+    assert len(printed) == 1
+    assert [top for top in QApplication.topLevelWidgets() if top.isVisible()] == [hand.window]
+    assert context.store.sessions.all() == []
+
+
+def test_a_printer_that_fails_is_reported_and_none_is_not_offered(kiosk, qtbot, monkeypatch):
+    def jam(_):
+        raise InputError("the printer refuses")
+
+    monkeypatch.setattr(report, "print_report", jam)
+    hand = kiosk()
+    hand.measure()
+    hand.touch("Print")
+    qtbot.waitUntil(lambda: "Printing failed" in hand.reads(), timeout=60_000)
+    monkeypatch.setattr(report, "has_printer", lambda: False)
+    hand.touch("Done")
+    hand.measure()
+    assert "Print" not in hand.buttons()
+    assert "Printing failed" not in hand.reads()
+
+
+def test_a_visitors_language_lasts_for_their_visit_alone(kiosk):
+    hand = kiosk()
+    hand.touch("Deutsch")
+    assert "Messen Sie Ihren Puls" in hand.reads()
+    hand.touch("Starten")
+    hand.wait_for(Stage.RESULT)
+    assert "Ihr Ergebnis" in hand.reads()
+    hand.touch("Fertig")
+    assert "Check your pulse" in hand.reads()
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+@pytest.mark.parametrize("size", [(1024, 600), (1920, 1080)])
+def test_every_screen_fits_and_is_sized_for_a_finger(kiosk, size, language):
+    hand = kiosk(Scenario(spo2_pct=86), size=size, language=language, guests=GuestPolicy.ON_REQUEST)
+    window = hand.window
+    steps = (
+        window.gate.ask_pin,
+        lambda: hand.enter(hand.PIN),
+        window.gate.dismiss,
+        window.flow.begin,
+        lambda: hand.wait_for(Stage.MEASURING),
+        lambda: hand.wait_for(Stage.RESULT),
+    )
+    for step in steps:
+        step()
+        hand.wait(0)
+        needed = window.layout().minimumSize()
+        assert needed.width() <= size[0]
+        assert needed.height() <= size[1]
+        for text, button in hand.buttons().items():
+            assert button.width() >= button.minimumSizeHint().width(), text
+            assert min(button.width(), button.height()) >= 44 * theme().scale - 1, text
