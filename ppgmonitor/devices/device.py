@@ -14,7 +14,8 @@ from ppgmonitor.devices.console import Console
 from ppgmonitor.devices.errors import LinkError, UnavailableError
 from ppgmonitor.devices.link_watch import LinkWatch
 from ppgmonitor.devices.options import DeviceOptions
-from ppgmonitor.devices.reports import Arrival, Layout
+from ppgmonitor.devices.reports import Arrival
+from ppgmonitor.devices.selection import Selection
 from ppgmonitor.devices.stream_builder import StreamBuilder
 from ppgmonitor.model import InputError, LinkState, LinkStatus, SourceEvent
 
@@ -47,20 +48,26 @@ def _wait_for_releases() -> None:
 class Device:
     """A `LiveSource`. It can be started again after a stop, as a new stream."""
 
-    def __init__(self, transport: Transport, options: DeviceOptions, console: Console) -> None:
-        self.console = console
-        self._transport = transport
-        self._options = options
+    def __init__(
+        self,
+        kind: str,
+        address: str,
+        options: DeviceOptions,
+        link: Callable[[str, DeviceOptions, Console], Transport],
+    ) -> None:
+        self.kind, self.address, self.options = kind, address, options
+        self.console = Console()
+        self._transport = link(address, options, self.console)
         self._run: _Run | None = None
 
     @property
-    def layout(self) -> Layout | None:
-        """All the columns that the device offers, once it has shown them."""
-        return self._run.builder.layout if self._run else None
+    def selection(self) -> Selection | None:
+        """All the columns that the device offers and which are used, once it has shown them."""
+        return self._run.builder.selection if self._run and self._run.builder.info else None
 
     def start(self, emit: Callable[[SourceEvent], None]) -> None:
         self.stop()
-        self._run = _Run(self._transport, self._options, self.console, emit)
+        self._run = _Run(self._transport, self.options, self.console, emit)
         self._run.thread.start()
 
     def stop(self) -> None:
@@ -80,7 +87,7 @@ class _Run:
         self.builder = StreamBuilder(options)
         self.thread = threading.Thread(target=self._keep_up, name="sensor", daemon=True)
         self._transport = transport
-        self._is_patient = options.patient
+        self._is_patient = options.patient  # and always, after the first attempt
         self._console = console
         self._emit = emit
         self._emitting = threading.RLock()
@@ -102,6 +109,7 @@ class _Run:
         self._tell()
         _wait_for_releases()
         while not self._stopped.is_set() and self._attempt():
+            self._is_patient = True
             self.builder.interrupt()
             self._stopped.wait(self._retry_s)
             self._retry_s = min(2 * self._retry_s, LONGEST_RETRY_S)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import atexit
+import functools
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,6 +16,7 @@ from ppgmonitor.model import InputError
 # PortAudio is not thread-safe: hold this to list devices and to open or close a stream.
 PORTAUDIO_LOCK = threading.RLock()
 _users: list[object] = []
+_EXIT_WAIT_S = 2.0
 
 
 def load_sounddevice() -> Any:
@@ -31,7 +35,21 @@ def load_sounddevice() -> Any:
             raise InputError(
                 f"PortAudio did not start ({error}); check the system's sound settings."
             ) from error
+        _guard_the_exit()
     return sounddevice
+
+
+@functools.cache
+def _guard_the_exit() -> None:
+    """sounddevice ends PortAudio at exit, which crashes any thread that is then inside it."""
+
+    def wait_for_other_threads() -> None:
+        deadline_s = time.monotonic() + _EXIT_WAIT_S
+        while _users and time.monotonic() < deadline_s:
+            time.sleep(0.02)
+        PORTAUDIO_LOCK.acquire(timeout=_EXIT_WAIT_S)
+
+    atexit.register(wait_for_other_threads)  # registered after sounddevice's, so run before it
 
 
 @contextmanager

@@ -31,12 +31,12 @@ class StreamBuilder:
 
     def __init__(self, options: DeviceOptions) -> None:
         self.info: StreamInfo | None = None
-        self.layout: Layout | None = None
+        self._layout: Layout | None = None
         self.last_data_s: float | None = None  # when the latest measurement arrived
         self._options = options
         self._link = Listening("", "")
         self._facts: dict[str, str] = {}
-        self._selection = select(Layout(), None)
+        self.selection = select(Layout(), None)
         self._finder = RateFinder()
         self._held: deque[Arrival] = deque(maxlen=_HELD_ARRIVALS)
         self._timeline = Timeline()
@@ -56,10 +56,10 @@ class StreamBuilder:
         self._note(arrival)
         if self.info is not None:
             return list(self._packets(arrival))
-        if self.layout is None or not arrival.reports:
+        if self._layout is None or not arrival.reports:
             return []
         self._held.append(arrival)
-        self.info = self._describe(self.layout, arrival)
+        self.info = self._describe(self._layout, arrival)
         if self.info is None:
             return []
         held, self._held = self._held, deque(maxlen=_HELD_ARRIVALS)
@@ -78,16 +78,16 @@ class StreamBuilder:
                     self._set_layout(report)
                 case Samples():
                     self.last_data_s = arrival.time_s
-                case DeviceReading() | Temperature() if self.layout and not self.layout.columns:
+                case DeviceReading() | Temperature() if self._layout and not self._layout.columns:
                     self.last_data_s = arrival.time_s
 
     def _set_layout(self, layout: Layout) -> None:
         if self.info is None:
             self.interrupt()
-            self._selection = select(layout, self._options.channels)
+            self.selection = select(layout, self._options.channels)
         else:
-            self._selection = self._selection.in_layout(layout)
-        self.layout = layout
+            self.selection = self.selection.in_layout(layout)
+        self._layout = layout
 
     def _describe(self, layout: Layout, arrival: Arrival) -> StreamInfo | None:
         if self.last_data_s != arrival.time_s:
@@ -100,12 +100,12 @@ class StreamBuilder:
                 self._timeline, rate_hz, has_device_clock=self._finder.has_device_clock
             )
         return StreamInfo(
-            self._selection.channels,
+            self.selection.channels,
             grid_rate_hz(rate_hz) if layout.columns else rate_hz,
             name=self._link.name,
             origin=Origin.LIVE,
             sensor=self._link.sensor,
-            has_acceleration=layout.has_acceleration or bool(self._selection.axes),
+            has_acceleration=layout.has_acceleration or bool(self.selection.axes),
             full_scale=layout.full_scale,
             started_unix_s=time.time() - (arrival.time_s - self._held[0].time_s),
             facts=dict(self._facts),
@@ -123,7 +123,7 @@ class StreamBuilder:
         if self._stamper:
             samples = [report for report in arrival.reports if isinstance(report, Samples)]
             movements = [report for report in arrival.reports if isinstance(report, Movement)]
-            yield from self._stamper.stamp(samples, movements, self._selection, arrival.time_s)
+            yield from self._stamper.stamp(samples, movements, self.selection, arrival.time_s)
         for report in arrival.reports:
             if isinstance(report, DeviceReading | Temperature):
                 self._numbers.add(report)

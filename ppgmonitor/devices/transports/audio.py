@@ -22,7 +22,8 @@ from ppgmonitor.devices.reports import (
     Report,
     Samples,
 )
-from ppgmonitor.devices.transports.audio_io import Capture, SoundInput, capturing
+from ppgmonitor.devices.transports import Found
+from ppgmonitor.devices.transports.audio_io import Capture, SoundInput, capturing, list_inputs
 from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, Array, Channel, InputError
 
 PROTOCOL_NAMES = ("direct", "carrier")
@@ -33,6 +34,11 @@ _PATIENCE_S = 10.0
 _FAINT_SHARE = 0.05
 _SILENCE_HINT = "unmute it, and allow this program to use the microphone"
 _CARD_NUMBER = re.compile(r" \(hw:\d+,\d+\)$")  # ALSA's, which may change with each plugging in
+
+
+def look() -> list[Found]:
+    names = dict.fromkeys(_CARD_NUMBER.sub("", card.name) for card in list_inputs())
+    return [Found("audio", name, name) for name in names]
 
 
 class Link:

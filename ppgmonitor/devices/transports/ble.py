@@ -25,19 +25,43 @@ from ppgmonitor.devices.reports import (
     Report,
     SignalStrength,
 )
+from ppgmonitor.devices.transports import Found
 from ppgmonitor.devices.transports.ble_conversation import Conversation
-from ppgmonitor.devices.transports.ble_radio import RADIO_LOCK, Sighting, submit
+from ppgmonitor.devices.transports.ble_radio import RADIO_LOCK, Sighting, scan, submit
 from ppgmonitor.devices.transports.ble_search import find
 from ppgmonitor.devices.transports.mailbox import Mailbox
 
 PROTOCOL_NAMES = tuple(protocol.name for protocol in BLE_PROTOCOLS)
 
 _WAITING_ARRIVALS = 4000
+_LOOK_S = 1.5
 _CONNECT_S = 20.0
 _DISCONNECT_S = 3.0
 _RELEASE_S = 5.0
 _NEEDS_PAIRING_CODES = (0x05, 0x08, 0x0F)  # authentication, authorisation, encryption
 _NEEDS_PAIRING_WORDS = ("Not paired", "NotAuthorized", "Authentication")
+
+
+def look() -> list[Found]:
+    sightings: dict[str, Sighting] = {}
+
+    async def listen() -> None:
+        async with RADIO_LOCK:
+            await scan(_LOOK_S, lambda seen: sightings.update({seen.device.address: seen}))
+
+    submit(listen()).result()
+    return [
+        Found(
+            "ble",
+            address,
+            seen.name or address,
+            seen.protocol.title if seen.protocol else "",
+            seen.signal_dbm,
+            seen.battery_pct,
+            is_likely=seen.protocol is not None,
+        )
+        for address, seen in sightings.items()
+    ]
 
 
 class Link:

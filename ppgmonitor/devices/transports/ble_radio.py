@@ -23,13 +23,14 @@ from bleak.exc import (
 
 from ppgmonitor.devices.errors import UnavailableError
 from ppgmonitor.devices.protocols import BLE_PROTOCOLS
-from ppgmonitor.devices.protocols.base import BleProtocol
+from ppgmonitor.devices.protocols.base import BleProtocol, sig_uuid
 
 Result = TypeVar("Result")
 
 # Scanning and connecting at the same moment fails on many adapters.
 RADIO_LOCK = asyncio.Lock()
 _UNKNOWN_DBM = -127
+_BATTERY_SERVICE = sig_uuid(0x180F)
 _starting = threading.Lock()
 
 _NO_SERVICE = (
@@ -99,6 +100,8 @@ class Sighting:
         name = (advertised and advertised.local_name) or device.name or ""
         self.name = "".join(filter(str.isprintable, name)).strip()  # some pad it with NULs
         self.signal_dbm = advertised.rssi if advertised and advertised.rssi > _UNKNOWN_DBM else None
+        level = advertised.service_data.get(_BATTERY_SERVICE, b"") if advertised else b""
+        self.battery_pct = level[0] if level and level[0] <= 100 else None
         self.protocol = next((p for p in BLE_PROTOCOLS if self._suggests(p, advertised)), None)
 
     def _suggests(self, protocol: BleProtocol, advertised: AdvertisementData | None) -> bool:

@@ -13,6 +13,7 @@ from ppgmonitor.devices.errors import LinkError, UnavailableError
 from ppgmonitor.devices.lsl_library import load_pylsl
 from ppgmonitor.devices.options import DeviceOptions
 from ppgmonitor.devices.reports import Arrival, Facts, Layout, Listening, Progress, Report, Samples
+from ppgmonitor.devices.transports import Found
 from ppgmonitor.devices.transports.mailbox import HEARTBEAT_S
 from ppgmonitor.model import MAX_CHANNELS, Channel, InputError, Role
 from ppgmonitor.model.channel_choice import list_columns
@@ -29,8 +30,22 @@ _CHUNK_SAMPLES = 4096
 _MOST_COLUMNS = 1024
 
 
-def is_signal(stream: Any) -> bool:
+def _is_signal(stream: Any) -> bool:
     return bool(stream.channel_format() != load_pylsl().cf_string)
+
+
+def look() -> list[Found]:
+    streams = [stream for stream in load_pylsl().resolve_streams(_RIVAL_S) if _is_signal(stream)]
+    names = [stream.name() for stream in streams]
+    return [
+        Found(
+            "lsl",
+            (stream.source_id() or name) if names.count(name) > 1 else name,
+            name,
+            f"{stream.type()}, {stream.channel_count()} × {stream.nominal_srate():g} Hz",
+        )
+        for stream, name in zip(streams, names, strict=True)
+    ]
 
 
 class Link:
@@ -63,7 +78,7 @@ class Link:
         while (now_s := time.monotonic()) < until_s:
             yield Arrival(now_s, [Progress(f"Looking for {title}…")])
             time.sleep(HEARTBEAT_S)
-            fitting = self._fitting([stream for stream in resolver.results() if is_signal(stream)])
+            fitting = self._fitting([stream for stream in resolver.results() if _is_signal(stream)])
             if fitting:
                 until_s = min(until_s, now_s + (0 if self._identity else _RIVAL_S))
         if len({_identity(stream) for stream in fitting}) > 1:

@@ -13,6 +13,7 @@ from ppgmonitor.devices.options import DeviceOptions
 from ppgmonitor.devices.protocols import SERIAL_PROTOCOLS
 from ppgmonitor.devices.protocols.base import Line
 from ppgmonitor.devices.reports import Arrival, Facts, Listening, Progress
+from ppgmonitor.devices.transports import Found
 from ppgmonitor.devices.transports.mailbox import KEEP_ALIVE_S
 from ppgmonitor.devices.transports.serial_detection import (
     WAKE_SPACING_S,
@@ -34,6 +35,10 @@ _OVERDUE_S = 5.0
 _DETECTION_S = 25.0
 _PATIENCE_S = 8.0  # reopening restarts many boards, which then take some seconds
 _SILENCE_HINT = "check that the sensor is switched on and its cable is in"
+
+
+def look() -> list[Found]:
+    return [Found("serial", port.path, port.path, port.description) for port in list_serial_ports()]
 
 
 class Link:

@@ -1,0 +1,1 @@
+"""The page on which a sensor is found, tried and connected."""

@@ -1,0 +1,79 @@
+"""The overrides for one sensor. Each is detected unless the user sets it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
+
+from ppgmonitor.devices import DeviceOptions, protocol_names
+from ppgmonitor.model import InputError
+from ppgmonitor.model.channel_choice import CHANNELS_HELP
+from ppgmonitor.ui.widgets import plain_tip
+
+_DETECT = "Detect"
+
+
+def _number(edit: QLineEdit, what: str) -> float | None:
+    text = edit.text().strip().replace(",", ".")
+    try:
+        return float(text) if text else None
+    except ValueError:
+        raise InputError(f"the {what} must be a number, got '{edit.text()}'") from None
+
+
+class OptionsForm(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.protocol = QComboBox()
+        self.baud = QLineEdit(placeholderText=_DETECT)
+        self.rate = QLineEdit(placeholderText="Measure")
+        self.carrier = QLineEdit(placeholderText="None; the sensor makes its own")
+        self.channels = QLineEdit(placeholderText="Automatic", toolTip=plain_tip(CHANNELS_HELP))
+        self.sdk_mode = QCheckBox("Polar SDK mode, for rates up to 176 Hz")
+        self.pair = QCheckBox("Pair before connecting")
+        self._form = QFormLayout(self)
+        self._form.setContentsMargins(0, 8, 0, 0)
+        self._form.addRow("Protocol", self.protocol)
+        self._form.addRow("Baud rate", self.baud)
+        self._form.addRow("Sample rate, Hz", self.rate)
+        self._form.addRow("Carrier to play, Hz", self.carrier)
+        self._form.addRow("Channels", self.channels)
+        self._form.addRow(self.sdk_mode)
+        self._form.addRow(self.pair)
+
+    def show_options(self, kind: str, options: DeviceOptions) -> None:
+        protocols = protocol_names(kind)
+        self.protocol.clear()
+        self.protocol.addItems([_DETECT, *protocols])
+        self.protocol.setCurrentText(options.protocol or _DETECT)
+        numbers = (options.baud, options.rate_hz, options.carrier_hz)
+        for edit, number in zip((self.baud, self.rate, self.carrier), numbers, strict=True):
+            edit.setText("" if number is None else f"{number:.10g}")
+        self.channels.setText(options.channels or "")
+        self.sdk_mode.setChecked(options.sdk_mode)
+        self.pair.setChecked(options.pair)
+        self._show_rows([self.protocol], bool(protocols))
+        self._show_rows([self.baud], kind == "serial")
+        self._show_rows([self.rate], kind != "lsl")
+        self._show_rows([self.carrier], kind == "audio")
+        self._show_rows([self.sdk_mode, self.pair], kind == "ble")
+
+    def options(self) -> DeviceOptions:
+        """Raises `InputError` for a value that cannot be used."""
+        baud = _number(self.baud, "baud rate")
+        if baud is not None and not baud.is_integer():
+            raise InputError(f"the baud rate must be a whole number, got '{self.baud.text()}'")
+        return DeviceOptions(
+            rate_hz=_number(self.rate, "sample rate"),
+            channels=self.channels.text().strip() or None,
+            baud=None if baud is None else int(baud),
+            protocol=self.protocol.currentText() if self.protocol.currentIndex() > 0 else None,
+            sdk_mode=self.sdk_mode.isChecked(),
+            pair=self.pair.isChecked(),
+            carrier_hz=_number(self.carrier, "carrier"),
+        )
+
+    def _show_rows(self, fields: Sequence[QWidget], is_shown: bool) -> None:
+        for field in fields:
+            self._form.setRowVisible(field, is_shown)
