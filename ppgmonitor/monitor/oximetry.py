@@ -78,6 +78,6 @@ def describe_fit(setup: SensorSetup) -> str:
     errors = [setup.spo2_curve.percent_at(ratio) - pct for ratio, pct in setup.reference_points]
     references_pct = [percent for _, percent in setup.reference_points]
     return (
-        f"Fitted. It is {np.sqrt(np.mean(np.square(errors))):.1f} points RMS from the readings, "
-        f"and unchecked outside {min(references_pct):g} to {max(references_pct):g} %."
+        f"{np.sqrt(np.mean(np.square(errors))):.1f} points RMS from the readings. "
+        f"Unchecked outside {min(references_pct):g} to {max(references_pct):g} %."
     )

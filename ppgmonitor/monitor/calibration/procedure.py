@@ -62,8 +62,7 @@ class Calibration:
             elif self._stretches and second.follows(self._stretches[-1][-1]):
                 self._stretches[-1].append(second)
             else:
-                self._stretches = [s for s in self._stretches if len(s) >= SHORTEST_STRETCH_S]
-                self._stretches.append([second])
+                self._stretches = [*self._usable(), [second]]
 
     def hear(self, update: Update) -> None:
         """Listen to a `Measurement`, which also knows when nothing arrives."""
@@ -92,13 +91,7 @@ class Calibration:
         return Outcome(profile, evidence)
 
     def _usable(self) -> list[list[Second]]:
-        """Return the stretches of the channel and polarity that most seconds agree on."""
-        groups: dict[tuple[int, int], list[list[Second]]] = {}
-        for stretch in self._stretches:
-            if len(stretch) >= SHORTEST_STRETCH_S:
-                first = stretch[0].reading
-                groups.setdefault((first.channel, first.polarity), []).append(stretch)
-        return max(groups.values(), key=lambda group: sum(map(len, group)), default=[])
+        return [stretch for stretch in self._stretches if len(stretch) >= SHORTEST_STRETCH_S]
 
     def _shortfall(self) -> str:
         faults = [reason for reason, _ in self._faults.most_common() if reason != Reason.SETTLING]
@@ -109,23 +102,25 @@ class Calibration:
         )
 
 
-def _typical_amplitude(stretches: Sequence[Stretch]) -> float:
-    heights = np.concatenate([second.heights for stretch in stretches for second in stretch])
+def _typical_amplitude(seconds: Sequence[Second], channel: int) -> float:
+    heights = np.concatenate([s.heights for s in seconds if s.reading.channel == channel])
     known = heights[np.isfinite(heights)]
     return float(np.median(known)) if len(known) else 0.0
 
 
 def _profile(stretches: Sequence[Stretch], rate_hz: float, trial: Trial, best: int) -> AlphaProfile:
-    readings = [second.reading for stretch in stretches for second in stretch]
+    seconds = [second for stretch in stretches for second in stretch]
+    readings = [second.reading for second in seconds]
+    channel, polarity = statistics.mode((each.channel, each.polarity) for each in readings)
     typical_bpm = statistics.median(reading.hr_bpm for reading in readings if reading.hr_bpm)
     scores = zip(trial.corners, trial.snr_db.tolist(), trial.allowed.tolist(), strict=True)
     return AlphaProfile(
         *trial.corners[best],
         *motion_corners(trial.corners[best], typical_bpm),
-        polarity=readings[0].polarity,
-        channel=readings[0].channel,
+        polarity=polarity,
+        channel=channel,
         typical_bpm=typical_bpm,
-        typical_amplitude=_typical_amplitude(stretches),
+        typical_amplitude=_typical_amplitude(seconds, channel),
         rate_hz=rate_hz,
         calibrated_unix_s=time.time(),
         scores=tuple(sorted({(*pair, round(snr_db, 2), ok) for pair, snr_db, ok in scores})),

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.engine.presets import Preset, profile_stages
-from ppgmonitor.filters import Filter, candidate_bank
+from ppgmonitor.filters import EmaBaseline, EmaSmoother, Filter, candidate_bank
 from ppgmonitor.model import Array
 from ppgmonitor.monitor.calibration.still_signal import Stretch
 from ppgmonitor.monitor.pulse_score import average_pulse, pulse_snr_db, shape_error
 
 # Without these bounds the heaviest filtering would always win.
 MOST_DELAY_S = 0.070
-MOST_SHAPE_ERROR = 0.25
+# Each stage is judged alone, or the lead of one could hide the lag of the other.
+MOST_SHAPE_ERRORS = (0.10, 0.25)  # by the smoother, and by the baseline remover
 
 SETTLING_S = 1.0  # at the start of each stretch, left out of the score
 _TAIL_BEATS = 0.7  # of a beat, needed after its peak
@@ -31,14 +32,15 @@ class Trial:
     corners: list[Corners]
     snr_db: Array
     delay_s: Array
-    shape_error: Array
+    stage_errors: Array  # (candidates, 2): the shape error of each stage alone
+    shape_error: Array  # of both together
 
     @property
     def allowed(self) -> NDArray[np.bool_]:
         """Which keep within the bounds, or at least do no worse than the yardstick."""
         prompt = self.delay_s <= max(MOST_DELAY_S, self.delay_s[0])
-        true = self.shape_error <= max(MOST_SHAPE_ERROR, self.shape_error[0])
-        return np.asarray(prompt & true)
+        true = self.stage_errors <= np.maximum(MOST_SHAPE_ERRORS, self.stage_errors[0])
+        return np.asarray(prompt & true.all(axis=1))
 
 
 def corners_of(preset: Preset) -> Corners | None:
@@ -60,6 +62,11 @@ def filter_stretch(
     return delays_s, np.column_stack([Filter(others, rate_hz).process(raw), filtered])
 
 
+def _alike(outputs: Array, stretch: Stretch) -> Array:
+    """Give stretches one sign and size, for each may come from another channel."""
+    return np.asarray(outputs * stretch[0].reading.polarity / (outputs[:, 1].std() or 1.0))
+
+
 def _whole_beats(stretch: Stretch) -> Array:
     """Return the peaks whose beats lie in the settled part, timed from the stretch's start."""
     peaks_s = np.concatenate([second.beat_times_s for second in stretch]) - stretch[0].times_s[0]
@@ -67,10 +74,22 @@ def _whole_beats(stretch: Stretch) -> Array:
     return np.asarray(peaks_s[(peaks_s >= SETTLING_S) & (peaks_s <= len(stretch) - tail_s)])
 
 
-def _without_drift(shapes: Array) -> Array:
-    """Take from each mean beat the line through its ends, which is the baseline's slope."""
-    levelled = shapes - np.linspace(shapes[0], shapes[-1], len(shapes))
-    return np.asarray(levelled - levelled.mean(axis=0))
+def _shape_errors(pulse: Array, rate_hz: float, corners: Sequence[Corners]) -> Array:
+    """Return (candidates, 3): what the smoother, the remover and both do to a repeating `pulse`."""
+    level = pulse - np.linspace(pulse[0], pulse[-1], len(pulse))  # less the baseline's slope
+    level -= level.mean()
+    unit_delay = np.exp(-2j * np.pi * np.fft.rfftfreq(len(level)))
+    smoothers, removers = (
+        np.array([kind(corner_hz=hz).transfer(unit_delay, rate_hz) for hz in corners_hz])
+        for kind, corners_hz in zip(
+            (EmaSmoother, EmaBaseline), zip(*corners, strict=True), strict=True
+        )
+    )
+    filtered = (
+        np.fft.irfft(np.fft.rfft(level) * transfer, len(level)).T
+        for transfer in (smoothers, removers, smoothers * removers)
+    )
+    return np.column_stack([shape_error(level, shapes) for shapes in filtered])
 
 
 def try_corners(
@@ -87,15 +106,11 @@ def try_corners(
     beats_s = np.concatenate(
         [_whole_beats(s) + t for s, t in zip(stretches, starts_s, strict=True)]
     )
-    values = np.concatenate(parts)
+    values = np.concatenate([_alike(*pair) for pair in zip(parts, stretches, strict=True)])
     times_s = np.arange(len(values)) / rate_hz
-    _, shapes = average_pulse(times_s, values, beats_s)
-    if not len(shapes):
+    _, pulse = average_pulse(times_s, values[:, :1], beats_s)
+    if not len(pulse):
         return None
-    shapes = _without_drift(shapes)
-    return Trial(
-        corners,
-        pulse_snr_db(times_s, values[:, 1:], beats_s),
-        delays_s[0],
-        shape_error(shapes[:, 0], shapes[:, 1:]),
-    )
+    errors = _shape_errors(pulse[:, 0], rate_hz, corners)
+    snr_db = pulse_snr_db(times_s, values[:, 1:], beats_s)
+    return Trial(corners, snr_db, delays_s[0], errors[:, :2], errors[:, 2])

@@ -64,7 +64,7 @@ class OximetryPage(Page):
         self._valid_from_s = 0.0
         self.number = BigNumber(Vital.SPO2)
         self.ratio = Label(role="muted", elide=True)
-        self.reference = QLineEdit(placeholderText="Reference SpO₂, %")
+        self.reference = QLineEdit(placeholderText="Reference, %")
         self.reference.setAccessibleName("Reference SpO₂ in percent")
         self.reference.returnPressed.connect(self._add)
         self.add_button = Button("Add", self._add, icon="plus")

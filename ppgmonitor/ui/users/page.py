@@ -21,7 +21,6 @@ from ppgmonitor.ui.widgets import (
     Notice,
     column,
     confirm,
-    page_layout,
     plain_tip,
     row,
     run_task,
@@ -41,7 +40,7 @@ class UsersPage(Page):
         self.list.itemActivated.connect(self._pick)
         self.name = Label(role="heading", elide=True)
         self.new_button = Button("New user", self._create, icon="plus")
-        self.pick_button = Button("Measure this user", self._pick, icon="check")
+        self.pick_button = Button("Make current", self._pick, icon="check")
         self.calibrate_button = Button("Calibrate", self._calibrate, icon="target", kind="primary")
         self.rename_button = Button("", self._rename, icon="edit", tip="Rename")
         self.delete_button = Button("", self._delete, icon="trash", kind="danger", tip="Delete")
@@ -62,9 +61,9 @@ class UsersPage(Page):
         actions = row((self.name, 1), self.pick_button, *self._own_buttons)
         self._details = QWidget()
         self._details.setLayout(column(actions, (self.profile_view, 1), (self._guest_view, 1)))
-        layout = page_layout(self, "Users", self.new_button)
-        layout.addWidget(self.problem)
-        layout.addLayout(row((self.list, 1), (self._details, 4), spacing=14), 1)
+        people = column(Label("Users", "title"), (self.list, 1), self.new_button)
+        sides = row((people, 1), (self._details, 4), spacing=14)
+        self.setLayout(column(self.problem, (sides, 1), margin=(18, 14)))
 
     @property
     def highlighted(self) -> User | None:

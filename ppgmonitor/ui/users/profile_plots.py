@@ -10,17 +10,16 @@ from ppgmonitor.monitor.calibration.evidence import Evidence
 from ppgmonitor.ui.widgets.plot import Plot
 
 SMOOTHING, BASELINE = 0, 1  # columns of a profile's scores
-_LEGEND_ROOM = 0.45  # of the data's height, kept free above it
 
 
 class ScorePlot(Plot):
     """The score along one corner, with the other held at its chosen value."""
 
     def __init__(self, varied: int) -> None:
-        super().__init__("Smoothing α" if varied == SMOOTHING else "Baseline α", "Pulse SNR, dB")
+        super().__init__("Smoothing α" if varied == SMOOTHING else "Baseline α", "SNR, dB")
         self._varied = varied
         self.trace = self.curve("raw", 1)
-        self.refused = self.dots("faint", 5)
+        self.refused = self.dots("muted", 8)
         self.allowed = self.dots("accent", 7)
         self.chosen = self.dots("pulse", 13)
         self.refused.setSymbol("x")
@@ -44,10 +43,11 @@ class ScorePlot(Plot):
 
 class PulsePlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Seconds")
+        super().__init__()
         self.hideAxis("left")
-        self.before = self.curve("raw", 1.5, "Before")
-        self.after = self.curve("pulse", 2, "After")
+        self.getAxis("bottom").setTicks([[(second, f"{second} s") for second in range(5)]])
+        self.before = self.curve("faint", 1)
+        self.after = self.curve("pulse", 2)
 
     def show_evidence(self, evidence: Evidence | None) -> None:
         if evidence is None:
@@ -57,5 +57,3 @@ class PulsePlot(Plot):
         times_s = np.arange(len(evidence.before)) / evidence.example_rate_hz
         self.before.setData(times_s, np.array(evidence.before))
         self.after.setData(times_s, np.array(evidence.after))
-        low, high = min(*evidence.before, *evidence.after), max(*evidence.before, *evidence.after)
-        self.setYRange(low, high + _LEGEND_ROOM * (high - low))

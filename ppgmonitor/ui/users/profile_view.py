@@ -59,16 +59,19 @@ class ProfileView(QWidget):
             row(Label("Score against α", "heading"), STRETCH, Label(_KEY, "caption"))
         )
         scores.body.addLayout(row(*self.score_plots), 1)
-        pulse.body.addWidget(Label("The pulse", "heading"))
+        before, after = Label("— before", "caption"), Label("— after", "caption")
+        after.set_tone("pulse")
+        pulse.body.addLayout(row(Label("Pulse", "heading"), STRETCH, before, after))
         pulse.body.addWidget(self.pulse_plot, 1)
         grid = QGridLayout()
         grid.setVerticalSpacing(2)
+        grid.setHorizontalSpacing(16)
         for index, labels in enumerate(self.facts):
             for place, label in enumerate(labels):
                 grid.addWidget(label, index, place)
         figures.body.addLayout(grid)
         choices = row((self.sensors, 1), (self.calibrations, 1), self.retuning, self.forget_button)
-        self._content.setLayout(column(choices, (scores, 1), (row((pulse, 1), figures), 1)))
+        self._content.setLayout(column(choices, (scores, 6), (row((pulse, 1), figures), 5)))
         self.setLayout(column(self.empty, self._content))
 
     def show_user(self, user: User | None) -> None:
