@@ -3,13 +3,27 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
-from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, InputError
+import numpy as np
+
+from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, Array, InputError
 
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
+
+TIME_UNIT_NAMES = {
+    "s": "seconds",
+    "ms": "milliseconds",
+    "us": "microseconds",
+    "ns": "nanoseconds",
+    "min": "minutes",
+    "h": "hours",
+    "d": "days",
+}
+GIVE_RATE = "give the sample rate with --rate HZ"
+PREVIEW_ROWS = 600
 
 Option = Literal["rate", "channels", "time-unit"]
 
@@ -35,12 +49,14 @@ class OpenOptions:
             )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Preview:
     """The start of a file, for a user to choose from. `rows` has a cell for each of `names`."""
 
     names: tuple[str, ...] = ()
     rows: tuple[tuple[str, ...], ...] = ()
+    values: Array = field(default_factory=lambda: np.empty((0, 0)))  # (rows, names), for drawing
+    labels: Mapping[int, str] = field(default_factory=dict)  # as in `--channels`, where known
 
 
 class NeedsChoice(InputError):
@@ -58,9 +74,6 @@ class NotAWaveform(NeedsChoice):
 
     def __init__(self, cause: str, remedy: str = "") -> None:
         super().__init__("channels", cause, remedy)
-
-
-GIVE_RATE = "give the sample rate with --rate HZ"
 
 
 @contextlib.contextmanager

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppgmonitor.formats.gravity import HEAD_SAMPLES, axes_by_unit, scale_to_g
-from ppgmonitor.formats.options import OpenOptions, Preview, previewing
+from ppgmonitor.formats.options import PREVIEW_ROWS, OpenOptions, Preview, previewing
 from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.safe_output import number_cells
 from ppgmonitor.formats.tracks import Track, evenly, head_of, scaled, side_by_side
 from ppgmonitor.formats.wave_names import (
     narrowed,
@@ -23,7 +24,6 @@ from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, InputError
 from ppgmonitor.model.channel_choice import ChannelChoice, choose_channels
 
 _SAME_RATE = 0.02
-_PREVIEW_ROWS = 200
 _PREVIEW_SIGNALS = 64
 
 
@@ -115,6 +115,9 @@ def _track(signals: Sequence[_Signal]) -> Track:
 
 def _preview(signals: list[_Signal], names: list[str]) -> Preview:
     shown = signals[:_PREVIEW_SIGNALS]
-    columns = [head_of(_track([signal]), _PREVIEW_ROWS, 1).values[:, 0] for signal in shown]
-    cells = [["" if np.isnan(value) else f"{value:.6g}" for value in column] for column in columns]
-    return Preview(tuple(names[: len(shown)]), tuple(itertools.zip_longest(*cells, fillvalue="")))
+    values = np.full((PREVIEW_ROWS, len(shown)), np.nan)
+    for i, signal in enumerate(shown):
+        head = head_of(_track([signal]), PREVIEW_ROWS, 1)
+        values[: len(head), i] = head.values[:, 0]
+    rows = tuple(zip(*(number_cells(column, "%.6g") for column in values.T), strict=True))
+    return Preview(tuple(names[: len(shown)]), rows, values)

@@ -24,7 +24,7 @@ _NUMBERED = re.compile(r"(ch|chan|channel|led|pd|slot)[ _]?\d+", re.IGNORECASE)
 
 
 def picked(names: Sequence[str], columns: Sequence[int]) -> ChannelChoice:
-    return choose_channels(names, ",".join(f"{_label(names[i])}{i + 1}" for i in columns))
+    return choose_channels(names, ",".join(f"{_label(names[i])}#{i + 1}" for i in columns))
 
 
 def narrowed(choice: ChannelChoice, usable: Collection[int]) -> ChannelChoice:

@@ -90,15 +90,15 @@ def _picks(names: Sequence[str], text: str, reserved: Collection[int]) -> Iterat
             yield _assignment(names, item)
         elif item in _SKIPS:
             continue
-        elif item.isdecimal() or position >= len(in_order) or names[in_order[position]]:
+        elif item.lstrip("#").isdecimal() or position >= len(in_order) or names[in_order[position]]:
             raise _unknown(names, item)
         else:
             yield in_order[position], item
 
 
 def _wave_label(name: str, item: str) -> str:
-    """A column picked by its number is a pulse wave, whatever its name suggests."""
-    return "" if item.isdecimal() and not role_of(name) else name
+    """A picked column is a pulse wave, unless it was picked by a name such as "time"."""
+    return name if role_of(name) or (item.casefold() == name.casefold() and _is_label(name)) else ""
 
 
 def _assignment(names: Sequence[str], item: str) -> tuple[int, str]:
@@ -122,8 +122,9 @@ def _find(names: Sequence[str], item: str) -> int | None:
     folded = [name.strip().casefold() for name in names]
     if item.casefold() in folded:
         return folded.index(item.casefold())
-    if item.isdecimal():
-        return int(item) - 1 if len(item) < 9 and 1 <= int(item) <= len(names) else None
+    # "#2" is the second column even where one is called "2".
+    if (number := item.removeprefix("#")).isdecimal():
+        return int(number) - 1 if len(number) < 9 and 1 <= int(number) <= len(names) else None
     # "red" finds RED_ADC.
     alike = [i for i, name in enumerate(names) if role_of(name) == item.casefold()]
     return alike[0] if len(alike) == 1 else None

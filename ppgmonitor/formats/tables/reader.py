@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import math
 from collections.abc import Iterator, Sequence
@@ -11,21 +12,24 @@ import numpy as np
 from ppgmonitor.formats.gravity import axes_by_unit, scale_to_g
 from ppgmonitor.formats.options import (
     GIVE_RATE,
+    PREVIEW_ROWS,
     NeedsChoice,
     NotAWaveform,
     OpenOptions,
+    Preview,
     previewing,
 )
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import is_same_rate
 from ppgmonitor.formats.tables import shapes
+from ppgmonitor.formats.tables.cells import bare
 from ppgmonitor.formats.tables.stated_rate import stated_rates_hz
 from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.tables.time_column import Clock, clock_columns, filled_forward, find_clock
 from ppgmonitor.formats.tables.wave_columns import choose_waves
 from ppgmonitor.formats.timeline import mended
 from ppgmonitor.formats.tracks import Block, Tally, Track, evenly, scaled
-from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ
+from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, InputError
 from ppgmonitor.model.column_names import is_time, role_of
 
 _FEW_INTERVALS = 500
@@ -35,7 +39,7 @@ def open_table(
     table: TextTable, options: OpenOptions, format_name: str = "table", *, arrivals: bool = False
 ) -> Contents:
     """`arrivals` says that the first column is when a computer received each row."""
-    with previewing(lambda: table.preview):
+    with previewing(lambda: _preview(table, options)):
         clocks = clock_columns(table)
         choice, notes = choose_waves(table, options.channels, clocks)
         waves = list(choice.columns)
@@ -60,6 +64,17 @@ def open_table(
     both = _track(table, waves + axes, clock or rate_hz, arrivals=arrivals)
     factors = np.array([1.0] * len(waves) + [to_g] * 3)
     return dataclasses.replace(contents, pulse=scaled(both, factors), pulse_has_motion=True)
+
+
+def _preview(table: TextTable, options: OpenOptions) -> Preview:
+    clocks = clock_columns(table)
+    labels = {clocks[0]: "time"} if len(clocks) == 1 else {}
+    with contextlib.suppress(InputError):
+        choice, _ = choose_waves(table, options.channels, clocks)
+        labels |= {i: c.role.value for i, c in zip(choice.columns, choice.channels, strict=True)}
+        labels |= dict(zip(choice.axes, ("acc_x", "acc_y", "acc_z"), strict=False))
+    rows = tuple(tuple(map(bare, row)) for row in table.layout.sample)
+    return Preview(tuple(table.names), rows, table.head[:PREVIEW_ROWS], labels)
 
 
 def scale_of_axes(table: TextTable, axes: Sequence[int]) -> tuple[float | None, list[str]]:

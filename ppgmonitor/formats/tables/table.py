@@ -9,8 +9,7 @@ from collections.abc import Generator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.formats.options import Preview
-from ppgmonitor.formats.tables.cells import bare, is_missing, is_number, numbers_of
+from ppgmonitor.formats.tables.cells import is_missing, is_number, numbers_of
 from ppgmonitor.formats.tables.layout import HEAD_LINES, SAMPLE_ROWS, Kind, find_layout
 from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines
 from ppgmonitor.formats.tables.separators import SINGLE, SPACES, is_comment, split
@@ -33,11 +32,6 @@ class TextTable:
         self.layout = find_layout(first_lines(lines, HEAD_LINES))
         self.columns = self.layout.columns
         self.names = self.layout.names
-
-    @property
-    def preview(self) -> Preview:
-        rows = tuple(tuple(map(bare, row)) for row in self.layout.sample)
-        return Preview(tuple(self.names), rows)
 
     @functools.cached_property
     def head(self) -> Array:

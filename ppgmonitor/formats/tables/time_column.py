@@ -7,7 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ppgmonitor.formats.options import GIVE_RATE, TIME_UNITS, NeedsChoice, NotAWaveform
+from ppgmonitor.formats.options import (
+    GIVE_RATE,
+    TIME_UNIT_NAMES,
+    TIME_UNITS,
+    NeedsChoice,
+    NotAWaveform,
+)
 from ppgmonitor.formats.pace import HEAD_STAMPS, Pace, pace_of, rough_step
 from ppgmonitor.formats.tables import shapes
 from ppgmonitor.formats.tables.layout import Kind
@@ -26,7 +32,6 @@ _UNIT_WORDS = {
     "h": "h hour hours",
     "d": "day days",
 }
-_UNIT_NAMES = {"ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds", "d": "days"}
 _UNIX_YEARS_S = (9.4e8, 4.1e9)  # 2000 to 2100
 _SPREADSHEET_DAYS = (25_000, 80_000)
 _LONGEST_BURST_S = 2.5
@@ -108,7 +113,7 @@ def _clock(table: TextTable, column: int, waves: list[int], given_unit: str | No
     pace = _checked(pace_of(stamps * TIME_UNITS[unit]), name, unit if stated else None, step)
     notes = []
     if not stated and unit != "s":
-        notes = [f"{name} was read as {_UNIT_NAMES[unit]}, which gives {pace.rate_hz:g} Hz"]
+        notes = [f"{name} was read as {TIME_UNIT_NAMES[unit]}, which gives {pace.rate_hz:g} Hz"]
     started_s = _started_s(table, stamps[0] * TIME_UNITS[unit] * (not is_text))
     return Clock(column, TIME_UNITS[unit], pace, is_patchy, started_s, tuple(notes))
 

@@ -1,0 +1,53 @@
+"""From a path to a recording, by way of whatever has to be asked."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from ppgmonitor.formats import FileRecording, NeedsChoice, OpenOptions, open_recording
+from ppgmonitor.formats.file_names import COMPRESSED_SUFFIXES, SUFFIXES
+from ppgmonitor.formats.options import Preview
+from ppgmonitor.model import InputError
+from ppgmonitor.monitor.file_trial import cause_of
+from ppgmonitor.ui.context import sentence
+from ppgmonitor.ui.opening.choices import ChoiceDialog
+from ppgmonitor.ui.opening.progress import Report, run_with_progress
+from ppgmonitor.ui.widgets import Dialog, Notice
+
+
+def ask_for_file(parent: QWidget) -> Path | None:
+    patterns = " ".join(f"*{suffix}" for suffix in (*SUFFIXES, *COMPRESSED_SUFFIXES))
+    filters = f"Recordings ({patterns});;All files (*)"
+    name, _ = QFileDialog.getOpenFileName(parent, "Open a recording", "", filters)
+    return Path(name) if name else None
+
+
+def open_file(
+    parent: QWidget, path: Path, options: OpenOptions | None = None
+) -> FileRecording | None:
+    """Return None if the file is of no use, which the user is then told, or if they give up."""
+    given = options or OpenOptions()
+
+    def work(report: Report) -> FileRecording | tuple[NeedsChoice, Preview]:
+        try:
+            found: FileRecording | tuple[NeedsChoice, Preview] = open_recording(path, given)
+        except NeedsChoice as question:
+            found = question, question.preview()
+            if not found[1].rows:
+                raise
+        report(1.0)
+        return found
+
+    try:
+        found = run_with_progress(parent, f"Opening {path.name}", work)
+    except InputError as error:
+        notice = Notice()
+        notice.show_text(sentence(cause_of(error, path)), "warning")
+        Dialog(parent, f"{path.name} cannot be opened", notice, cancel="").ask()
+        return None
+    if not isinstance(found, tuple):
+        return found
+    dialog = ChoiceDialog(parent, path, given, *found)
+    return dialog.recording if dialog.ask() else None
