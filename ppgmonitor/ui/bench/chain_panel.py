@@ -6,7 +6,7 @@ import functools
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QListWidget, QMenu, QWidget
+from PySide6.QtWidgets import QCheckBox, QListWidget, QMenu, QSizePolicy, QWidget
 
 from ppgmonitor.engine import Settings
 from ppgmonitor.filters import STAGE_TYPES, Preset
@@ -40,9 +40,11 @@ class ChainPanel(Panel):
         self.refusal = Notice()
         self.use_profile = QCheckBox("Take corners from the profile")
         self.use_profile.clicked.connect(self._use_profile)
+        self.stages.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.stages.setMinimumHeight(60)
         details = QWidget()
         details.setLayout(column(self.summary, self.use_profile, self.form, STRETCH))
-        parts = ((self.stages, 4), self._buttons(), self.refusal, (scrolling(details), 4))
+        parts = ((self.stages, 4), self._buttons(), self.refusal, (scrolling(details), 5))
         self.setLayout(column(*parts, spacing=6, margin=(8, 6)))
 
     def _buttons(self) -> QWidget:

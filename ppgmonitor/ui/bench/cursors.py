@@ -28,6 +28,7 @@ class Cursors(QObject):
         self.lines = [plot.line("marker", movable=True) for _ in range(2)]
         for line in self.lines:
             line.setZValue(10)
+            line.addMarker("v", position=0.96, size=12)  # something for a finger to take hold of
             line.sigPositionChanged.connect(self.read)
         self.set_visible(False)
 
@@ -58,7 +59,8 @@ class Cursors(QObject):
         if self._log_hertz:
             return f"{10**first:.3g} → {10**second:.3g} Hz"
         apart_s = second - first
-        return f"Δt {apart_s * 1000:.0f} ms" + (f" = {60 / apart_s:.1f} /min" if apart_s else "")
+        apart = f"{apart_s * 1000:.0f} ms" if apart_s < 10 else f"{apart_s:.1f} s"
+        return f"Δt {apart} = {60 / apart_s:.1f} /min" if apart_s else f"Δt {apart}"
 
     def _along(self, first: float, second: float) -> str:
         if not len(self._series[0]):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtWidgets import QDockWidget, QFrame, QMainWindow, QTabWidget, QWidget
+from PySide6.QtCore import QByteArray, QChildEvent, Qt
+from PySide6.QtWidgets import QDockWidget, QFrame, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from ppgmonitor.ui.bench.panel import Panel
 from ppgmonitor.ui.context import AppContext
@@ -70,6 +70,12 @@ class DockArea(QMainWindow):
             self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
             dock.hide()
 
+    def childEvent(self, event: QChildEvent) -> None:
+        # Qt makes the tab bars itself, and would cut their short titles even with room to spare.
+        if event.polished() and isinstance(bar := event.child(), QTabBar):
+            bar.setElideMode(Qt.TextElideMode.ElideNone)
+        super().childEvent(event)
+
     def saved(self) -> str:
         return bytes(self.saveState(LAYOUT_VERSION).toBase64().data()).decode()
 
@@ -88,11 +94,13 @@ class DockArea(QMainWindow):
         self._split("channels", "spectrum" if roomy else "response", _DOWN)
         if roomy:
             self._split("chain", "response", _DOWN)
+            self._tab("response", "vitals")
             self._split("spectrum", "shape", _ACROSS)
             self._tab("spectrum", "spectrogram", "timing")
             self._tab("shape", "motion", "kalman")
         else:
             self._tab("response", "spectrum", "spectrogram", "shape", "motion", "kalman", "timing")
+            self._tab("chain", "vitals")
         self._tab("channels", "baseline", "compare")
         self._share_out(roomy)
 

@@ -24,6 +24,7 @@ from ppgmonitor.ui.bench.time_panels import (
     PulseShapePanel,
 )
 from ppgmonitor.ui.bench.timing_panel import TimingPanel
+from ppgmonitor.ui.bench.vitals_panel import VitalsPanel
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.live.controls import PresetChooser
 from ppgmonitor.ui.live.live_page import LivePage
@@ -46,6 +47,7 @@ def _panels(context: AppContext) -> dict[str, Panel]:
         "timing": TimingPanel(),
         "chain": ChainPanel(context),
         "response": ResponsePanel(),
+        "vitals": VitalsPanel(context),
     }
 
 

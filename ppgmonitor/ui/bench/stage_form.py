@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QGridLayout, QSpinBox, QWidget
 
 from ppgmonitor.filters import Parameter, Stage
 from ppgmonitor.ui.widgets import Label
@@ -33,9 +33,10 @@ class StageForm(QWidget):
         super().__init__()
         self.editors: dict[str, Editor] = {}
         self._parameters: tuple[Parameter, ...] = ()
-        self._form = QFormLayout(self)
-        self._form.setContentsMargins(0, 0, 0, 0)
-        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setColumnStretch(0, 1)
+        self._grid.setColumnStretch(1, 1)
 
     def show_stage(self, stage: Stage | None, locked: Collection[str] = ()) -> None:
         parameters = stage.parameters() if stage else ()
@@ -49,18 +50,16 @@ class StageForm(QWidget):
 
     def _rebuild(self, parameters: tuple[Parameter, ...]) -> None:
         focused = next((name for name, each in self.editors.items() if each.hasFocus()), "")
-        while item := self._form.takeAt(0):
+        while item := self._grid.takeAt(0):
             if widget := item.widget():
                 widget.blockSignals(True)
                 widget.hide()
                 widget.deleteLater()  # not now: one of them is in the midst of its signal
-        while self._form.rowCount():
-            self._form.removeRow(0)
         self._parameters = parameters
         self.editors = {parameter.name: self._editor_for(parameter) for parameter in parameters}
-        for parameter in parameters:
-            label = Label(parameter.label, "muted", wrap=True)
-            self._form.addRow(label, self.editors[parameter.name])
+        for line, parameter in enumerate(parameters):
+            self._grid.addWidget(Label(parameter.label, "muted", wrap=True), line, 0)
+            self._grid.addWidget(self.editors[parameter.name], line, 1)
         if focused in self.editors:
             self.editors[focused].setFocus()
 

@@ -12,6 +12,7 @@ from PySide6.QtCore import Qt
 from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets.pictures import save_picture
 
+_MOST_POINTS_IN_ONE_PIECE = 500
 _TICKS = {"maxTickLevel": 1, "maxTextLevel": 1, "tickLength": 4}
 
 
@@ -37,7 +38,8 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def curve(self, token: str, width: float = 1.5, name: str | None = None) -> Any:
         """A line, with gaps at NaN. Keep `width` at 1 for thousands of points: it is far faster."""
         item = pg.PlotDataItem(connect="finite", antialias=True)
-        item.curve.setSegmentedLineMode("on" if width > 1 else "off")
+        if width > 1:
+            item.sigPlotChanged.connect(_choose_stroke)
         return self._add(item, lambda: item.setPen(_pen(token, width)), name)
 
     def dots(self, token: str, size: float = 6, name: str | None = None) -> Any:
@@ -53,7 +55,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         item = pg.InfiniteLine(angle=angle, movable=movable)
 
         def paint() -> None:
-            item.setPen(_pen(token, 2 if movable else 1))
+            item.setPen(_pen(token, 1.5 if movable else 1))
             item.setHoverPen(_pen("focus", 3))
 
         return self._add(item, paint, ignoreBounds=True)
@@ -131,6 +133,12 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             for _, label in self._legend.items:
                 size = f"{theme().px(11)}px"
                 label.setText(label.text, color=theme().colour("muted"), size=size)
+
+
+def _choose_stroke(item: Any) -> None:
+    """A wide line is smoothest in one piece, but with many points far faster in segments."""
+    long = item.yData is not None and len(item.yData) > _MOST_POINTS_IN_ONE_PIECE
+    item.curve.setSegmentedLineMode("on" if long else "off")
 
 
 def _pen(token: str, width: float) -> Any:
