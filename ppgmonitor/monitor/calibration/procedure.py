@@ -52,6 +52,11 @@ class Calibration:
     def complete(self) -> bool:
         return self.good_s >= NEEDED_S
 
+    @property
+    def end_s(self) -> float:
+        """When the last second that counts ended."""
+        return max((stretch[-1].reading.time_s for stretch in self._usable()), default=0.0)
+
     def add(self, results: Results) -> None:
         for second in self._cutter.add(results):
             if self.complete:
