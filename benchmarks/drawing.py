@@ -42,7 +42,7 @@ class TimedShell(Shell):
 
 def wait(seconds):
     loop = QEventLoop()
-    QTimer.singleShot(round(seconds * 1000), Qt.TimerType.PreciseTimer, loop.quit)
+    QTimer.singleShot(round(seconds * 1000), loop.quit)
     loop.exec()
 
 
@@ -128,9 +128,8 @@ def main():
         for page in ("monitor", "bench"):
             rate, busy_ms, lost, latencies = measure_page(shell, page, seconds)
             median, high, worst = np.percentile(latencies, [50, 99, 100])
-            print(
-                f"{page:10}{rate:9.1f}{busy_ms:14.1f}{lost:6}   {median:.0f}, {high:.0f}, {worst:.0f}"
-            )
+            spread = f"{median:.0f}, {high:.0f}, {worst:.0f}"
+            print(f"{page:10}{rate:9.1f}{busy_ms:14.1f}{lost:6}   {spread}")
             met &= rate >= LEAST_FRAMES_PER_S and lost == 0 and high <= MOST_LATENCY_MS
         shell.close()
         rate, busy_ms = measure_pyqtgraph(min(seconds, 5))

@@ -37,4 +37,4 @@ class TimedRing:
         """Return views of the rows from `start_s` to `end_s`, good until the next `append`."""
         times_s = self._columns[0][: self._count]
         first, last = times_s.searchsorted(start_s), times_s.searchsorted(end_s, side="right")
-        return tuple(column[first:last] for column in self._columns)
+        return tuple([column[first:last] for column in self._columns])

@@ -12,6 +12,7 @@ Range = tuple[float, float]
 RECENT_S = 3.0
 HEADROOM = 0.14  # of the signal's height, above and below
 LEAST_FILL = 0.5
+FEW_POINTS = 64  # drawing these takes less time than thinning them
 
 
 def runs(mask: NDArray[np.bool_]) -> list[tuple[int, int]]:
@@ -25,7 +26,7 @@ def runs(mask: NDArray[np.bool_]) -> list[tuple[int, int]]:
 
 def thinned(x_px: Array, y: Array) -> tuple[Array, Array]:
     """Keep the lowest and highest point of each pixel column, so that no spike is lost."""
-    if len(x_px) < 2 or len(x_px) <= 2 * (x_px[-1] - x_px[0]):
+    if len(x_px) <= FEW_POINTS or len(x_px) <= 2 * (x_px[-1] - x_px[0]):
         return x_px, y
     columns = np.floor(x_px)
     firsts = np.concatenate(([0], np.flatnonzero(columns[1:] != columns[:-1]) + 1))

@@ -11,7 +11,7 @@ from ppgmonitor.model import Array
 from ppgmonitor.monitor.traces import runs
 
 # Qt's time to stroke a wide line grows much faster than its length, so long ones go in pieces.
-_PIECE = 24
+_PIECE = 32
 
 
 def _polygon(x: Array, y: Array) -> QPolygonF:
@@ -25,9 +25,7 @@ def _polygon(x: Array, y: Array) -> QPolygonF:
 
 def draw_line(painter: QPainter, x: Array, y: Array, colour: QColor, width: float) -> None:
     """Join the points, leaving a gap wherever `y` is NaN."""
-    pen = QPen(colour, width)
-    pen.setCapStyle(Qt.PenCapStyle.RoundCap)
-    painter.setPen(pen)
+    painter.setPen(QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
     polygon = _polygon(x, y) if len(x) else QPolygonF()
     for first, end in runs(np.isfinite(y)):
         if end - first == 1:

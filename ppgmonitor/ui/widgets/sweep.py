@@ -19,8 +19,7 @@ from ppgmonitor.ui.widgets.painting import draw_line
 
 ERASED_SHARE = 0.025  # of the width, ahead of the newest sample
 REFIT_S = 0.25
-_OVERLAP_PX = 8  # a line's width and a beat's mark reach this far past their sample
-_OVERLAP_S = 0.11  # the neighbours of a sparse trace's samples
+_OVERLAP_PX = 5  # a line's width and a beat's mark reach this far past their sample
 
 
 @dataclass
@@ -28,6 +27,7 @@ class _Layer:
     feed: Feed
     range: Range | None = None
     identity: Hashable = None
+    step_s: float = 0.1  # between samples
 
 
 class SweepTrace(QWidget):
@@ -86,12 +86,16 @@ class SweepTrace(QWidget):
 
     def _refit(self, from_s: float) -> tuple[bool, float]:
         """Return whether all must be redrawn, and else from when: a beat is known a little late."""
-        changed = False
+        oldest_s = self._end_s - self.span_s
+        changed = any(marker.time_s < oldest_s for marker in self._markers)
+        self._markers = [marker for marker in self._markers if marker.time_s >= oldest_s]
         for layer in self._layers:
             strip = layer.feed(self._end_s - self.span_s, self._end_s)
             fitted = fitted_range(layer.range, strip.times_s, strip.values)
             changed |= (fitted, strip.identity) != (layer.range, layer.identity)
             layer.range, layer.identity = fitted, strip.identity
+            if len(strip.times_s) > 1:
+                layer.step_s = float(strip.times_s[-1] - strip.times_s[-2])
             new_beats_s = strip.beats_s[strip.beats_s > self._last_beat_s]
             if len(new_beats_s):
                 from_s, self._last_beat_s = min(from_s, new_beats_s[0]), new_beats_s[-1]
@@ -100,7 +104,8 @@ class SweepTrace(QWidget):
     def _repaint_between(self, start_s: float, end_s: float) -> None:
         px_per_s, overlap = self.width() / self.span_s, theme().px(_OVERLAP_PX)
         left = int(start_s % self.span_s * px_per_s) - overlap
-        area = QRect(left, 0, int((end_s - start_s) * px_per_s) + 2 * overlap, self.height())
+        # It ends short of what is left of the last sweep, which then need not be drawn again.
+        area = QRect(left, 0, int((end_s - start_s) * px_per_s) + overlap - 1, self.height())
         self.update(area)
         if area.right() > self.width():
             self.update(area.translated(-self.width(), 0))
@@ -134,12 +139,13 @@ class SweepTrace(QWidget):
         self, painter: QPainter, area: QRect, zero_s: float, start_s: float, end_s: float
     ) -> None:
         px_per_s = self.width() / self.span_s
-        reach_s = max(_OVERLAP_S, theme().px(_OVERLAP_PX) / px_per_s)
-        first_s = max(start_s, zero_s + area.left() / px_per_s - reach_s)
-        last_s = min(end_s, zero_s + area.right() / px_per_s + reach_s)
-        if first_s < last_s:
+        left_s, right_s = zero_s + area.left() / px_per_s, zero_s + area.right() / px_per_s
+        margin_s = theme().px(_OVERLAP_PX) / px_per_s
+        if start_s < right_s and left_s - margin_s < end_s:
             for layer in reversed(self._layers):
-                self._paint_layer(painter, layer, layer.feed(first_s, last_s), zero_s)
+                reach_s = margin_s + min(layer.step_s, 0.1)
+                strip = layer.feed(max(start_s, left_s - reach_s), min(end_s, right_s + reach_s))
+                self._paint_layer(painter, layer, strip, zero_s)
         for marker in self._markers:
             if start_s <= marker.time_s <= end_s:
                 self._paint_marker(painter, (marker.time_s - zero_s) * px_per_s, marker.text)
@@ -162,7 +168,7 @@ class SweepTrace(QWidget):
         y = self.height() - (values - low) * ((self.height() - top) / (high - low))
         colour = look.colour(self.colour if in_front else "raw")
         width = self._width * look.scale if in_front else 1.0
-        draw_line(painter, x, np.clip(y, -4, self.height() + 4), colour, width)
+        draw_line(painter, x, np.minimum(np.maximum(y, -4), self.height() + 4), colour, width)
         for beat_s in strip.beats_s:
             self._paint_beat(painter, (beat_s - zero_s) * px_per_s)
 

@@ -1,0 +1,227 @@
+import xml.etree.ElementTree as ElementTree
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QFileDialog
+
+from ppgmonitor.filters import PRESET_NAMES, load_preset
+from ppgmonitor.ui.shell import Shell
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture
+def bench(shell, measure, qapp):
+    measure("rest,bpm=75,variability=0,resp_per_min=12", 30)
+    shell.show_page("bench")
+    qapp.processEvents()
+    return shell.page
+
+
+@pytest.fixture
+def show(bench, qtbot):
+    def raised(key):
+        bench.area.docks[key].raise_()
+        qtbot.waitUntil(lambda: bench.area.docks[key].in_view)
+        return bench.panels[key]
+
+    return raised
+
+
+def trigger(button, text):
+    next(action for action in button.menu().actions() if action.text() == text).trigger()
+
+
+def kinds(context):
+    return [stage.kind for stage in context.measurement.settings.preset.stages]
+
+
+def type_into(qtbot, editor, text):
+    editor.selectAll()
+    qtbot.keyClicks(editor, text)
+    qtbot.keyClick(editor, Qt.Key.Key_Return)
+
+
+def test_each_panel_shows_what_the_simulation_holds(show):
+    log_hertz, levels_db = show("spectrum").filtered.getData()
+    assert 10 ** log_hertz[levels_db.argmax()] == pytest.approx(1.25, abs=0.05)
+
+    offsets_s, shape = show("shape").filtered.getData()
+    assert offsets_s[shape.argmax()] == pytest.approx(0, abs=0.04)
+
+    newest = show("spectrogram").image.image[-1]
+    assert 24 + 2 * newest.argmax() == pytest.approx(75, abs=2)
+
+    gravity = [curve.getData()[1].mean() for curve in show("motion").axes]
+    assert np.linalg.norm(gravity) == pytest.approx(1, abs=0.02)
+
+    baseline = show("baseline")
+    raw, removed = baseline.raw.getData()[1], baseline.baseline.getData()[1]
+    assert removed.mean() == pytest.approx(raw.mean(), rel=1e-3)
+    assert removed.std() < raw.std()
+
+    kalman = show("kalman")
+    assert 0 < kalman.innovation.getData()[1].std() < kalman.bounds[0].getData()[1].mean()
+    assert "Rate in 100.0 Hz" in show("timing").figures.text().replace("\N{NO-BREAK SPACE}", " ")
+
+
+def test_presets_are_compared_on_the_same_signal(show, context):
+    trials = {trial.name: trial for trial in show("compare").trials}
+    assert list(trials) == ["raw", *PRESET_NAMES]
+    assert [name for name, trial in trials.items() if trial.in_force] == ["default"]
+    assert trials["default"].snr_db > trials["raw"].snr_db
+    assert trials["default"].delay_s == pytest.approx(context.measurement.delay_s)
+
+
+def test_an_edit_reaches_the_engine_and_the_plotted_response(bench, show, context, qtbot):
+    chain, response = show("chain"), show("response")
+    before_s = context.measurement.delay_s
+    chain.stages.setCurrentRow(kinds(context).index("low-pass"))
+    type_into(qtbot, chain.form.editors["corner_hz"], "4")
+    assert context.measurement.advance(2).reading.hr_bpm == pytest.approx(75, abs=1)
+    assert context.measurement.delay_s > before_s + 0.03
+    assert np.interp(np.log10(8), *response.gain.getData()) < -24
+    assert bench.presets.currentIndex() == -1
+
+
+def test_a_bad_setting_is_refused_with_the_rule_and_the_old_one_stays(show, context, qtbot):
+    chain = show("chain")
+    chain.stages.setCurrentRow(kinds(context).index("low-pass"))
+    editor = chain.form.editors["corner_hz"]
+    old_hz = editor.value()
+    type_into(qtbot, editor, "70")
+    assert "between 0 and 50 Hz, half the sample rate, got 70" in chain.refusal.text()
+    assert editor.value() == old_hz
+    assert context.measurement.settings.preset == load_preset("default")
+
+
+def test_stages_are_added_moved_and_removed(show, context, qtbot):
+    chain, before = show("chain"), kinds(context)
+    chain.stages.setCurrentRow(len(before) - 1)
+    trigger(chain.add_button, "High-pass")
+    assert kinds(context) == [*before, "high-pass"]
+    qtbot.mouseClick(chain.up_button, LEFT)
+    assert kinds(context) == [*before[:-1], "high-pass", before[-1]]
+    qtbot.mouseClick(chain.remove_button, LEFT)
+    assert kinds(context) == before
+    for _ in before:
+        qtbot.mouseClick(chain.remove_button, LEFT)
+    assert kinds(context) == []
+    assert not chain.remove_button.isEnabled()
+
+
+def test_every_kind_of_stage_can_be_added_and_has_a_form(show, context):
+    chain = show("chain")
+    for action in chain.add_button.menu().actions():
+        action.trigger()
+        assert chain.refusal.text() == ""
+        assert chain.stages.currentItem().text() == action.text()
+        stage = context.measurement.settings.preset.stages[chain.stages.currentRow()]
+        assert list(chain.form.editors) == [parameter.name for parameter in stage.parameters()]
+
+
+def test_coefficients_are_copied_and_the_chain_saved(show, context, qapp, tmp_path, monkeypatch):
+    chain = show("chain")
+    chain.stages.setCurrentRow(kinds(context).index("low-pass"))
+    trigger(chain.share_button, "Copy this stage as float")
+    assert "float" in qapp.clipboard().text()
+    trigger(chain.share_button, "Copy this stage as Q15")
+    assert "int16_t" in qapp.clipboard().text()
+
+    answer = (str(tmp_path / "mine"), "Presets (*.toml)")
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: answer)
+    trigger(chain.share_button, "Save the chain as a preset…")
+    assert load_preset(tmp_path / "mine.toml").stages == load_preset("default").stages
+
+
+def test_frozen_plots_stand_still_and_cursors_measure_them(bench, show, context, qtbot):
+    qtbot.keyClick(bench, Qt.Key.Key_C)
+    assert bench.freeze_button.isChecked()
+    before = show("baseline").raw.getData()[1].copy()
+    context.measurement.advance(3)
+    bench.refresh_all()
+    assert np.array_equal(bench.panels["baseline"].raw.getData()[1], before)
+
+    channels = show("channels")
+    for line, time_s in zip(channels.cursors.lines, (-3.0, -2.2), strict=True):
+        line.setValue(time_s)
+    assert channels.cursors.readout.text().startswith("Δt 800 ms = 75.0 /min")
+    qtbot.keyClick(channels, Qt.Key.Key_Right)
+    assert channels.cursors.readout.text().startswith("Δt 768 ms")
+
+    qtbot.keyClick(bench, Qt.Key.Key_F)
+    assert not bench.cursors_button.isChecked()
+    assert channels.lanes.isVisible()
+
+
+@pytest.mark.parametrize("key", ["channels", "spectrogram"])
+def test_a_plot_is_saved_as_png_and_svg(bench, show, qtbot, tmp_path, monkeypatch, key):
+    panel = show(key)
+    for name in ("plot.png", "plot.svg"):
+        answer = (str(tmp_path / name), "")
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, answer=answer: answer)
+        qtbot.mouseClick(bench.area.docks[key].save_button, LEFT)
+    assert QImage(str(tmp_path / "plot.png")).size() == panel.picture.size()
+    tags = {
+        element.tag.split("}")[1] for element in ElementTree.parse(tmp_path / "plot.svg").iter()
+    }
+    assert {"text", "polyline"} <= tags
+
+
+def test_the_panels_are_remembered_and_a_damaged_memory_is_ignored(
+    shell, bench, context, qtbot, measure
+):
+    def open_panels():
+        again = Shell(context)
+        qtbot.addWidget(again)
+        again.show()
+        again.show_page("bench")
+        docks = again.page.area.docks
+        return {key for key, dock in docks.items() if dock.toggleViewAction().isChecked()}
+
+    bench.area.docks["kalman"].close()
+    shell.show_page("start")
+    assert open_panels() == set(bench.panels) - {"kalman"}
+    context.set_preference("bench.layout", "not a layout")
+    assert open_panels() == set(bench.panels)
+
+
+def test_a_floating_panel_goes_and_comes_with_its_page(shell, bench):
+    dock = bench.area.docks["response"]
+    dock.setFloating(True)
+    shell.show_page("monitor")
+    assert not dock.isVisible()
+    shell.show_page("bench")
+    assert dock.isVisible()
+
+
+def test_nothing_is_published_until_the_switch_is_thrown(bench, context, monkeypatch):
+    sent = []
+
+    class Outlet:
+        def __init__(self, info, name):
+            sent.append(name)
+
+        def push(self, results):
+            sent.append(len(results.signals.times_s))
+
+        def close(self):
+            sent.append("closed")
+
+    monkeypatch.setattr("ppgmonitor.devices.lsl_out.LslOutlet", Outlet)
+    monkeypatch.setattr("ppgmonitor.monitor.publishing.find_spec", lambda _: True)
+    context.measurement.advance(0.5)
+    assert sent == []
+    bench.lsl_action.trigger()
+    context.measurement.advance(0.5)
+    bench.lsl_action.trigger()
+    assert sent == ["ppgmonitor", 50, "closed"]
+
+
+def test_without_its_extra_the_switch_says_what_to_install(shell, bench, monkeypatch):
+    monkeypatch.setattr("ppgmonitor.monitor.publishing.find_spec", lambda _: None)
+    bench.lsl_action.trigger()
+    assert not bench.lsl_action.isChecked()
+    assert "ppgmonitor[lsl]" in shell.toast.text()
