@@ -61,10 +61,13 @@ class Recorder:
             measurement.restart(measurement.settings, taps=[self._tap])
         measurement.add_listener(self._listen)
 
-    def add_event(self, kind: str, text: str) -> None:
-        """Log something at the newest frame, from any thread."""
+    def add_event(self, kind: str, text: str, time_s: float | None = None) -> None:
+        """Log something from any thread: at `time_s` from the first frame, or at the newest."""
+        measurement = self._measurement
+        origin_s = measurement.origin_s if measurement else None
+        stamp_s = self._latest_stamp_s if time_s is None or origin_s is None else origin_s + time_s
         with self._scribe.batch() as batch:
-            batch.events.append(Event(self._latest_stamp_s, kind, text))
+            batch.events.append(Event(stamp_s, kind, text))
 
     def close(self) -> None:
         """Make the last commit. A session that got no data is never created."""

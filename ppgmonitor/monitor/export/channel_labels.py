@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from ppgmonitor.model import Channel, StreamInfo
-from ppgmonitor.model.column_names import role_of
+import contextlib
+
+from ppgmonitor.model import InputError, StreamInfo
+from ppgmonitor.model.channel_choice import choose_channels
 
 AXIS_LABELS = ("acc_x", "acc_y", "acc_z")
 
 
-def _label(channel: Channel, number: int) -> str:
-    candidates = (channel.name, f"{channel.role}_{channel.name}")
-    telling = (name for name in candidates if role_of(name) is channel.role)
-    return next(telling, f"{channel.role}_{number}")
-
-
 def channel_labels(info: StreamInfo) -> list[str]:
-    return [_label(channel, number) for number, channel in enumerate(info.channels, start=1)]
+    """Return the channels' own names if they tell the roles, and else numbered roles."""
+    names = [channel.name for channel in info.channels]
+    roles = [channel.role for channel in info.channels]
+    with contextlib.suppress(InputError):
+        understood = [channel.role for channel in choose_channels(names).channels]
+        if understood == roles and len(set(names)) == len(names):
+            return names
+    return [f"{role}_{number}" for number, role in enumerate(roles, start=1)]

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 
 from ppgmonitor.engine import Settings
 from ppgmonitor.model import Reading, StreamInfo
+from ppgmonitor.monitor import status
 from ppgmonitor.monitor.measurement import _SETTLING as SETTLING_READING
 from ppgmonitor.monitor.review.review import Review
+from ppgmonitor.monitor.status import Level, Status
 from ppgmonitor.monitor.vitals import DIMMED_FOR_S, Shown, Vital, VitalBoard, no_data_reading
 
 
@@ -23,7 +25,7 @@ class Moment:
 
 def moment_at(review: Review, time_s: float) -> Moment:
     numbers_only = not review.info.channels
-    board = VitalBoard(numbers_only=numbers_only)
+    board = VitalBoard(review.info)
     edges_s = (time_s - DIMMED_FOR_S - 1, time_s)
     first, end = (bisect.bisect_right(review.readings.column("time_s"), at_s) for at_s in edges_s)
     for index in range(first, end):
@@ -40,3 +42,20 @@ def moment_at(review: Review, time_s: float) -> Moment:
         reading = board.reading_from_device(device) if numbers_only else reading
     reading = reading or no_data_reading(Reading(time_s))
     return Moment(review.info, review.settings_at(time_s), reading, board.shown(reading, time_s))
+
+
+def statuses_at(review: Review, time_s: float, is_playing: bool) -> dict[str, Status]:
+    """Return what the status strip said of the signal then."""
+    moment, origin = moment_at(review, time_s), review.info.origin.capitalize()
+    reading = status.engine_reading(moment)
+    return {
+        "link": Status(Level.GOOD, "Playing", origin)
+        if is_playing
+        else Status(Level.IDLE, "Paused", origin),
+        "contact": status.contact_status(moment),
+        "gate": status.gate_status(reading),
+        "rate": status.rate_status(reading, review.info.rate_hz),
+        "timing": status.timing_status(reading, review.info.rate_hz),
+        "thermal": status.thermal_status(moment.reading, None),
+        "profile": status.profile_status(moment, review.session.user if review.session else None),
+    }

@@ -90,8 +90,7 @@ class Review:
         self.other_preset = preset
         self.readings, self.beats = readings, beats
         self.trends = {
-            vital: trend_of(vital, readings, self.device_readings, not self.info.channels)
-            for vital in Vital
+            vital: trend_of(vital, readings, self.device_readings, self.info) for vital in Vital
         }
         texts = [self.stored.settings_json, *(change.settings_json for change in self._changes)]
         self._settings_after = functools.lru_cache(8)(lambda n: settings_from(texts[n], preset))

@@ -8,12 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.model import Array, DeviceReading, Gate, Reading, SignalState, Span, Table
+from ppgmonitor.model import (
+    Array,
+    DeviceReading,
+    Gate,
+    Reading,
+    Role,
+    SignalState,
+    Span,
+    StreamInfo,
+    Table,
+)
 from ppgmonitor.monitor.traces import thinned
 from ppgmonitor.monitor.vitals import DEVICE_FRESH_S, Vital
 
-# A device's own pulse rate never stands in for one that was withheld, as on the monitor.
-_TAKEN_FROM_A_DEVICE = (Vital.SPO2, Vital.PERFUSION)
 _FAIR_AND_GOOD_QUALITY = (0.4, 0.7)
 
 
@@ -36,10 +44,10 @@ class Trend:
 
 
 def trend_of(
-    vital: Vital, readings: Table[Reading], device: Sequence[DeviceReading], numbers_only: bool
+    vital: Vital, readings: Table[Reading], device: Sequence[DeviceReading], info: StreamInfo
 ) -> Trend:
     ours = Trend(readings.column("time_s"), readings.column(vital))
-    if not ours.is_empty or not (numbers_only or vital in _TAKEN_FROM_A_DEVICE):
+    if not ours.is_empty or not _is_beyond_us(vital, info):
         return ours
     # Devices send their numbers in separate packets, so one that lacks this vital says nothing.
     said = sorted(
@@ -49,6 +57,13 @@ def trend_of(
     )
     theirs = Trend(*np.array(said, float).reshape(-1, 2).T, by_device=True)
     return ours if theirs.is_empty else theirs
+
+
+def _is_beyond_us(vital: Vital, info: StreamInfo) -> bool:
+    """As on the monitor, a device's number never stands in for one that was withheld."""
+    if vital is Vital.SPO2:
+        return None in (info.index_of(Role.RED), info.index_of(Role.INFRARED))
+    return vital is Vital.PERFUSION or not info.channels
 
 
 def drawable(times_s: Array, values: Array, step_s: float, gap_s: float) -> tuple[Array, Array]:

@@ -31,7 +31,7 @@ class SessionsPage(Page):
         self.table, self.card = SessionTable(), SessionCard(context)
         self.empty = EmptyState("sessions", "", "")
         self._listing = QWidget()
-        self._listing.setLayout(row((self.table, 5), (self.card, 2), spacing=10))
+        self._listing.setLayout(row((self.table, 8), (self.card, 3), spacing=10))
         layout = page_layout(
             self, "Sessions", (self.search, 2), self.resume_button, self.open_button
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QShortcut
+from PySide6.QtGui import QResizeEvent, QShortcut
 from PySide6.QtWidgets import QWidget
 
 from ppgmonitor.ui.review.header import Header
@@ -14,10 +14,13 @@ from ppgmonitor.ui.review.numbers import Numbers
 from ppgmonitor.ui.review.overview import Overview
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.review.transport import Transport
+from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import Card, Notice, column, row
 
 if TYPE_CHECKING:
     from ppgmonitor.ui.review.statistics import StatisticsView
+
+_ROOM_FOR_ALL_PX = 1200
 
 
 class Desk(QWidget):
@@ -40,7 +43,7 @@ class Desk(QWidget):
         self.setLayout(column(*parts, spacing=6, margin=(10, 8)))
         self.log.hide()
         self.header.views.chosen.connect(self.show_view)
-        self.header.log_button.toggled.connect(self.log.setVisible)
+        self.header.log_button.toggled.connect(self._arrange)
         QShortcut("S", self).activated.connect(self._switch_view)
 
     def show_view(self, key: object) -> None:
@@ -54,6 +57,15 @@ class Desk(QWidget):
         self._signals.setVisible(key == "signals")
         if self.statistics:
             self.statistics.setVisible(key == "statistics")
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def _arrange(self) -> None:
+        """In a small window the log takes the place of the numbers, not that of the traces."""
+        shows_log = self.header.log_button.isChecked()
+        self.log.setVisible(shows_log)
+        self.numbers.setVisible(not shows_log or self.width() >= theme().px(_ROOM_FOR_ALL_PX))
 
     def _switch_view(self) -> None:
         self.show_view("statistics" if self.header.views.value == "signals" else "signals")

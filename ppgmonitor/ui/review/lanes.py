@@ -20,6 +20,7 @@ from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets.big_number import LOOKS
 
 TRENDS_FROM_S = 60.0
+_BURSTS_OFF_SCALE_FROM_S = 30.0  # or one jolt would flatten minutes of pulse
 _CAPTION_PX = 16
 _BEATS_PX = 18
 _BEAT_MARKS_PX_PER_S = 9
@@ -89,9 +90,8 @@ class Lanes(Timeline):
         raw.part(raw.area.top() + 1, 0).caption(f"{name} · raw{inverted}", "spo2")
 
     def _paint_wave(self, lane: Canvas, waves: Waves, values: Array, token: str) -> None:
-        scale = self._scales[token] = steady_range(
-            self._scales.get(token), values, waves.are_ranges
-        )
+        is_long = lane.span.length_s > _BURSTS_OFF_SCALE_FROM_S
+        scale = self._scales[token] = steady_range(self._scales.get(token), values, is_long)
         if scale and waves.are_ranges:
             lane.band(waves.times_s, values, scale, token)
         elif scale:

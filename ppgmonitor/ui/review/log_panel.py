@@ -15,6 +15,11 @@ from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets import Button, Card, Label, ask_text, plain_tip, row
 
 _ICONS = {MARKER: "marker", EXCLUSION: "close", SETTINGS: "settings", "alarm": "bell"}
+_LONGEST_TEXT = 56  # the tool tip has the rest
+
+
+def _short(text: str) -> str:
+    return printable(text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…")
 
 
 class LogPanel(Card):
@@ -50,7 +55,7 @@ class LogPanel(Card):
         for entry in self._entries:
             span = entry.span
             until = f" to {format_duration(span.end_s)}" if span.length_s else ""
-            text = f"{format_duration(span.start_s)}{until}  {printable(entry.text)}"
+            text = f"{format_duration(span.start_s)}{until}  {_short(entry.text)}"
             item = QListWidgetItem(theme().icon(_ICONS.get(entry.kind, "info"), "muted"), text)
             item.setToolTip(plain_tip(entry.text))
             self.list.addItem(item)

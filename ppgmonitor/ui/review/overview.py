@@ -36,7 +36,7 @@ class Overview(Timeline):
         theme_events().changed.connect(self._forget_picture)
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(theme().px(300), theme().px(88))
+        return QSize(theme().px(300), theme().px(100))
 
     def span(self) -> Span:
         return self.state.playback.whole

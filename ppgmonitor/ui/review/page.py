@@ -35,9 +35,22 @@ class ReviewPage(Page):
     def enter(
         self, *_: Any, recording: Recording | None = None, session_id: int | None = None, **__: Any
     ) -> None:
-        if (recording is None and session_id is None) or not self._may_close():
-            return
+        if (recording is not None or session_id is not None) and self._may_close():
+            self._pause()
+            with self.context.reporting():
+                self._load(recording, session_id)
+        self.context.playback_statuses = self.desk.state.statuses if self.desk else None
+
+    def leave(self) -> None:
+        self.context.playback_statuses = None
         self._pause()
+        if self.desk and self.desk.state.review.session:
+            self._close()  # so that nothing stays in memory of what is deleted elsewhere
+
+    def shut_down(self) -> None:
+        self._close()
+
+    def _load(self, recording: Recording | None, session_id: int | None) -> None:
         if session_id is not None:
             self._open(Review.of_session(self.context.store, session_id))
         elif recording is not None:
@@ -46,14 +59,6 @@ class ReviewPage(Page):
             )
             if review := run_with_progress(self, f"Reading {recording.info.name}", work):
                 self._open(review, getattr(recording, "notes", []))
-
-    def leave(self) -> None:
-        self._pause()
-        if self.desk and self.desk.state.review.session:
-            self._close()  # so that nothing stays in memory of what is deleted elsewhere
-
-    def shut_down(self) -> None:
-        self._close()
 
     def _open(self, review: Review, notes: Sequence[str] = ()) -> None:
         desk = Desk(ReviewState(self.context, review))

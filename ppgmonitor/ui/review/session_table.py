@@ -26,10 +26,10 @@ class _Column(NamedTuple):
 
 
 _COLUMNS = (
-    _Column("ID", lambda session: session.id, width_px=52),
-    _Column("Started", lambda session: session.started_unix_s, format_moment, 140),
-    _Column("User", lambda session: session.user or "Guest"),
-    _Column("Length", lambda session: session.duration_s, format_duration, 80),
+    _Column("ID", lambda session: session.id, width_px=56),
+    _Column("Started", lambda session: session.started_unix_s, format_moment, 134),
+    _Column("User", lambda session: session.user or "Guest", width_px=104),
+    _Column("Length", lambda session: session.duration_s, format_duration, 72),
     _Column("Source", lambda session: session.source_text),
     _Column("Notes", lambda session: session.notes),
 )

@@ -11,8 +11,10 @@ from PySide6.QtCore import QObject, Signal
 from ppgmonitor.model import InputError
 from ppgmonitor.monitor.review import Review
 from ppgmonitor.monitor.review.envelope import Envelope, envelope_of
+from ppgmonitor.monitor.review.moment import statuses_at
 from ppgmonitor.monitor.review.playback import FIRST_VIEW_S, Playback
 from ppgmonitor.monitor.review.scope import Scope, Waves
+from ppgmonitor.monitor.status import Status
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.widgets import run_task
 
@@ -63,6 +65,9 @@ class ReviewState(QObject):
         with self.context.reporting():
             yield
         self.edited.emit()
+
+    def statuses(self) -> dict[str, Status]:
+        return statuses_at(self.review, int(self.playback.position_s), self.playback.playing)
 
     def waves(self) -> Waves | None:
         try:

@@ -1,0 +1,171 @@
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+
+from ppgmonitor.cli import main
+from ppgmonitor.monitor.review import Review
+from ppgmonitor.store import SessionState, Store
+from tests.rigs.recordings import record, simulated
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit and signals")
+
+
+@pytest.fixture
+def command(capsys):
+    """Run a command in this process, and give its status, its lines and its messages."""
+
+    def run(*arguments):
+        status = main([*map(str, arguments)])
+        out, err = capsys.readouterr()
+        return status, out.splitlines(), err
+
+    return run
+
+
+@contextlib.contextmanager
+def recording(*flags):
+    arguments = [sys.executable, "-m", "ppgmonitor", "record", "--json", "--source", "sim:rest"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
+    with subprocess.Popen([*arguments, *flags], **pipes) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def read_until(stream, words):
+    assert any(words in line for line in iter(stream.readline, ""))
+
+
+def test_record_prints_each_second_and_stores_the_session(command):
+    source = ["--source", "sim:rest,bpm=66,duration_s=30", "--speed", "max"]
+    status, lines, err = command("record", *source, "--user", "Test user", "--json")
+    readings = [json.loads(line) for line in lines]
+    assert [each["time_s"] for each in readings] == list(range(1, 30))
+    assert (readings[0]["hr_bpm"], readings[-1]["hr_bpm"]) == (None, pytest.approx(66, abs=3))
+    assert (status, "simulated" in err, "Stored as session 1" in err) == (0, True, True)
+
+    (listed,) = map(json.loads, command("sessions", "--json")[1])
+    facts = [listed[key] for key in ("id", "user", "frames", "duration_s", "state")]
+    assert facts == [1, "Test user", 3000, 29.99, "complete"]
+    assert command("record", "--source", "session:1", "--speed", "max", "--json")[1] == lines
+
+
+def test_record_gives_the_reason_for_dashes_and_logs_alarms(command):
+    _, lines, err = command(
+        "record", "--source", "sim:rest,bpm=170,duration_s=25", "--speed", "max"
+    )
+    assert "pulse  -- bpm" in lines[0]
+    assert lines[0].endswith("Settling")
+    assert "Pulse very high" in err
+    with Store() as store:
+        raised = [e for e in store.sessions.open(1).events() if e.text.startswith("Pulse very")]
+    assert 5 < raised[0].time_s < 15
+
+
+def test_sessions_lists_users_text_without_acting_on_it(command):
+    assert "No sessions yet" in command("sessions")[1][0]
+    with Store() as store:
+        record(store, simulated("rest,duration_s=2"), store.users.create("[b]x").id)
+        store.sessions.set_notes(record(store, simulated("rest,duration_s=2")), "a\x1b[2Jb")
+    _, first, second = command("sessions")[1]
+    assert ("[b]x" in first, "guest" in second, "\x1b" in second) == (True, True, False)
+    assert len(command("sessions", "--json", "--user", "[B]X")[1]) == 1
+    assert command("sessions", "--search", "nothing")[1] == ["No session matches."]
+
+
+def test_export_writes_the_table_that_is_asked_for(command, tmp_path):
+    with Store() as store:
+        review = Review.of_session(store, record(store, simulated("noisy,duration_s=20")))
+
+    def export(name, *flags):
+        assert command("export", 1, tmp_path / name, *flags)[0] == 0
+        return pd.read_csv(tmp_path / name)
+
+    beats_s = export("a.csv", "--table", "beats").time_s.tolist()
+    assert beats_s == pytest.approx(review.beats.column("time_s"), abs=1e-4)
+    assert not export("a.filtered.csv", "--preset", "butterworth").equals(export("a.filtered.csv"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["export", "7", "a.csv"], "no session 7"),
+        (["export", "seven", "a.csv"], "whole number"),
+        (["record", "--source", "session:7"], "no session 7"),
+        (["record", "--source", "demo", "--user", " "], "cannot be empty"),
+        (["sessions", "--user", "nobody"], "no user named"),
+    ],
+)
+def test_bad_input_gets_one_line_and_status_2(command, arguments, cause):
+    status, lines, err = command(*arguments)
+    assert (status, lines, len(err.splitlines()), cause in err) == (2, [], 1, True)
+
+
+@pytest.mark.parametrize("arguments", [["sessions"], ["record", "--source", "demo"]])
+def test_a_damaged_store_stops_a_command_before_it_starts(command, data_dir, arguments):
+    (data_dir / "ppgmonitor.sqlite3").write_bytes(b"damaged" * 999)
+    status, _, err = command(*arguments)
+    assert (status, "damaged" in err) == (2, True)
+
+
+def test_these_commands_never_import_qt():
+    script = (
+        "import sys, ppgmonitor.cli.record, ppgmonitor.cli.sessions, ppgmonitor.cli.export;"
+        "sys.exit(any(name in sys.modules for name in ('PySide6', 'scipy')))"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def wait_for_sessions(store, count, frames):
+    deadline = time.monotonic() + 120
+    while len(found := [each for each in store.sessions.all() if each.frames >= frames]) < count:
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+@linux_only
+def test_of_two_instances_one_is_killed_and_both_sessions_are_there():
+    with Store() as store, recording("--user", "a") as killed, recording("--user", "b") as ended:
+        committed = {each.user: each.frames for each in wait_for_sessions(store, 2, frames=150)}
+        killed.kill()
+        ended.send_signal(signal.SIGTERM)
+        assert (killed.wait(), ended.wait()) == (-signal.SIGKILL, 0)
+    counts = simulated("rest").frames().values
+    with Store() as store:
+        for session in store.sessions.all():
+            stored = store.sessions.open(session.id)
+            parts = [stored.samples(index)[0].values for index in range(len(stored.places))]
+            values = [row for part in parts for row in part.tolist()]
+            assert values == counts[: session.frames].tolist()
+            assert session.frames >= committed[session.user]
+            assert (session.state is SessionState.COMPLETE) == (session.user == "b")
+
+
+@linux_only
+@pytest.mark.parametrize("room_comes_back", [True, False])
+def test_a_full_disk_is_announced_while_readings_go_on(room_comes_back):
+    import resource
+
+    with Store() as store, recording("--speed", "4") as process:
+        wait_for_sessions(store, 1, frames=1)
+        unlimited = resource.prlimit(process.pid, resource.RLIMIT_FSIZE)
+        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (0, unlimited[1]))
+        read_until(process.stderr, "is full")
+        read_until(process.stdout, f'"time_s": {int(store.sessions.get(1).duration_s) + 6}.0')
+        if room_comes_back:
+            resource.prlimit(process.pid, resource.RLIMIT_FSIZE, unlimited)
+            read_until(process.stderr, "Recording again")
+        os.kill(process.pid, signal.SIGTERM)
+        assert process.wait() == (0 if room_comes_back else 1)
+        assert ("session 1 is incomplete" in process.stderr.read()) != room_comes_back
+        review = Review.of_session(store, 1)
+        assert review.session.frames == round(review.duration_s * 100) + 1
