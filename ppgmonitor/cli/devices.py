@@ -16,6 +16,7 @@ from ppgmonitor.devices.discovery import LOCAL_KINDS, Scanner
 from ppgmonitor.devices.transports import Found
 from ppgmonitor.model import InputError, LinkState, LinkStatus, SourceEvent, StreamInfo
 from ppgmonitor.model.plain_text import printable
+from ppgmonitor.model.resources import resource_path
 from ppgmonitor.monitor.link_facts import battery_text, found_text, link_facts, signal_text
 
 _SCAN_S = 4.0
@@ -42,10 +43,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         choices=("hex", "text"),
         help="with --source: print the packets as they come",
     )
+    parser.add_argument("--sketch", action="store_true", help="print the MAX3010x Arduino sketch")
     add_source_options(parser, required=False)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.sketch:
+        sketch = resource_path("firmware", "max3010x_ppg", "max3010x_ppg.ino")
+        print(sketch.read_text("utf-8"), end="")
+        return 0
     if args.source is not None:
         return _try_sensor(args)
     if args.raw:

@@ -29,6 +29,10 @@ class NumberPacer:
             numbers = replace(numbers, intervals_ms=intervals_ms[-_MOST_INTERVALS:])
         self._waiting[type(numbers)] = numbers
 
+    @property
+    def has_waiting(self) -> bool:
+        return bool(self._waiting)
+
     def clear(self) -> None:
         self._waiting.clear()
 

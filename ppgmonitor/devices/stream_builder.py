@@ -127,5 +127,6 @@ class StreamBuilder:
         for report in arrival.reports:
             if isinstance(report, DeviceReading | Temperature):
                 self._numbers.add(report)
-        if self._stamper is None or self._timeline.offset_s is not None:
+        has_time = self._stamper is None or self._timeline.offset_s is not None
+        if has_time and self._numbers.has_waiting:
             yield from self._numbers.due(self._timeline.at(arrival.time_s))

@@ -54,7 +54,7 @@ _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|-?nan|-?inf|ovf)"
 _LABEL = r"([A-Za-z][\w()%/]*(?: [A-Za-z(][\w()%/]*){0,2})"
 _END = r"(?:[,;\t ]+|$)"
 _BARE = re.compile(_NUMBER + _END, re.ASCII)
-_MARKED = re.compile(rf"{_LABEL} ?(?:[=:][\t ]*|\[){_NUMBER}\]?%?{_END}", re.ASCII)
+_MARKED = re.compile(rf"{_LABEL} ?(?:[=:][\t ]*|\[(?=[-+.\w]+\])){_NUMBER}\]?%?{_END}", re.ASCII)
 _UNMARKED = re.compile(rf"([A-Za-z]\w*[\t ]|[A-Z]){_NUMBER}{_END}", re.ASCII)
 
 

@@ -55,6 +55,7 @@ def test_a_number_that_the_board_could_not_print_is_missing(word):
         "mode:DIO, clock div:1",
         "12:30:01",
         "34] IR[102]",
+        "R[912] IR[10",
         "red=5, ir=",
         "١٢٣",
         "1," * 400,

@@ -8,7 +8,7 @@ from ppgmonitor.devices.simulator import Scenario, simulate
 
 SPO2_PCT = 96
 _RATE_HZ = 200
-_LENGTH_S = 300
+_LENGTH_S = 120
 
 
 class Pulse:

@@ -124,11 +124,13 @@ class TextDecoder:
             yield Damaged(size)
 
     def _add_fields(self, columns: TextColumns, fields: Mapping[str, float]) -> bool:
-        """Return False if the fields overtake those of a sample that was never completed."""
+        """Return False if a sample turns out to be incomplete."""
         wanted = (*columns.labels, columns.time_label) if columns.time_label else columns.labels
         news = {label: fields[label] for label in wanted if label in fields}
+        if not columns.is_spread and 0 < len(news) < len(wanted):
+            return False
         is_in_turn = self._fields.keys().isdisjoint(news)
-        if len(news) == len(wanted) or not is_in_turn:
+        if not is_in_turn:
             self._fields = {}
         self._fields |= news
         if columns.labels and len(self._fields) == len(wanted):

@@ -28,6 +28,7 @@ class TextColumns:
     time_label: str | None = None
     time_unit_s: float = 1.0
     starts_with_bpm: bool = False
+    is_spread: bool = False  # over several lines for each sample
 
 
 def learn_columns(lines: Sequence[SketchLine]) -> TextColumns | None:
@@ -81,7 +82,8 @@ def _labelled_columns(lines: Sequence[SketchLine]) -> TextColumns:
     signals = [i for i in used if quantity_of(labels[i]) is Quantity.SIGNAL]
     others = [i for i in range(len(labels)) if quantity_of(labels[i]) is not Quantity.ACCELERATION]
     layout = Layout(columns, default=tuple(signals or others)[:MAX_CHANNELS])
-    return TextColumns(layout, labels, *_clock(common))
+    is_spread = not any(set(common) <= set(line.labels) for line in lines)
+    return TextColumns(layout, labels, *_clock(common), is_spread=is_spread)
 
 
 def _role(label: str) -> Role:

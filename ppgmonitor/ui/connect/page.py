@@ -36,7 +36,8 @@ class ConnectPage(Page):
         self._test_run: Measurement | None = None
         self.sensors, self.panel, self.problems = SensorList(), SensorPanel(), Notice()
         self.activity = Label(role="muted")
-        self.typed = QLineEdit(placeholderText=_TYPING_HINT, accessibleName="Port or source")
+        self.typed = QLineEdit(placeholderText=_TYPING_HINT)
+        self.typed.setAccessibleName("Port or source")
         self.show_all = QCheckBox("All Bluetooth devices")
         self.lab_streams = QCheckBox("Lab streams (uses the network)")
         self._right = QStackedWidget()

@@ -11,7 +11,7 @@ from ppgmonitor.monitor.known_sensors import channels_text, roles_in
 from ppgmonitor.monitor.link_facts import ROLE_NAMES
 from ppgmonitor.ui.widgets import STRETCH, Label, Notice, column
 
-_CHOICES: dict[Role | None, str] = {None: "Not used"} | {r: n for r, n in ROLE_NAMES.items()}
+_CHOICES: dict[Role | None, str] = dict([(None, "Not used"), *ROLE_NAMES.items()])
 _MOST_ROWS = 64
 
 
@@ -45,7 +45,8 @@ class RolesForm(QWidget):
         self._hint.setText("SpO2 needs a red and an infrared channel. Some boards swap the two.")
         for index, role in enumerate(roles_in(self._selection)[:_MOST_ROWS]):
             name = self._selection.names[index] or f"Column {index + 1}"
-            box = QComboBox(accessibleName=name)
+            box = QComboBox()
+            box.setAccessibleName(name)
             box.addItems(list(_CHOICES.values()))
             box.setCurrentText(_CHOICES[role])
             box.currentIndexChanged.connect(self._announce)

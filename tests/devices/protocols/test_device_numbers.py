@@ -1,0 +1,102 @@
+"""A device's own numbers are passed on, and its ways of saying "no reading" are not."""
+
+import struct
+
+import pytest
+
+from ppgmonitor.devices.protocols import berrymed, contec, protocentral, standard
+from ppgmonitor.devices.protocols.base import Peer, Write
+from ppgmonitor.model import DeviceReading, Temperature
+from tests.rigs import encoders
+
+NOTHING = DeviceReading(0)
+OFF = DeviceReading(0, in_contact=False)
+
+
+@pytest.mark.parametrize(
+    ("protocol", "packet", "reading"),
+    [
+        (
+            berrymed.SERIAL,
+            encoders.five_bytes(9, 170, 93),
+            DeviceReading(0, 170, 93, in_contact=True),
+        ),
+        (berrymed.SERIAL, encoders.five_bytes(9), DeviceReading(0, in_contact=True)),
+        (berrymed.SERIAL, encoders.five_bytes(9, 70, 93, graph=0x10), OFF),
+        (berrymed.SERIAL, encoders.five_bytes(9, 70, 93, status=0x20), OFF),
+        (
+            contec.OLD,
+            encoders.five_bytes(9, 70, 88, status=0x20),
+            DeviceReading(0, 70, 88, in_contact=True),
+        ),
+        (contec.OLD, encoders.five_bytes(9, 70, 88, status=0x10), OFF),
+        (
+            contec.V7,
+            encoders.contec_live(9, 200, 91, 425),
+            DeviceReading(0, 200, 91, 4.25, in_contact=True),
+        ),
+        (contec.V7, encoders.contec_live(9, 0, 0), DeviceReading(0, in_contact=True)),
+        (contec.V7, encoders.contec_live(64, 70, 91, 425, status=0x80), OFF),
+        (protocentral.SERIAL, encoders.afe4490(1, 2), NOTHING),
+        (
+            protocentral.SERIAL,
+            encoders.afe4490(1, 2, 95, 64)[:-2] + b"\x0b",
+            DeviceReading(0, 64, 95),
+        ),
+        (
+            protocentral.SERIAL,
+            encoders.healthypi(1, 2, 0, 95, 64, 12),
+            DeviceReading(0, 64, 95, None, 12),
+        ),
+    ],
+)
+def test_serial_oximeters(protocol, packet, reading):
+    assert protocol.decoder().feed(packet)[-1] == reading
+
+
+@pytest.mark.parametrize(
+    ("uuid", "packet", "report"),
+    [
+        (
+            standard.HEART_RATE,
+            encoders.heart_rate(60, [1024, 512]),
+            DeviceReading(0, 60, intervals_ms=(1000, 500), in_contact=True),
+        ),
+        (standard.HEART_RATE, encoders.heart_rate(60, in_contact=False), OFF),
+        (standard.HEART_RATE, b"\x00\x00", NOTHING),
+        (standard.CONTINUOUS_OXIMETRY, encoders.oximetry(97, 0xF2BD), DeviceReading(0, 70.1, 97)),
+        (standard.CONTINUOUS_OXIMETRY, encoders.oximetry(0x07FF, 0x0800), NOTHING),
+        (standard.CONTINUOUS_OXIMETRY, encoders.oximetry(97, 70, 1 << 15), NOTHING),
+        (standard.CONTINUOUS_OXIMETRY, encoders.oximetry(97, 70, 1 << 10), NOTHING),
+        (standard.CONTINUOUS_OXIMETRY, encoders.oximetry(97, 70, 0, 1 << 11), OFF),
+        (
+            standard.CONTINUOUS_OXIMETRY,
+            struct.pack("<B7H", 0x13, 97, 70, 1, 2, 3, 4, 5),
+            DeviceReading(0, 70, 97, 5),
+        ),
+        (standard.SPOT_OXIMETRY, struct.pack("<BHH", 0, 97, 0), DeviceReading(0, None, 97)),
+        (standard.SPOT_OXIMETRY, struct.pack("<B3H", 2, 97, 70, 1 << 9), NOTHING),
+        (
+            standard.THERMOMETRY,
+            encoders.thermometry(9500, fahrenheit=True),
+            Temperature(0, 35, "skin"),
+        ),
+        (standard.TEMPERATURE, struct.pack("<h", 3325), Temperature(0, 33.25, "skin")),
+    ],
+)
+def test_standard_services(uuid, packet, report):
+    assert standard.StandardServices(Peer()).feed(uuid, packet) == [report]
+
+
+def test_oxygen_outlasts_heart_rate_packets_but_not_for_long():
+    session = standard.StandardServices(Peer())
+    session.feed(standard.CONTINUOUS_OXIMETRY, encoders.oximetry(97, 70))
+    readings = [session.feed(standard.HEART_RATE, encoders.heart_rate(71))[0] for _ in range(6)]
+    assert [reading.spo2_pct for reading in readings] == [97] * 4 + [None] * 2
+
+
+def test_a_berrymed_in_its_other_format_is_switched_back_once():
+    body = b"\xff\xaa" + bytes(range(17))
+    session, packet = berrymed.BLE.session(Peer()), body + bytes([sum(body) % 256])
+    assert session.feed(berrymed.NOTIFY, packet) == [Write(berrymed.COMMAND, b"\xe0")]
+    assert session.feed(berrymed.NOTIFY, packet) == []
