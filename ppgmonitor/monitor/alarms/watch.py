@@ -45,7 +45,7 @@ class AlarmWatch:
         self._log = log or (lambda text: None)
         self._storage = ("", False)
         self._clock_s = 0.0
-        self._forget()
+        self.reset()
 
     @property
     def settings(self) -> AlarmSettings:
@@ -95,13 +95,16 @@ class AlarmWatch:
 
     def __call__(self, update: Update) -> None:
         if update.began:
-            self._forget()
+            self._start_new_log()
         self._clock_s = update.clock_s
         self._was_connected |= update.link.state is LinkState.CONNECTED
+        if self._was_connected and not self._limits_logged:
+            self._limits_logged = True
+            self._log(f"Limits: {'; '.join(map(self._settings.describe, BOUNDS))}")
         for reading in update.readings:
             self._judge(reading, update)
         if update.finished:
-            self._forget()
+            self.reset()
             return
         equipment = conditions.of_equipment(update.link, self._was_connected, *self._storage)
         self._count(equipment, math.inf)
@@ -110,17 +113,23 @@ class AlarmWatch:
         if not self.silence_left_s:
             self.end_silence()
 
-    def _forget(self) -> None:
+    def reset(self) -> None:
+        """Drop all alarms and the silence, as somebody else is being measured."""
         self._timers = {kind: _Timer() for kind in AlarmKind}
-        self._last_reading_s = -math.inf
+        self._last_reading_s: float | None = None
         self._had_pulse = self._was_connected = self._limits_logged = False
         self._silent_until_s = -math.inf
         self._silenced = Priority.LOW
 
+    def _start_new_log(self) -> None:
+        """A restart, as when recording begins, withholds the values but mends nothing."""
+        self._last_reading_s = None
+        self._limits_logged = False
+        for timer in self._timers.values():
+            timer.logged = False
+
     def _judge(self, reading: Reading, update: Update) -> None:
-        if not self._limits_logged:
-            self._limits_logged = True
-            self._log(f"Limits: {'; '.join(map(self._settings.describe, BOUNDS))}")
+        if self._last_reading_s is None:
             self._last_reading_s = reading.time_s - 1
         elapsed_s = min(max(reading.time_s - self._last_reading_s, 0.0), _LONGEST_READING_S)
         self._last_reading_s = reading.time_s

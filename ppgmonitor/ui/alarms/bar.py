@@ -32,6 +32,7 @@ class AlarmBar(QWidget):
         self._speaker = Speaker(tones.RATE_HZ)
         self._annunciator = Annunciator(self._speaker, settings.volume_pct)
         self._clock_s = 0.0
+        self._user_id = context.user.id if context.user else None
         self._shown_controls: object = None
         self.summary = Label(settings.summary(), "muted", elide=True)
         self.vital_alarms = AlarmBanner("Alarms on the vitals", 18)
@@ -65,7 +66,14 @@ class AlarmBar(QWidget):
         self.setVisible(running)
         self._show()
 
+    def _follow_user(self) -> None:
+        user = self._context.user
+        if (user_id := user.id if user else None) != self._user_id:
+            self._user_id = user_id
+            self.watch.reset()
+
     def _hear(self, update: Update) -> None:
+        self._follow_user()  # not by its signal, which comes after the new session has begun
         recorder, measurement = self._context.recorder, self._context.measurement
         status = recorder.status if recorder else None
         self.watch.note_recorder(

@@ -26,7 +26,8 @@ def _spin_box(name: str, limits: tuple[int, int], unit: str) -> QSpinBox:
 class LimitRow:
     def __init__(self, kind: AlarmKind) -> None:
         bound = BOUNDS[kind]
-        self.enabled = QCheckBox(kind.value, checked=True)
+        self.enabled = QCheckBox(kind.value)
+        self.enabled.setChecked(True)
         self.value = _spin_box(f"{kind.value}: limit", (bound.lowest, bound.highest), bound.unit)
         self.value.setPrefix("above " if bound.is_upper else "below ")
         self.delay = _spin_box(f"{kind.value}: delay", DELAY_RANGE_S, "s")

@@ -178,9 +178,8 @@ def test_changed_limits_take_hold_and_are_logged(bed):
     assert "Limit changed: SpO₂ low below 98 % for 0 s (low)" in bed.log
 
 
-@pytest.mark.parametrize("edge", ["began", "finished"])
-def test_neither_alarm_nor_silence_outlives_a_measurement(bed, edge):
+def test_neither_alarm_nor_silence_outlives_a_measurement(bed):
     bed.stay(10, hr_bpm=130)
     bed.watch.silence()
-    bed.tell(NORMAL, **{edge: True})
+    bed.tell(NORMAL, finished=True)
     assert (bed.watch.active, bed.watch.silence_left_s) == ((), 0)

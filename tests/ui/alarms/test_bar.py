@@ -97,6 +97,23 @@ def test_silence_by_key_counts_down_and_is_logged_with_the_session(bar, context,
     ]
 
 
+def test_an_alarm_outlasts_the_start_of_a_recording_but_not_its_user(bar, context, measure):
+    measurement = measure("rest,spo2_pct=88", 25)
+    context.set_recording(True)
+    measurement.advance(2)
+    assert bar.vital_alarms.text == "!! SpO₂ low: last 88 %"
+    context.set_user(context.store.users.create("user-a"))
+    measurement.advance(2)
+    assert not bar.vital_alarms.isVisible()
+    context.stop_measurement()
+    logs = {
+        session.user: [event.text for event in context.store.sessions.open(session.id).events()]
+        for session in context.store.sessions.all()
+    }
+    assert any("88 %" in text for text in logs[None])
+    assert not any("88 %" in text for text in logs["user-a"])
+
+
 def test_a_full_disk_is_an_alarm_while_monitoring_goes_on(bar, context, measure, monkeypatch):
     measurement = measure("rest", 1)
     context.set_recording(True)
