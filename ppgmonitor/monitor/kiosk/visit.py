@@ -8,11 +8,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ppgmonitor.engine import Settings
-from ppgmonitor.model import DeviceReading, Frames, LinkStatus, Packet, StreamInfo
+from ppgmonitor.model import Acceleration, DeviceReading, Frames, Packet, StreamInfo, Temperature
 from ppgmonitor.monitor.intake import RawEvent
 from ppgmonitor.monitor.kiosk.spot_check import SpotCheck, SpotResult
 from ppgmonitor.store import User
 from ppgmonitor.store.entries import shifted
+
+Measured = Frames | Acceleration | Temperature | DeviceReading
 
 
 class Tape:
@@ -20,10 +22,10 @@ class Tape:
 
     def __init__(self, info: StreamInfo) -> None:
         self.info = dataclasses.replace(info, started_unix_s=time.time(), duration_s=None)
-        self._packets: list[Packet] = []
+        self._packets: list[Measured] = []
 
     def __call__(self, event: RawEvent) -> None:
-        if not isinstance(event, StreamInfo | Settings | LinkStatus):
+        if isinstance(event, Measured):
             self._packets.append(event)
 
     def packets(self) -> Iterator[Packet]:

@@ -85,7 +85,7 @@ class Dial(QWidget):
         painter.setBrush(theme().colour("surface"))
         painter.drawEllipse(circle)
         if self.face.progress:
-            token = "pulse" if self.face.counting else "warning"
+            token = "pulse" if self.face.counting else "gated"
             painter.setPen(drawings.round_pen(token, _RING_WIDTH))
             painter.drawArc(circle, 90 * 16, -round(360 * 16 * self.face.progress))
 

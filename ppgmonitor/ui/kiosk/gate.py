@@ -7,14 +7,14 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from ppgmonitor.model import InputError
-from ppgmonitor.model.resources import resource_path
-from ppgmonitor.model.translation import _, load_languages
+from ppgmonitor.model.translation import _
 from ppgmonitor.monitor.kiosk import KioskFlow, KioskSettings, PersonalCodes, PinLock
 from ppgmonitor.monitor.kiosk.access import CODE_DIGITS, PIN_DIGITS, check_pin
 from ppgmonitor.store import StoreError
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk.codes import CodesCard
 from ppgmonitor.ui.kiosk.keypad import KeypadScreen
+from ppgmonitor.ui.kiosk.language import LanguageSwitch
 from ppgmonitor.ui.kiosk.operator_screen import OperatorScreen, SettingsForm
 from ppgmonitor.ui.shell import THEME_KEY
 from ppgmonitor.ui.theme import set_theme
@@ -32,14 +32,17 @@ class Gate(QObject):
     leave_requested = Signal()
 
     def __init__(
-        self, context: AppContext, flow: KioskFlow, last_problem: Callable[[], str]
+        self,
+        context: AppContext,
+        flow: KioskFlow,
+        language: LanguageSwitch,
+        last_problem: Callable[[], str],
     ) -> None:
         super().__init__()
         self.screen: Overlay | None = None
         self.lock = PinLock(context.store.preferences)
         self.codes = PersonalCodes(context.store)
-        folders = (resource_path("translations"), context.store.path.parent / "translations")
-        self.languages, self._language_problems = load_languages(folders)
+        self._language = language
         self.idle_timer = QTimer(self, singleShot=True)
         self.idle_timer.timeout.connect(self.dismiss)
         self._context = context
@@ -64,32 +67,39 @@ class Gate(QObject):
 
     def ask_code(self) -> None:
         words = (_("Enter your code"), _("It has 8 digits, and comes from the staff."))
-        wait_s = lambda: self.codes.wait_s  # noqa: E731
-        self._put_up(KeypadScreen(words, CODE_DIGITS, self._sign_in, self.dismiss, wait_s))
+        self._ask(words, CODE_DIGITS, self._sign_in, lambda: self.codes.wait_s)
 
     def ask_pin(self) -> None:
         words = (_("Operator"), _("Enter the PIN to change settings or leave the kiosk."))
-        wait_s = lambda: self.lock.wait_s  # noqa: E731
-        self._put_up(KeypadScreen(words, PIN_DIGITS[1], self._unlock, self.dismiss, wait_s))
+        self._ask(words, PIN_DIGITS[1], self._unlock, lambda: self.lock.wait_s)
 
-    def choose_pin(self) -> None:
+    def choose_pin(self, refusal: str = "") -> None:
         rule = _("Use 4 to 12 digits. It is needed to change settings and to leave the kiosk.")
         words = (_("Choose the operator's PIN"), rule)
-        self._put_up(KeypadScreen(words, PIN_DIGITS[1], self._ask_pin_again, self.dismiss))
+        self._ask(words, PIN_DIGITS[1], self._ask_pin_again).refuse(refusal)
+
+    def _ask(
+        self,
+        words: tuple[str, str],
+        most_digits: int,
+        submit: Callable[[str], None],
+        wait_s: Callable[[], float] = lambda: 0.0,
+    ) -> KeypadScreen:
+        keypad = KeypadScreen(words, most_digits, submit, self.dismiss, wait_s)
+        self._put_up(keypad)
+        return keypad
 
     def _ask_pin_again(self, pin: str) -> None:
         def compare(repeated: str) -> None:
             if repeated != pin:
-                self.choose_pin()
-                assert isinstance(self.screen, KeypadScreen)
-                self.screen.refuse(_("The two PINs differ. Please start again."))
+                self.choose_pin(_("The two PINs differ. Please start again."))
             else:
                 self.lock.set(pin)
                 self._open_operator()
 
         check_pin(pin)
         words = (_("Repeat the PIN"), _("Enter the same digits once more."))
-        self._put_up(KeypadScreen(words, PIN_DIGITS[1], compare, self.dismiss))
+        self._ask(words, PIN_DIGITS[1], compare)
 
     def _sign_in(self, code: str) -> None:
         try:
@@ -110,9 +120,9 @@ class Gate(QObject):
         flow = self._flow
         flow.finish()
         link = "" if flow.available else flow.measurement.link.message
-        problems = [text for text in (link, self._last_problem(), *self._language_problems) if text]
+        problems = [text for text in (link, self._last_problem(), *self._language.problems) if text]
         screen = OperatorScreen(
-            SettingsForm(flow.settings, self.languages),
+            SettingsForm(flow.settings, self._language.languages),
             CodesCard(self._context.store, self.codes),
             problems,
             self._apply,
@@ -129,6 +139,7 @@ class Gate(QObject):
             self._flow.settings = settings
         self._context.set_preference(THEME_KEY, theme_name)
         set_theme(theme_name)
+        self._language.reset()
 
     def _put_up(self, screen: Overlay | None, idle_s: int = KEYPAD_IDLE_S) -> None:
         old, self.screen = self.screen, screen

@@ -35,7 +35,8 @@ class GuideScreen(QWidget):
         self.start_button = BigButton(flow.retry, kind="primary")
         self.code_button = BigButton(ask_code, "user")
         self.cancel_button = BigButton(flow.finish)
-        buttons = row(self.start_button, self.code_button, self.cancel_button, STRETCH, spacing=14)
+        # Cancel is not where Start was, or a double touch would undo itself.
+        buttons = row(self.start_button, self.code_button, STRETCH, self.cancel_button, spacing=14)
         words = column(
             STRETCH,
             self.greeting,

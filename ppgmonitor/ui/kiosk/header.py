@@ -38,8 +38,8 @@ class Header(QWidget):
                 code: Button(language.name, partial(choose, code), kind="flat", checkable=True)
                 for code, language in languages.items()
             }
-        choices = [*self.language_buttons.values()] or [self.language_list]
-        self._controls: list[QWidget] = [*(choices if len(languages) > 1 else []), self.lock_button]
+        choices: list[QWidget] = [*self.language_buttons.values()] or [self.language_list]
+        self._controls = [*(choices if len(languages) > 1 else []), self.lock_button]
         badge = column(STRETCH, self.origin, STRETCH)
         name = row(Glyph("pulse", "pulse", 28), self.title, badge, spacing=12)
         self.setLayout(row(name, STRETCH, *self._controls, margin=(20, 0)))

@@ -30,7 +30,7 @@ class KeypadScreen(QWidget):
         most_digits: int,
         submit: Callable[[str], None],
         cancel: Callable[[], object],
-        wait_s: Callable[[], float] = float,
+        wait_s: Callable[[], float],
     ) -> None:
         super().__init__()
         self.cancel = cancel

@@ -41,7 +41,7 @@ def _seconds(usual: tuple[int, ...], chosen: int) -> QComboBox:
 
 class SettingsForm(Card):
     def __init__(self, settings: KioskSettings, languages: Mapping[str, Language]) -> None:
-        super().__init__()
+        super().__init__(_("Settings"))
         self._settings = settings
         self.title = QLineEdit(settings.title, maxLength=_MOST_TITLE_CHARACTERS)
         self.title.setPlaceholderText(_("Pulse check"))
@@ -51,9 +51,9 @@ class SettingsForm(Card):
         self.good = _seconds((10, 20, 30, 45, 60, 120), settings.good_s)
         self.result = _seconds((10, 20, 30, 60, 120, 300), settings.result_s)
         self.guests = _choice({key: _(text) for key, text in _GUESTS.items()}, settings.guests)
-        self.printing = QCheckBox(_("Offer printing"), checked=settings.printing)
+        self.printing = QCheckBox(_("Offer printing"))
+        self.printing.setChecked(settings.printing)
         self.folder = QLineEdit(settings.report_folder)
-        self.folder.setPlaceholderText(_("None"))
         form = QGridLayout()
         form.setVerticalSpacing(theme().px(6))
         form.setHorizontalSpacing(theme().px(14))
@@ -72,6 +72,7 @@ class SettingsForm(Card):
             form.addWidget(field, form.rowCount() - 1, 1)
         form.addWidget(self.printing, form.rowCount(), 1)
         self.body.addLayout(form)
+        self.body.addStretch(1)
 
     def settings(self) -> KioskSettings:
         folder = self.folder.text().strip()

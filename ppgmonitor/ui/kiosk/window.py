@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QPushButton
 
 from ppgmonitor.engine import Settings
 from ppgmonitor.model import LinkState, LiveSource, StreamInfo
-from ppgmonitor.model.translation import ENGLISH, _, speak, spoken
+from ppgmonitor.model.translation import spoken
 from ppgmonitor.monitor.kiosk import KioskFlow, KioskSettings, Stage
 from ppgmonitor.monitor.measurement import Measurement, Update
 from ppgmonitor.monitor.personal import personal_setup
@@ -21,13 +21,13 @@ from ppgmonitor.ui.kiosk import look
 from ppgmonitor.ui.kiosk.gate import Gate, Overlay
 from ppgmonitor.ui.kiosk.guide import GuideScreen
 from ppgmonitor.ui.kiosk.header import Header
+from ppgmonitor.ui.kiosk.language import LanguageSwitch
 from ppgmonitor.ui.kiosk.locked_window import LockedWindow
 from ppgmonitor.ui.kiosk.result import ResultScreen
-from ppgmonitor.ui.kiosk.wording import prompt_for
+from ppgmonitor.ui.kiosk.wording import prompt_for, small_print
 from ppgmonitor.ui.theme import set_theme, theme_events
 from ppgmonitor.ui.widgets import Label, column
 
-LANGUAGE_IDLE_S = 60
 REPLAY_AFTER_MS = {LinkState.ENDED: 300, LinkState.FAILED: 10_000}
 _ACTIVITY = (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.TouchBegin)
 
@@ -47,16 +47,16 @@ class KioskWindow(LockedWindow):
         measurement = source if isinstance(source, Measurement) else Measurement(source, self._base)
         self.flow = KioskFlow(measurement, KioskSettings.from_stored(stored), self._settings_for)
         self.result = ResultScreen(context, self.flow)
-        self.gate = Gate(context, self.flow, lambda: self.result.problem)
+        self.language = LanguageSwitch(self.flow, context.store.path.parent)
+        self.gate = Gate(context, self.flow, self.language, lambda: self.result.problem)
         self.guide = GuideScreen(self.flow, self.gate.ask_code)
-        self.header = Header(self.gate.languages, self._choose_language, self.gate.ask_pin)
+        self.header = Header(self.language.languages, self.language.choose, self.gate.ask_pin)
         self.footer = Label(role="caption", wrap=True)
         self.footer.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.current: GuideScreen | ResultScreen | Overlay = self.guide
         self._stage = column((self.guide, 1), (self.result, 1))
         self._shown: object = None
         self._last_stage = self.flow.stage
-        self._language_timer = QTimer(self, singleShot=True, interval=1000 * LANGUAGE_IDLE_S)
         self.result.hide()
         self.setLayout(column(self.header, (self._stage, 1), self.footer, margin=(12, 10)))
         self.setMinimumSize(620, 360)
@@ -64,7 +64,7 @@ class KioskWindow(LockedWindow):
         self.guide.setFocus()
         self._connect()
         self._restyle()
-        self._reset_language()
+        self.language.reset()
         self.guide.offers_codes = self.gate.has_codes()
         context.adopt(measurement)
         if not self.gate.lock.is_set:
@@ -74,7 +74,7 @@ class KioskWindow(LockedWindow):
         self.flow.on_update = self._hear
         self.gate.changed.connect(self._follow_gate)
         self.gate.leave_requested.connect(self.shut_down)
-        self._language_timer.timeout.connect(self._drop_idle_language)
+        self.language.changed.connect(self._follow_language)
         theme_events().changed.connect(self._restyle)
 
     def shut_down(self) -> None:
@@ -83,7 +83,8 @@ class KioskWindow(LockedWindow):
             self.closing.emit()
         self.release()
         self._context.stop_measurement()
-        speak(ENGLISH)
+        self.gate.idle_timer.stop()
+        self.language.close()
 
     def _settings_for(self, user: User | None, info: StreamInfo) -> Settings:
         # Never the saved filter state: every visit starts cold.
@@ -92,14 +93,10 @@ class KioskWindow(LockedWindow):
     def _hear(self, update: Update) -> None:
         stage = self.flow.stage
         if stage is not self._last_stage:
-            over = self._last_stage is Stage.RESULT or (
-                stage is Stage.WELCOME and self._last_stage is not Stage.UNAVAILABLE
-            )
+            self.language.note_stage(self._last_stage, stage)
             self._last_stage = stage
             if not self.gate.screen:
                 self.current.setFocus()  # or Enter would press whatever the last visitor left it on
-            if over:
-                self._reset_language()
         self._refresh()
         self.guide.follow(update)
         if update.finished and isinstance(self.flow.measurement.source, Player):
@@ -117,8 +114,6 @@ class KioskWindow(LockedWindow):
             self._stage.addWidget(self.gate.screen, 1)
         else:
             self.guide.offers_codes = self.gate.has_codes()
-            if self.flow.settings is not self._spoken_for:
-                self._reset_language()
         self._refresh()
 
     def _refresh(self) -> None:
@@ -133,7 +128,7 @@ class KioskWindow(LockedWindow):
         self._shown = shown
         self.result.present(finished)
         self.header.refresh(flow.settings.title, flow.measurement.info, not self.gate.screen)
-        self.footer.setText(_("For information only. This is not a certified medical device."))
+        self.footer.setText(small_print(flow.settings))
         self.footer.setVisible(not self.gate.screen)
         self.guide.refresh()
         screen.refresh()
@@ -143,22 +138,12 @@ class KioskWindow(LockedWindow):
             screen.show()
             screen.setFocus()
 
-    def _choose_language(self, code: str) -> None:
-        speak(self.gate.languages.get(code, ENGLISH))
+    def _follow_language(self) -> None:
+        directions = Qt.LayoutDirection
         backwards = spoken().right_to_left
-        self.setLayoutDirection(Qt.LayoutDirection(int(backwards)))
-        self._language_timer.start()
+        self.setLayoutDirection(directions.RightToLeft if backwards else directions.LeftToRight)
         self._shown = None
         self._refresh()
-
-    def _reset_language(self) -> None:
-        self._spoken_for = self.flow.settings
-        self._choose_language(self.flow.settings.language)
-
-    def _drop_idle_language(self) -> None:
-        if self.flow.stage is Stage.WELCOME and not self.gate.screen:
-            self._reset_language()
-        self._language_timer.start()
 
     def _restyle(self) -> None:
         self.setStyleSheet(look.style_sheet())

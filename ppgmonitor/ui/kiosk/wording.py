@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ppgmonitor.model.translation import N_
-from ppgmonitor.monitor.kiosk import Advice, Failure, KioskFlow, Stage
+from ppgmonitor.model.translation import N_, _
+from ppgmonitor.monitor.kiosk import Advice, Failure, GuestPolicy, KioskFlow, KioskSettings, Stage
 
 
 @dataclass(frozen=True)
@@ -65,3 +65,11 @@ def prompt_for(flow: KioskFlow) -> Prompt:
     if flow.overdue:
         return _OVERDUE
     return _LIFTED if flow.lifted else _STAGES.get(flow.stage, _STAGES[Stage.WELCOME])
+
+
+def small_print(settings: KioskSettings) -> str:
+    """Return the line at the foot of every visitor's screen, translated."""
+    text = _("For information only. This is not a certified medical device.")
+    if settings.guests is GuestPolicy.ALWAYS:
+        return text + " " + _("Guests' results are stored without a name.")
+    return text
