@@ -43,9 +43,9 @@ def add_reading_options(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--time-unit", choices=TIME_UNITS, help="the unit of a file's time column")
 
 
-def add_source_options(parser: argparse.ArgumentParser) -> None:
+def add_source_options(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     group = parser.add_argument_group("source")
-    group.add_argument("--source", required=True, metavar="SRC", help=SOURCE_HELP)
+    group.add_argument("--source", required=required, metavar="SRC", help=SOURCE_HELP)
     add_reading_options(group)
     group.add_argument(
         "--speed",

@@ -21,7 +21,6 @@ from ppgmonitor.model import (
     Marker,
     Packet,
     Reading,
-    Reason,
     Recording,
     Results,
     SourceEvent,
@@ -31,7 +30,7 @@ from ppgmonitor.model import (
 from ppgmonitor.monitor.history import History
 from ppgmonitor.monitor.intake import FINAL_STATES, Intake, Prepare, RawEvent, Run, Tap
 from ppgmonitor.monitor.player import Player
-from ppgmonitor.monitor.vitals import Shown, Vital, VitalBoard, no_data_reading
+from ppgmonitor.monitor.vitals import SETTLING_READING, Shown, Vital, VitalBoard, no_data_reading
 
 __all__ = ["Listener", "Measurement", "RawEvent", "Tap", "Update"]
 
@@ -39,15 +38,8 @@ SILENCE_S = 2.5
 HEADLESS_STEP_S = 0.05
 MOST_UNREAD_FRAMES = 2048  # a player waits here, so that no speed can overrun the engine's rings
 LONGEST_HOLD_S = 1.0
+_SETTLING = SETTLING_READING
 _SILENT = LinkStatus(LinkState.LOST, "No data is arriving.")
-_SETTLING = Reading(
-    0.0,
-    hr_reason=Reason.SETTLING,
-    spo2_reason=Reason.SETTLING,
-    resp_reason=Reason.SETTLING,
-    prv_reason=Reason.SETTLING,
-    quality_reason=Reason.SETTLING,
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -272,8 +264,8 @@ class Measurement:
         self.history = History(run.info if run else None)
         self._board = VitalBoard(self.history.info)
         self._moved = (self._clock(), 0.0)  # when the signal's time last advanced, and to what
-        self._latest = self.reading = _SETTLING
-        self.vitals: Mapping[Vital, Shown] = self._board.shown(_SETTLING, 0.0)
+        self._latest = self.reading = SETTLING_READING
+        self.vitals: Mapping[Vital, Shown] = self._board.shown(SETTLING_READING, 0.0)
 
     def _collect(self, run: Run | None, last: bool = False) -> None:
         if run is not self._run:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from ppgmonitor.model import RateSource, Reason
-from ppgmonitor.monitor.measurement import Measurement
-from ppgmonitor.monitor.status import engine_reading, gate_status
+from ppgmonitor.monitor.status import Displayed, engine_reading, gate_status
 from ppgmonitor.monitor.vitals import Shown, Vital
 
 NOT_SENT = "Not sent by this device"
 
 
-def note_for(vital: Vital, measurement: Measurement) -> str:
+def note_for(vital: Vital, measurement: Displayed) -> str:
     shown, reading = measurement.vitals[vital], measurement.reading
     if measurement.info and not measurement.info.channels:
         return NOT_SENT
@@ -30,13 +29,13 @@ def note_for(vital: Vital, measurement: Measurement) -> str:
     return " · ".join(parts)
 
 
-def _absent(measurement: Measurement) -> tuple[Shown, str]:
+def _absent(measurement: Displayed) -> tuple[Shown, str]:
     if measurement.info and not measurement.info.channels:
         return Shown(), NOT_SENT
     return Shown(reason=measurement.reading.quality_reason), ""
 
 
-def quality_shown(measurement: Measurement) -> tuple[Shown, str]:
+def quality_shown(measurement: Displayed) -> tuple[Shown, str]:
     reading = engine_reading(measurement)
     if reading is None:
         return _absent(measurement)
@@ -44,7 +43,7 @@ def quality_shown(measurement: Measurement) -> tuple[Shown, str]:
     return Shown(reading.quality * 100), "Clean signal" if good else reading.quality_reason.text
 
 
-def motion_shown(measurement: Measurement) -> tuple[Shown, str]:
+def motion_shown(measurement: Displayed) -> tuple[Shown, str]:
     reading = engine_reading(measurement)
     if reading is None:
         return _absent(measurement)

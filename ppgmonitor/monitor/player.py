@@ -22,6 +22,7 @@ from ppgmonitor.model import (
     SourceEvent,
 )
 
+SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)  # those on offer in the window
 TICK_S = 0.008
 LONGEST_WAIT_S = 5.0  # a longer gap keeps its times, but nobody has to sit through it
 LONGEST_STRIDE_S = 1.0  # of signal in one packet, however fast it is played

@@ -2,17 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from ppgmonitor.engine.simd import simd_path
 from ppgmonitor.model import Contact, Gate, LinkState, Origin, Reading, SignalState, Thermal
 from ppgmonitor.model.phrases import format_duration
 
 if TYPE_CHECKING:
+    from ppgmonitor.engine import Settings
+    from ppgmonitor.model import StreamInfo
     from ppgmonitor.monitor.measurement import Measurement
     from ppgmonitor.monitor.recorder import RecorderStatus
+    from ppgmonitor.monitor.vitals import Shown, Vital
+
+
+class Displayed(Protocol):
+    """A running measurement, or one moment of a stored one."""
+
+    @property
+    def info(self) -> StreamInfo | None: ...
+    @property
+    def settings(self) -> Settings: ...
+    @property
+    def reading(self) -> Reading: ...
+    @property
+    def vitals(self) -> Mapping[Vital, Shown]: ...
 
 
 class Level(StrEnum):
@@ -69,7 +86,7 @@ def _counted(count: int, thing: str) -> str:
     return f"{count} {thing}{'' if count == 1 else 's'}"
 
 
-def engine_reading(measurement: Measurement | None) -> Reading | None:
+def engine_reading(measurement: Displayed | None) -> Reading | None:
     """Return the reading in force, if the engine has lately made one."""
     if measurement is None or not (measurement.info and measurement.info.channels):
         return None
@@ -95,7 +112,7 @@ def link_status(measurement: Measurement | None) -> Status:
     return Status(level, text, known[0] if known else origin.capitalize(), explanation)
 
 
-def contact_status(measurement: Measurement | None) -> Status:
+def contact_status(measurement: Displayed | None) -> Status:
     contact = measurement.reading.contact if measurement else Contact.UNKNOWN
     reading = engine_reading(measurement)
     if reading is None:
@@ -151,7 +168,7 @@ def thermal_status(reading: Reading | None, host_c: float | None) -> Status:
     return Status(level, host, "Sensor not reported", _THERMAL_HELP)
 
 
-def profile_status(measurement: Measurement | None, user_name: str | None) -> Status:
+def profile_status(measurement: Displayed | None, user_name: str | None) -> Status:
     profile = measurement.settings.profile if measurement else None
     reading = engine_reading(measurement)
     alphas = (reading.smoothing_alpha, reading.baseline_alpha) if reading else ()

@@ -22,6 +22,14 @@ from ppgmonitor.model import (
 DIMMED_FOR_S = 8.0
 DEVICE_FRESH_S = 3.0
 WARM_C, HOT_C = 40.0, 42.0
+SETTLING_READING = Reading(
+    0.0,
+    hr_reason=Reason.SETTLING,
+    spo2_reason=Reason.SETTLING,
+    resp_reason=Reason.SETTLING,
+    prv_reason=Reason.SETTLING,
+    quality_reason=Reason.SETTLING,
+)
 
 
 class Vital(StrEnum):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from ppgmonitor.model import InputError, LiveSource
 from ppgmonitor.monitor.measurement import Measurement, Update
 from ppgmonitor.monitor.recorder import Recorder
 from ppgmonitor.monitor.station import Station
+from ppgmonitor.monitor.status import Status
 from ppgmonitor.store import Store, User
 
 FRAME_MS = 16
@@ -39,6 +40,8 @@ class AppContext(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.station = Station()
+        # Playback sets this, for the status strip to follow it while nothing is being measured.
+        self.playback_statuses: Callable[[], dict[str, Status]] | None = None
         self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._step)
 

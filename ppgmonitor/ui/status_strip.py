@@ -109,7 +109,11 @@ class StatusStrip(QFrame):
         context = self._context
         recorder = context.recorder.status if context.recorder else None
         name = context.user.name if context.user else None
-        for topic, status in statuses(context.measurement, recorder, name, self._host_c).items():
+        if context.playback_statuses and not context.station.running:
+            current = statuses(None) | context.playback_statuses()
+        else:
+            current = statuses(context.measurement, recorder, name, self._host_c)
+        for topic, status in current.items():
             self.cells[topic].show_status(status)
 
     def _ask_host(self) -> None:

@@ -5,16 +5,16 @@ from __future__ import annotations
 import functools
 import math
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from ppgmonitor.engine.presets import PRESET_NAMES, load_preset
-from ppgmonitor.monitor.player import Player
+from ppgmonitor.monitor.player import SPEEDS, Player
 from ppgmonitor.store import User
 from ppgmonitor.ui.context import AppContext
-from ppgmonitor.ui.widgets import Button, ask_text, row
+from ppgmonitor.ui.widgets import Button, ask_text, on_space, row
 
-SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 STEP_S = 1.0
 LONGEST_NAME = 16
 
@@ -63,6 +63,7 @@ class PresetChooser(QComboBox):
         self._context = context
         self.setAccessibleName("Filter preset")
         self.setToolTip("Filter preset")
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.addItems(list(PRESET_NAMES))
         self.textActivated.connect(self._choose)
         context.preset_changed.connect(self._refresh)
@@ -92,10 +93,11 @@ class Transport(QWidget):
         self.speed = QComboBox()
         self.speed.setAccessibleName("Speed")
         self.speed.setToolTip("Speed")
+        self.speed.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, Space still pauses
         self.speed.addItems([f"{speed:g}×" for speed in SPEEDS])
         self.speed.activated.connect(self._set_speed)
         self.setLayout(row(self.play_button, self.step_button, self.speed, spacing=4))
-        QShortcut("Space", self).activated.connect(self._play_or_pause)
+        on_space(self, self._play_or_pause)
         QShortcut(".", self).activated.connect(self._step)
         context.measurement_changed.connect(self.refresh)
 

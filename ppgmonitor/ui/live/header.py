@@ -10,7 +10,7 @@ from ppgmonitor.monitor.measurement import Measurement
 from ppgmonitor.ui.context import sentence
 from ppgmonitor.ui.widgets import STRETCH, Label, Notice, column, plain_tip, row
 
-_BADGES = {
+BADGES = {
     Origin.LIVE: ("LIVE", "good"),
     Origin.SIMULATED: ("SIMULATED", "warning"),
     Origin.REPLAYED: ("REPLAYED", "info"),
@@ -35,7 +35,7 @@ class SourceTitle(QWidget):
             self.name.setText("Not connected" if measurement.finished else "Connecting…")
             self.detail.setText("")
             return
-        text, tone = _BADGES[info.origin]
+        text, tone = BADGES[info.origin]
         if measurement.finished and info.origin is Origin.LIVE:
             text, tone = "ENDED", "muted"
         self.badge.setText(text)
