@@ -71,8 +71,9 @@ class Attendant:
         if info is None or update.results is None:
             return
         if update.last:
-            self._retuner = None
             self._keep_state(info, update)
+            if self._retuner:
+                self._retuner.forget_signal()
             return
         profile = self._measurement.settings.profile
         if self._retuner and self._retuner.profile is not profile:  # calibrated anew, or dropped

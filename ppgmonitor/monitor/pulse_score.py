@@ -1,7 +1,7 @@
 """How clean a filtered pulse is, and how true to its shape, judged without a reference signal.
 
-What repeats from beat to beat is the pulse, and what does not is noise. `values` is always
-(frames, versions): one channel on an even grid, filtered in several ways.
+What repeats from beat to beat is the pulse, and what does not is noise, drift included.
+`values` is always (frames, versions): one channel on an even grid, filtered in several ways.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ _TINY = 1e-30
 
 
 def _beat_windows(times_s: Array, values: Array, beat_times_s: Array) -> tuple[Array, Array]:
-    """Return times from the peak, and (beats, frames, versions) with each window's mean removed."""
+    """Return times from the peak, and (beats, frames, versions) with the mean level removed."""
     nothing = np.empty(0), np.empty((0, 0, values.shape[1]))
     if len(beat_times_s) < LEAST_BEATS or len(times_s) < 2:
         return nothing
@@ -31,7 +31,7 @@ def _beat_windows(times_s: Array, values: Array, beat_times_s: Array) -> tuple[A
     if len(frames) < LEAST_BEATS:
         return nothing
     windows = values[frames]
-    return offsets * step_s, windows - windows.mean(axis=1, keepdims=True)
+    return offsets * step_s, windows - windows.mean(axis=(0, 1))
 
 
 def _unit(shapes: Array) -> Array:

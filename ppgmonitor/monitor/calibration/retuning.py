@@ -31,8 +31,12 @@ class Retuner:
         self.profile = profile  # as tuned so far
         self.calibrated = profile
         self._steps: Steps = (0, 0)
-        self._rate_hz = info.rate_hz
-        self._cutter = SecondCutter(info.rate_hz, len(info.channels))
+        self._info = info
+        self.forget_signal()
+
+    def forget_signal(self) -> None:
+        """Keep the corners, for the results' clock is about to start anew."""
+        self._cutter = SecondCutter(self._info.rate_hz, len(self._info.channels))
         self._stretch: deque[Second] = deque(maxlen=WINDOW_S)
 
     def add(self, results: Results, settings: Settings) -> bool:
@@ -61,7 +65,7 @@ class Retuner:
             if max(map(abs, steps)) <= MOST_STEPS and self._corners(steps)[0] <= MAX_PROFILE_HZ
         ]
         corners = [self._corners(steps) for steps in near]
-        trial = try_corners([list(self._stretch)], self._rate_hz, settings.preset, corners)
+        trial = try_corners([list(self._stretch)], self._info.rate_hz, settings.preset, corners)
         if trial is None or not trial.allowed[1:].any():
             return self._steps
         scores_db = np.where(trial.allowed, trial.snr_db, -np.inf)[1:]
