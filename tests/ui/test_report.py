@@ -1,0 +1,41 @@
+import pypdf
+import pytest
+from PySide6.QtPrintSupport import QPrinter
+from PySide6.QtWidgets import QFileDialog
+
+from ppgmonitor.devices.simulator import Scenario, simulate
+from ppgmonitor.model import InputError, Marker
+from ppgmonitor.monitor.report import session_report
+from ppgmonitor.monitor.review import Review
+from ppgmonitor.ui import report
+
+
+@pytest.fixture(scope="module")
+def review():
+    markers = tuple(Marker(second / 2, f"Marker {second}") for second in range(40))
+    return Review.of_recording(simulate(Scenario(duration_s=30, markers=markers)))
+
+
+@pytest.mark.parametrize(("name", "level"), [("a.pdf", "good"), ("absent/a.pdf", "error")])
+def test_saving_says_how_it_went(context, qtbot, monkeypatch, tmp_path, review, name, level):
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / name), ""))
+    with qtbot.waitSignal(context.notified, timeout=60_000) as told:
+        report.save_report(context, None, review)
+    assert told.args[1] == level
+    assert (tmp_path / name).exists() == (level == "good")
+
+
+def test_the_printer_gets_both_pages(qapp, tmp_path, review):
+    printer = QPrinter()
+    printer.setOutputFileName(str(tmp_path / "printed.pdf"))
+    report.print_report(session_report(review), printer)
+    pages = pypdf.PdfReader(tmp_path / "printed.pdf").pages
+    first, second = ("".join(page.extract_text().split()) for page in pages)
+    assert "Sessionreport" in first
+    assert "Marker39" in second
+
+
+def test_no_printer_is_said_plainly(qapp, monkeypatch, review):
+    monkeypatch.setattr(report, "has_printer", lambda: False)
+    with pytest.raises(InputError, match="no default printer"):
+        report.print_report(session_report(review))
