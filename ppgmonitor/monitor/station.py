@@ -45,6 +45,11 @@ class Station:
         return self._recorder if self._recorder and not self._recorder.closed else None
 
     @property
+    def session_id(self) -> int | None:
+        """That of the session being recorded, or of the one that has just ended by itself."""
+        return self._recorder.status.session_id if self._recorder else None
+
+    @property
     def running(self) -> Measurement | None:
         return self.measurement if self.measurement and not self.measurement.finished else None
 

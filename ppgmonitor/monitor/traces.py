@@ -9,7 +9,7 @@ from ppgmonitor.model import Array
 
 Range = tuple[float, float]
 
-RECENT_S = 3.0
+RECENT_SHARE = 0.4  # of a sweep
 HEADROOM = 0.14  # of the signal's height, above and below
 LEAST_FILL = 0.5
 FEW_POINTS = 64  # drawing these takes less time than thinning them
@@ -44,7 +44,9 @@ def _extent(values: Array) -> Range | None:
     return (float(values.min()), float(values.max())) if len(values) else None
 
 
-def fitted_range(current: Range | None, times_s: Array, values: Array) -> Range | None:
+def fitted_range(
+    current: Range | None, times_s: Array, values: Array, span_s: float = 8.0
+) -> Range | None:
     """Return the range to draw in: the current one for as long as it serves, for a steady picture.
 
     A step or a burst of motion that has passed is let go off scale, or it would flatten the pulse
@@ -53,7 +55,7 @@ def fitted_range(current: Range | None, times_s: Array, values: Array) -> Range 
     whole = _extent(values)
     if whole is None:
         return current
-    recent = _extent(values[times_s.searchsorted(times_s[-1] - RECENT_S) :]) or whole
+    recent = _extent(values[times_s.searchsorted(times_s[-1] - RECENT_SHARE * span_s) :]) or whole
     low, high = recent if 0 < recent[1] - recent[0] < 0.3 * (whole[1] - whole[0]) else whole
     height = (high - low) or max(abs(high) * 1e-3, 1e-9)
     if current and current[0] <= low and high <= current[1]:

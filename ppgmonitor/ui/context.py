@@ -149,5 +149,7 @@ class AppContext(QObject):
         self.updated.emit(update)
         if update.finished:
             self._timer.stop()
+            if self.station.session_id is not None:
+                self.notify(f"Stored as session {self.station.session_id}.", "good")
             self.measurement_changed.emit()
             self.recording_changed.emit()

@@ -16,6 +16,7 @@ class Toast(Notice):
     def __init__(self, parent: QWidget) -> None:
         super().__init__()
         self.setParent(parent)
+        self.setProperty("role", "toast")
         self._over = parent
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.hide)

@@ -9,6 +9,10 @@ TIMES_S = np.arange(800) / 100
 PULSE = np.sin(2 * np.pi * TIMES_S)
 
 
+def fitted(current, values):
+    return fitted_range(current, TIMES_S, values, span_s=8)
+
+
 @given(st.lists(st.booleans(), max_size=30))
 def test_runs_cover_exactly_what_is_true(flags):
     covered = [index for first, end in runs(np.array(flags, bool)) for index in range(first, end)]
@@ -25,21 +29,21 @@ def test_thinning_keeps_spikes_and_gaps():
 
 
 def test_the_scale_holds_still_while_the_signal_fits_and_follows_when_it_does_not():
-    first = fitted_range(None, TIMES_S, PULSE)
-    assert fitted_range(first, TIMES_S, PULSE * 0.8 + 0.1) == first
-    assert fitted_range(first, TIMES_S, PULSE * 3)[1] > 3
-    assert fitted_range(first, TIMES_S, PULSE * 0.1)[1] < 0.2
+    first = fitted(None, PULSE)
+    assert fitted(first, PULSE * 0.8 + 0.1) == first
+    assert fitted(first, PULSE * 3)[1] > 3
+    assert fitted(first, PULSE * 0.1)[1] < 0.2
 
 
 def test_a_step_that_has_passed_does_not_flatten_the_pulse():
-    low, high = fitted_range(None, TIMES_S, PULSE + 1000 * (TIMES_S > 4))
+    low, high = fitted(None, PULSE + 1000 * (TIMES_S > 4))
     assert 998 < low < high < 1002
 
 
 def test_a_flat_or_missing_signal_has_a_usable_scale():
-    low, high = fitted_range(None, TIMES_S, np.zeros(800))
+    low, high = fitted(None, np.zeros(800))
     assert low < 0 < high
-    assert fitted_range((0, 1), TIMES_S, PULSE * np.nan) == (0, 1)
+    assert fitted((0, 1), PULSE * np.nan) == (0, 1)
 
 
 @given(st.lists(st.integers(0, 40), max_size=20))

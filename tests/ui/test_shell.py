@@ -30,14 +30,17 @@ def test_each_theme_has_every_colour_and_its_text_is_legible(name):
     assert contrast(look.colour("on_accent"), look.colour("accent")) >= 4.5
 
 
-def test_every_page_fits_the_smallest_window_and_names_its_buttons(shell, measure, qapp):
+def test_every_page_fits_the_smallest_window_and_names_its_buttons(shell, measure, qtbot):
+    def fits():
+        least = shell.layout().minimumSize()
+        assert least.boundedTo(shell.size()) == least, shell.page_key
+
     measure("rest", 2)
     for key in PAGES:
         shell.show_page(key)
-        qapp.processEvents()
+        qtbot.wait(1)
+        qtbot.waitUntil(fits)
         assert shell.page_key == key
-        least = shell.layout().minimumSize()
-        assert least.boundedTo(shell.size()) == least, key
         for button in shell.findChildren(Button):
             assert button.text() or button.accessibleName(), key
         for label in shell.page.findChildren(QLabel):

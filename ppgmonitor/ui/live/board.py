@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from ppgmonitor.monitor.feeds import breathing_feed, pulse_feed
 from ppgmonitor.monitor.history import History
@@ -10,18 +10,20 @@ from ppgmonitor.monitor.measurement import Measurement
 from ppgmonitor.monitor.notes import motion_shown, note_for, quality_shown
 from ppgmonitor.monitor.vitals import Vital
 from ppgmonitor.ui.live.lanes import ChannelLanes
-from ppgmonitor.ui.widgets import BigNumber, Card, SweepTrace, column, row
+from ppgmonitor.ui.widgets import STRETCH, BigNumber, Card, SweepTrace, column, row
 from ppgmonitor.ui.widgets.big_number import VitalLook
+from ppgmonitor.ui.widgets.layouts import Item
 
 TREND_S = 600
 BREATHING_SPAN_S = 32
+LANES_SHARE = 30  # of the height, beside the pulse's 32
 QUALITY = VitalLook("Quality", "%", "text", 100, trend_middle=50)
 MOTION = VitalLook("Motion", "%", "motion", 100, trend_middle=50)
 
 
-def _card(number: BigNumber, trace: QWidget | None = None) -> Card:
+def _card(number: BigNumber | QBoxLayout, trace: QWidget | None = None) -> Card:
     card = Card(margin=0)
-    parts = [(trace, 2), (number, 1)] if trace else [(number, 1)]
+    parts: list[Item] = [(trace, 2), (number, 1)] if trace else [(number, 1)]
     card.body.addLayout(row(*parts, spacing=16, margin=(12, 6)))
     return card
 
@@ -39,10 +41,12 @@ class VitalsBoard(QWidget):
         self._history: History | None = None
         self._second = -1
         self._markers_seen: object = None
-        self._lanes_card = _card(self.numbers[Vital.SPO2], self.lanes)
+        # Many channels make this row tall, but its number must not outgrow the pulse's.
+        self._beside_lanes = column((self.numbers[Vital.SPO2], LANES_SHARE), STRETCH, spacing=0)
+        self._lanes_card = _card(self._beside_lanes, self.lanes)
         small = (self.numbers[Vital.PRV], self.numbers[Vital.PERFUSION], self.quality, self.motion)
         self._rows = column(
-            (_card(self.numbers[Vital.PULSE], self.pulse_trace), 30),
+            (_card(self.numbers[Vital.PULSE], self.pulse_trace), 32),
             self._lanes_card,
             (_card(self.numbers[Vital.BREATHING], self.breathing_trace), 22),
             (row(*((_card(number), 1) for number in small), spacing=6), 16),
@@ -71,7 +75,9 @@ class VitalsBoard(QWidget):
         self.lanes.follow(history)
         for trace in (self.pulse_trace, self.lanes, self.breathing_trace):
             trace.setVisible(channels > 0)
-        self._rows.setStretchFactor(self._lanes_card, min(60, 24 + 4 * max(channels, 1)))
+        extra = 5 * min(max(channels - 3, 0), 5)
+        self._rows.setStretchFactor(self._lanes_card, LANES_SHARE + extra)
+        self._beside_lanes.setStretch(1, extra)
 
     def _sweep(self, history: History) -> None:
         if history.info and history.info.channels:

@@ -106,8 +106,10 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.addItem(item, **options)
         if name:
             if self._legend is None:
-                self._legend = pg.LegendItem(offset=(-4, 2), verSpacing=-6, colCount=4)
-                self._legend.setParentItem(self.getViewBox())
+                self._legend = pg.LegendItem(verSpacing=-6, colCount=6)
+                self._legend.setParentItem(self.getPlotItem())
+                self._legend.layout.setContentsMargins(0, 0, 0, 0)
+                self._legend.anchor((1, 0), (1, 0), (-10, 0))
             self._legend.addItem(item, _markup(name))
             self._restyle_legend()
         return item
@@ -129,7 +131,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
     def _restyle_legend(self) -> None:
         if self._legend is not None:
-            self._legend.setBrush(theme().colour("surface", 0.8))
+            self.getPlotItem().setContentsMargins(2, theme().px(22), 10, 2)  # its own line
             for _, label in self._legend.items:
                 size = f"{theme().px(11)}px"
                 label.setText(label.text, color=theme().colour("muted"), size=size)

@@ -91,7 +91,7 @@ class SweepTrace(QWidget):
         self._markers = [marker for marker in self._markers if marker.time_s >= oldest_s]
         for layer in self._layers:
             strip = layer.feed(self._end_s - self.span_s, self._end_s)
-            fitted = fitted_range(layer.range, strip.times_s, strip.values)
+            fitted = fitted_range(layer.range, strip.times_s, strip.values, self.span_s)
             changed |= (fitted, strip.identity) != (layer.range, layer.identity)
             layer.range, layer.identity = fitted, strip.identity
             if len(strip.times_s) > 1:
