@@ -19,5 +19,6 @@ BLE_PROTOCOLS = (
     protocentral.SENSYTHING,
     protocentral.HEALTHYPI,
     text.BLE,
-    standard.BLE,
+    standard.CONTINUOUS,
+    standard.OCCASIONAL,
 )

@@ -100,7 +100,8 @@ class BleProtocol:
     name_prefixes: tuple[str, ...] = ()  # these three recognise an advertisement
     services: tuple[str, ...] = ()
     company_ids: tuple[int, ...] = ()
-    patience_s: float = 6.0
+    patience_s: float = 6.0  # of silence, before the link is opened anew
+    is_standard: bool = False  # the others get the standard services listened to beside them
 
 
 def sig_uuid(short: int) -> str:

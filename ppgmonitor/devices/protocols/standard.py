@@ -117,11 +117,20 @@ class StandardServices(GattSession):
         )
 
 
-BLE = BleProtocol(
+CONTINUOUS = BleProtocol(
     "standard",
-    "Standard services (numbers only)",
+    "Numbers only",
     lambda peer: StandardServices(peer, alone=True),
-    MEASUREMENTS,
-    services=(sig_uuid(0x180D), sig_uuid(0x1822), sig_uuid(0x1809)),
-    patience_s=90,  # thermometers and spot checks speak seldom
+    MEASUREMENTS[:2],
+    services=(sig_uuid(0x180D), sig_uuid(0x1822)),
+    patience_s=10,
+    is_standard=True,
+)
+# Spot checks and thermometers speak seldom, and a reconnection could make us miss it.
+OCCASIONAL = dataclasses.replace(
+    CONTINUOUS,
+    name="standard-spot",
+    characteristics=MEASUREMENTS[2:],
+    services=(sig_uuid(0x1809),),
+    patience_s=120,
 )

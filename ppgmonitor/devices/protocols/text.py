@@ -25,7 +25,7 @@ from ppgmonitor.model.sketch_line import (
 UART_SERVICE = "6e400001-b5a3-f393-e0a9-e50e24dcca9e"
 UART_NOTIFY = "6e400003-b5a3-f393-e0a9-e50e24dcca9e"
 
-# SparkFun's plotter sketch opens with this many copies of one value, which are no samples.
+# SparkFun's plotter sketch follows its banner with this many copies of one value.
 _OPENING_COPIES = 500
 _BAUD_RATES = (115200, 9600, 57600, 19200, 38400, 230400, 250000, 460800, 500000, 921600)
 _QUOTED_CHARS = 80
@@ -59,7 +59,7 @@ class TextDecoder:
         self._columns: TextColumns | None = None
         self._held: list[tuple[SketchLine, bool]] = []
         self._opening: SketchLine | None = None
-        self._copies_left = _OPENING_COPIES
+        self._copies_left = 0
         self._fields: dict[str, float] = {}  # of a sample that is spread over several lines
         self._rows: list[tuple[float, ...]] = []  # each ends in its time, or NaN
         self._reading = DeviceReading(UNTIMED)

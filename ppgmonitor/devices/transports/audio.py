@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import time
 from collections.abc import Generator, Iterator
 
@@ -33,11 +32,10 @@ _LISTENING_S = 0.6
 _PATIENCE_S = 10.0
 _FAINT_SHARE = 0.05
 _SILENCE_HINT = "unmute it, and allow this program to use the microphone"
-_CARD_NUMBER = re.compile(r" \(hw:\d+,\d+\)$")  # ALSA's, which may change with each plugging in
 
 
 def look() -> list[Found]:
-    names = dict.fromkeys(_CARD_NUMBER.sub("", card.name) for card in list_inputs())
+    names = dict.fromkeys(card.name for card in list_inputs())
     return [Found("audio", name, name) for name in names]
 
 
@@ -54,8 +52,8 @@ class Link:
     def listen(self) -> Generator[Arrival, None, None]:
         yield Arrival(time.monotonic(), [Progress("Opening the sound input…")])
         with capturing(self._wanted, self._tone_hz) as (card, capture):
-            # By name from now on: after an unplugging, "default" may be the laptop's microphone.
-            self._wanted = name = _CARD_NUMBER.sub("", card.name)
+            # By name from now on: after an unplugging, its number may be the laptop's microphone.
+            self._wanted = name = card.name
             title = f"the sound input '{name}'"
             link = Listening(f"Sound input {name}", f"audio:{name}", _PATIENCE_S, _SILENCE_HINT)
             yield Arrival(time.monotonic(), [link])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 import threading
 import time
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ from ppgmonitor.model import Array, InputError
 _BLOCK_S = 0.02
 _WAITING_BLOCKS = 500
 _TONE_LEVEL = 0.5
+_CARD_NUMBER = re.compile(r" \(hw:\d+,\d+\)$")  # ALSA's, which may change with each plugging in
 
 
 @dataclass(frozen=True)
@@ -42,10 +44,11 @@ def list_inputs() -> list[SoundInput]:
             cards, default = sounddevice.query_devices(), sounddevice.default.device[0]
     except InputError as error:
         raise UnavailableError(str(error)) from error
+    names = {card["name"] for card in cards if card["max_input_channels"] > 0}
     inputs = [
         SoundInput(
             card["index"],
-            card["name"],
+            _lasting_name(card["name"], names),
             min(card["max_input_channels"], 2),
             card["default_samplerate"],
             card["index"] == default,
@@ -57,10 +60,16 @@ def list_inputs() -> list[SoundInput]:
     return sorted(inputs, key=lambda found: not found.is_default)
 
 
+def _lasting_name(name: str, names: set[str]) -> str:
+    short = _CARD_NUMBER.sub("", name)
+    return short if sum(_CARD_NUMBER.sub("", other) == short for other in names) == 1 else name
+
+
 def find_input(wanted: str) -> SoundInput:
     """`wanted` is a name or a part of one, a number, or nothing for the default input."""
     inputs, key = list_inputs(), wanted.casefold()
-    exact = [found for found in inputs if key in (found.name.casefold(), str(found.index))]
+    keys = {key, _CARD_NUMBER.sub("", key)}
+    exact = [found for found in inputs if keys & {found.name.casefold(), str(found.index)}]
     default = [found for found in inputs if found.is_default and key in ("", "default")]
     partial = [found for found in inputs if key in found.name.casefold()]
     # Windows lists each input once for each of its sound interfaces.

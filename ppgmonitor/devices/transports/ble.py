@@ -121,7 +121,7 @@ class Link:
         peer = Peer(seen.name, set(conversation.characteristics), self._options)
         protocol = self._protocol_of(peer)
         sessions: list[GattSession] = [protocol.session(peer)]
-        if protocol is not standard.BLE:
+        if not protocol.is_standard:
             sessions.insert(0, standard.StandardServices(peer))
         mailbox.put(Arrival(time.monotonic(), self._introduction(protocol, seen)))
         await conversation.hold(sessions)

@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
-from PySide6.QtGui import QFontDatabase, QGuiApplication
+from PySide6.QtGui import QFontDatabase, QGuiApplication, QTextCharFormat
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from ppgmonitor.devices.console import KEPT_ENTRIES, Console
 from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets import STRETCH, Button, Segmented, column, row
+
+
+def _fixed_pitch() -> QTextCharFormat:
+    font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+    font.setPixelSize(theme().px(12))
+    form = QTextCharFormat()
+    form.setFont(font)
+    return form
 
 
 class ConsoleView(QWidget):
@@ -26,8 +34,7 @@ class ConsoleView(QWidget):
         self.text.setTabChangesFocus(True)
         controls = row(self.form, STRETCH, self.pause, self.copy)
         self.setLayout(column(controls, (self.text, 1), margin=(0, 8)))
-        self._restyle()
-        theme_events().changed.connect(self._restyle)
+        theme_events().changed.connect(self._start_again)
 
     def follow(self, console: Console | None) -> None:
         """Add what is new in `console`."""
@@ -40,6 +47,7 @@ class ConsoleView(QWidget):
     def _start_again(self) -> None:
         self._shown = 0
         self.text.clear()
+        self.text.setCurrentCharFormat(_fixed_pitch())
         self._add_news()
 
     def _add_news(self) -> None:
@@ -52,8 +60,3 @@ class ConsoleView(QWidget):
 
     def _copy(self) -> None:
         QGuiApplication.clipboard().setText(self.text.toPlainText())
-
-    def _restyle(self) -> None:
-        font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-        font.setPixelSize(theme().px(11))
-        self.text.document().setDefaultFont(font)

@@ -46,7 +46,7 @@ class ConnectPage(Page):
         self._wire()
 
     def _lay_out(self) -> None:
-        advice = "Switch it on or plug it in, and it appears in the list."
+        advice = "Switch it on or plug it in, and it appears."
         self._right.addWidget(EmptyState("sensor", "Choose a sensor", advice))
         self._right.addWidget(self.panel)
         filters = row(self.show_all, self.lab_streams, STRETCH, spacing=14)

@@ -42,7 +42,7 @@ class RolesForm(QWidget):
             waiting = "Test the sensor to see its channels."
             self._hint.setText("This sensor sends numbers only." if self._selection else waiting)
             return
-        self._hint.setText("SpO2 needs a red and an infrared channel. Some boards swap the two.")
+        self._hint.setText("SpO₂ needs red and infrared. Some boards swap the two.")
         for index, role in enumerate(roles_in(self._selection)[:_MOST_ROWS]):
             name = self._selection.names[index] or f"Column {index + 1}"
             box = QComboBox()

@@ -58,6 +58,7 @@ class SensorPanel(Card):
             self.notice.show_text(*_news(measurement.link))
         else:
             self.notice.clear()
+        self.start.set_text("Measure" if running and running.info else "Connect")
         self.stop.setVisible(running is not None)
         self.link.show_measurement(running)
         self.roles.show_selection(device.selection if device else None)

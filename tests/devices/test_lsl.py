@@ -1,0 +1,138 @@
+"""Lab Streaming Layer, in and out. Only `visit_the_lab` touches pylsl, and never in this process."""
+
+import sys
+import threading
+import time
+
+import numpy as np
+import pytest
+
+from ppgmonitor.devices import DeviceOptions, open_device
+from ppgmonitor.devices.discovery import look_once
+from ppgmonitor.devices.lsl_out import LslOutlet
+from ppgmonitor.devices.simulator import Scenario, simulate
+from ppgmonitor.engine import run
+from ppgmonitor.model import InputError, LinkState, Role
+from tests.rigs import wait_until
+from tests.rigs.far_end import Log, check_pulse_through_cut, cut_and_restore
+from tests.rigs.lab_network import run_isolated
+from tests.rigs.pulse import Pulse
+
+BPM = 84
+RATE_HZ = 64
+RECORDING = Scenario(bpm=66, duration_s=20)
+
+
+class Headband:
+    """Another program's stream."""
+
+    def __init__(self, pylsl, name, kind, labels):
+        self._pylsl, self._pulse = pylsl, Pulse(BPM)
+        self._info = pylsl.StreamInfo(name, kind, len(labels), RATE_HZ, "float32", name + kind)
+        self._info.set_channel_labels(labels)
+
+    def start(self):
+        self._stopped = threading.Event()
+        self._thread = threading.Thread(target=self._send, daemon=True)
+        self._thread.start()
+
+    def stop(self):
+        self._stopped.set()
+        self._thread.join()
+
+    def _send(self):
+        outlet, clock = self._pylsl.StreamOutlet(self._info), self._pylsl.local_clock
+        number = int(clock() * RATE_HZ)
+        while not self._stopped.wait(0.05):
+            while (time_s := number / RATE_HZ) < clock():
+                outlet.push_sample([7, *self._pulse.counts(time_s)[:2]], time_s)
+                number += 1
+
+
+def publish_and_receive(pylsl):
+    simulation = simulate(RECORDING)
+    outlet, inlets = LslOutlet(simulation.info, "monitor"), {}
+    for part in ("signals", "vitals", "beats"):
+        inlets[part] = pylsl.StreamInlet(pylsl.resolve_byprop("name", f"monitor-{part}", 1, 60)[0])
+        inlets[part].open_stream(60)
+    sent = list(run(simulation, signals=True))
+    for results in sent:
+        outlet.push(results)
+    counts = {
+        "signals": sum(len(results.signals.times_s) for results in sent),
+        "vitals": sum(len(results.readings) for results in sent),
+        "beats": sum(len(results.beats) for results in sent),
+    }
+    received = {
+        part: (inlet.info().get_channel_labels(), np.array(inlet.pull_chunk(60, counts[part])[0]))
+        for part, inlet in inlets.items()
+    }
+    outlet.close()
+    time.sleep(0.2)
+    return received, look_once("lsl")[0]
+
+
+def visit_the_lab():
+    import pylsl
+
+    published, left_over = publish_and_receive(pylsl)
+    light = Headband(pylsl, "Headband", "PPG", ["counter", "red", "ir"])
+    brain = Headband(pylsl, "Headband", "EEG", ["Fp1", "Fp2", "Cz"])
+    light.start()
+    brain.start()
+    logs = {address: Log() for address in ("headband", "nothing")}
+    devices = {address: open_device("lsl", address, DeviceOptions()) for address in logs}
+    for address, device in devices.items():
+        device.start(logs[address].add)
+    wait_until(lambda: len(look_once("lsl")[0]) == 2)
+    found = look_once("lsl")[0]
+    cut_and_restore(logs.values(), light.stop, light.start)
+    for each in (*devices.values(), light, brain):
+        each.stop()
+    return {"published": published, "left over": left_over, "found": found, **logs}
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    return run_isolated("tests.devices.test_lsl", "visit_the_lab", tmp_path_factory.mktemp("lsl"))
+
+
+def test_the_pulse_rate_comes_out_before_and_after_the_sender_restarts(lab):
+    check_pulse_through_cut(lab["headband"], BPM)
+
+
+def test_the_pulse_stream_and_its_channels_are_chosen_by_their_labels(lab):
+    info = lab["headband"].info
+    assert (info.facts["type"], info.rate_hz) == ("PPG", RATE_HZ)
+    assert [channel.role for channel in info.channels] == [Role.RED, Role.INFRARED]
+
+
+def test_streams_that_share_a_name_are_listed_by_their_source(lab):
+    assert {each.source for each in lab["found"]} == {"lsl:HeadbandPPG", "lsl:HeadbandEEG"}
+
+
+def test_a_missing_stream_is_named(lab):
+    status = lab["nothing"].status
+    assert (status.state, "'nothing'" in status.message) == (LinkState.FAILED, True)
+
+
+def test_results_are_published_with_withheld_values_as_nan(lab):
+    labels, vitals = lab["published"]["vitals"]
+    rates_bpm = vitals[:, labels.index("hr_bpm")]
+    assert np.isnan(rates_bpm[0])
+    assert rates_bpm[-1] == pytest.approx(66, abs=3)
+    assert np.nanmedian(lab["published"]["beats"][1]) == pytest.approx(60000 / 66, abs=30)
+    labels, signals = lab["published"]["signals"]
+    raw = simulate(RECORDING).frames().values
+    assert len(labels) == 7
+    np.testing.assert_allclose(signals[:1900, :3], raw[:1900])
+
+
+def test_a_closed_outlet_is_gone_from_the_network(lab):
+    assert lab["left over"] == []
+
+
+def test_without_the_extra_one_sentence_says_how_to_get_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pylsl", None)
+    with pytest.raises(InputError, match=r"pip install 'ppgmonitor\[lsl\]'"):
+        open_device("lsl", "anything")
