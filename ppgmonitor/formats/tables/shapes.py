@@ -8,6 +8,7 @@ from ppgmonitor.model import Array
 
 _LEAST_VALUES = 8
 _HELD_ROWS = 50
+_FLAG_LEVELS = 4
 
 
 def known(values: Array) -> Array:
@@ -30,6 +31,10 @@ def is_clock(values: Array) -> bool:
     return len(rises) == 2 and max(rises) < 4 * min(rises)
 
 
+def is_flag(values: Array) -> bool:
+    return len(np.unique(known(values))) <= _FLAG_LEVELS
+
+
 def longest_hold(values: Array) -> int:
     changes = np.flatnonzero(np.diff(known(values)))
     return int(np.diff(changes, prepend=-1, append=len(known(values)) - 1).max())
@@ -39,9 +44,8 @@ def moving_columns(head: Array, columns: list[int]) -> list[int]:
     """Leave out flags and a device's own numbers, which stand still while another column moves."""
     holds = {i: longest_hold(head[:, i]) for i in columns}
     still_from = max(min(_HELD_ROWS, len(head) // 2), 5 * min(holds.values(), default=0))
-    levels = {i: len(np.unique(known(head[:, i]))) for i in columns}
-    least_levels = 4 if max(levels.values(), default=0) > 16 else 0
-    return [i for i in columns if holds[i] < still_from and levels[i] > least_levels] or columns
+    moving = [i for i in columns if holds[i] < still_from and not is_flag(head[:, i])]
+    return moving or columns
 
 
 def may_be_heart_rates(values: Array) -> bool:

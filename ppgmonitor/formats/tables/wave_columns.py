@@ -22,7 +22,7 @@ from ppgmonitor.formats.wave_names import (
 )
 from ppgmonitor.model import InputError
 from ppgmonitor.model.channel_choice import ChannelChoice, choose_channels, list_columns
-from ppgmonitor.model.column_names import is_heart_rate
+from ppgmonitor.model.column_names import is_heart_rate, is_interval
 from ppgmonitor.model.sketch_line import is_pulse_sensor_plot
 
 _MOST_UNNAMED = 3  # more than red, infrared and green are likely to include something else
@@ -58,7 +58,10 @@ def _choose(
     others = [i for i in numeric if i not in clocks and not _counts(table, i)]
     if not any(table.names):
         return _unnamed_waves(table, others)
-    candidates = unexplained(table.names, others) or _misnamed_waves(table, others)
+    candidates = unexplained(table.names, others)
+    if any(is_heart_rate(name) or is_interval(name) for name in table.names):
+        candidates = [i for i in candidates if not shapes.is_flag(table.head[:, i])]
+    candidates = candidates or _misnamed_waves(table, others)
     return only_wave(table.names, shapes.moving_columns(table.head, candidates))
 
 
@@ -86,7 +89,7 @@ def _misnamed_waves(table: TextTable, columns: list[int]) -> list[int]:
         for i in columns
         if is_heart_rate(table.names[i])
         and not shapes.may_be_heart_rates(table.head[:, i])
-        and len(np.unique(table.head[:, i])) > 16
+        and not shapes.is_flag(table.head[:, i])
     ]
 
 

@@ -32,9 +32,15 @@ class ChoiceDialog(Dialog):
         question: NeedsChoice,
         preview: Preview,
     ) -> None:
-        columns, rate, unit, notice = ColumnList(preview), _rate_box(), _unit_box(), Notice()
-        unit_label = Label("Time is in", "muted")
-        timing = row(Label("Sample rate in Hz", "muted"), rate, unit_label, unit, STRETCH)
+        columns, rate, unit, notice = (
+            ColumnList(preview),
+            _rate_box(question),
+            _unit_box(),
+            Notice(),
+        )
+        unit_label = Label("Unit of time", "muted")
+        rate_row = row(Label("Sample rate in Hz", "muted"), rate)
+        timing = row(rate_row, row(unit_label, unit), STRETCH, spacing=24)
         title = f"How should {path.name} be read?"
         super().__init__(parent, title, (scrolling(columns), 1), timing, notice, action="Open")
         self.columns, self.rate, self.unit, self.notice = columns, rate, unit, notice
@@ -60,7 +66,7 @@ class ChoiceDialog(Dialog):
     def _show_unit(self) -> None:
         matters = "time" in self.columns.labels().values() and not self.rate.currentText().strip()
         for widget in (self._unit_label, self.unit):
-            widget.setEnabled(matters)
+            widget.setVisible(matters)
 
     def _changed(self) -> None:
         self._attempt += 1
@@ -98,21 +104,21 @@ class ChoiceDialog(Dialog):
         self.action.setEnabled(trial.recording is not None)
 
 
-def _rate_box() -> QComboBox:
+def _rate_box(question: NeedsChoice) -> QComboBox:
     box = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
     box.setAccessibleName("Sample rate in Hz")
     box.addItems([str(rate_hz) for rate_hz in _USUAL_RATES_HZ])
     box.setCompleter(None)  # or typing 20 would give 200
     box.setMinimumWidth(theme().px(150))
     if edit := box.lineEdit():
-        edit.setPlaceholderText("From the file")
+        edit.setPlaceholderText("Type or choose" if question.option == "rate" else "From the file")
     return box
 
 
 def _unit_box() -> QComboBox:
     box = QComboBox()
     box.setAccessibleName("Unit of the time column")
-    box.addItem("whatever fits", None)
+    box.addItem("automatic", None)
     for unit, name in TIME_UNIT_NAMES.items():
         box.addItem(name, unit)
     return box
