@@ -58,7 +58,8 @@ class Recorder:
         if measurement.info is None:
             measurement.add_tap(self._tap)
         else:
-            measurement.restart(measurement.settings, taps=[self._tap])
+            state = measurement.initial_state if measurement.now_s == 0 else None
+            measurement.restart(measurement.settings, state=state, taps=[self._tap])
         measurement.add_listener(self._listen)
 
     def add_event(self, kind: str, text: str, time_s: float | None = None) -> None:

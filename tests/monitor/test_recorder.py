@@ -194,3 +194,14 @@ def test_a_damaged_store_is_announced_and_monitoring_goes_on(data_dir):
     assert "damaged" in recorder.status.problem
     assert len(shown().beats) > 5
     assert (data_dir / "ppgmonitor.sqlite3").read_bytes() == damaged
+
+
+def test_state_that_was_just_restored_survives_the_start_of_recording(store):
+    measurement = Measurement.stepped(simulated("rest"))
+    measurement.advance(5)
+    measurement.restart()
+    measurement.restart(measurement.settings, state=(state := measurement.final_state))
+    Recorder(store).attach(measurement)
+    measurement.advance(1)
+    measurement.stop()
+    assert store.sessions.open(1).restored_state == state is not None

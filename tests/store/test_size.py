@@ -1,3 +1,5 @@
+import dataclasses
+
 import numpy as np
 
 from ppgmonitor.engine import ArrivalClock, Pipeline
@@ -12,8 +14,9 @@ def test_an_hour_of_noisy_counts_with_its_results_stays_under_ten_megabytes(stor
     rest = simulated(f"rest,duration_s={SECONDS}")
     random = np.random.default_rng(0)
     counts = rest.frames().values * 64 + random.integers(0, 4096, (SECONDS * 100, 3))  # 24 bits
-    pipeline, clock = Pipeline(rest.info), ArrivalClock(100.0)
-    writer = store.sessions.begin(rest.info, "{}")
+    info = dataclasses.replace(rest.info, full_scale=(0, 1 << 24))
+    pipeline, clock = Pipeline(info), ArrivalClock(100.0)
+    writer = store.sessions.begin(info, "{}")
     for start in range(0, len(counts), 50):
         times_s = clock.stamp(50, 5000 + start / 99.93 + random.exponential(0.02))
         frames = Frames(times_s, counts[start : start + 50])

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ppgmonitor.engine import Settings
 from ppgmonitor.model import Span
 from ppgmonitor.monitor.review.review import Review
 from ppgmonitor.store import Event
@@ -28,7 +26,7 @@ def logbook(review: Review) -> list[LogEntry]:
             LogEntry(span, EXCLUSION, "Excluded span" if span.length_s else "Excluded beat")
             for span in review.exclusions
         ),
-        *_changes(review),
+        *(LogEntry(_instant(time_s), SETTINGS, text) for time_s, text in review.course.log),
     ]
     return sorted(entries, key=lambda entry: entry.span.start_s)
 
@@ -40,23 +38,3 @@ def is_alarming(event: Event) -> bool:
 
 def _instant(time_s: float) -> Span:
     return Span(time_s, time_s)
-
-
-def _changes(review: Review) -> Iterator[LogEntry]:
-    before = review.settings
-    for time_s, after in review.settings_changes:
-        if text := _difference(before, after):
-            yield LogEntry(_instant(time_s), SETTINGS, text)
-        before = after
-
-
-def _difference(before: Settings, after: Settings) -> str:
-    """Retuning, which nudges the profile every few seconds, is not worth a line."""
-    made_unix_s = [each.profile and each.profile.calibrated_unix_s for each in (before, after)]
-    changes = {
-        f"Filters: {after.preset.name}": before.preset != after.preset,
-        "Profile changed": made_unix_s[0] != made_unix_s[1],
-        "SpO2 curve changed": before.spo2_curve != after.spo2_curve,
-        "Red and infrared swapped": before.swap_red_ir != after.swap_red_ir,
-    }
-    return "; ".join(text for text, happened in changes.items() if happened)

@@ -6,13 +6,21 @@ import bisect
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from ppgmonitor.engine import Settings
 from ppgmonitor.model import Reading, StreamInfo
 from ppgmonitor.monitor import status
-from ppgmonitor.monitor.measurement import _SETTLING as SETTLING_READING
 from ppgmonitor.monitor.review.review import Review
 from ppgmonitor.monitor.status import Level, Status
-from ppgmonitor.monitor.vitals import DIMMED_FOR_S, Shown, Vital, VitalBoard, no_data_reading
+from ppgmonitor.monitor.vitals import (
+    DIMMED_FOR_S,
+    SETTLING_READING,
+    Shown,
+    Vital,
+    VitalBoard,
+    no_data_reading,
+)
 
 
 @dataclass(frozen=True)
@@ -28,7 +36,9 @@ def moment_at(review: Review, time_s: float) -> Moment:
     board = VitalBoard(review.info)
     edges_s = (time_s - DIMMED_FOR_S - 1, time_s)
     first, end = (bisect.bisect_right(review.readings.column("time_s"), at_s) for at_s in edges_s)
-    for index in range(first, end):
+    # The board also goes by whether this sensor has ever given a perfusion.
+    with_perfusion = np.flatnonzero(~np.isnan(review.readings.column("perfusion_pct")[:first]))
+    for index in (*with_perfusion[:1], *range(first, end)):
         board.note_reading(review.readings[index])
     reading = review.reading_at(time_s)
     if end == 0 and not numbers_only:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import bisect
 
 from ppgmonitor.model import Span
+from ppgmonitor.monitor.player import SPEEDS
 
-SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 FIRST_VIEW_S = 10.0
 SHORTEST_VIEW_S = 0.5
 _PLAYHEAD_SHARE = 0.75  # of the view; from here on, playing scrolls it

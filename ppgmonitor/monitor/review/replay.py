@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Callable, Iterator
 
-from ppgmonitor.engine import Pipeline, Settings
+from ppgmonitor.engine import Pipeline
 from ppgmonitor.engine.presets import Preset
 from ppgmonitor.model import Results
+from ppgmonitor.monitor.review.settings_course import settings_from
 from ppgmonitor.store import StoredSession
 from ppgmonitor.store.entries import SettingsChange
 
 # Hears the share that is done, from 0 to 1, and may raise in order to cancel.
 Progress = Callable[[float], None]
-
-
-def settings_from(settings_json: str, preset: Preset | None) -> Settings:
-    settings = Settings.from_json(settings_json)
-    return dataclasses.replace(settings, preset=preset) if preset else settings
 
 
 def replay(

@@ -6,7 +6,6 @@ import bisect
 import contextlib
 import copy
 import dataclasses
-import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -27,7 +26,8 @@ from ppgmonitor.model import (
 )
 from ppgmonitor.monitor.review.annotations import Annotations
 from ppgmonitor.monitor.review.copying import analyse_into_scratch, copy_session
-from ppgmonitor.monitor.review.replay import Progress, replay, settings_from
+from ppgmonitor.monitor.review.replay import Progress, replay
+from ppgmonitor.monitor.review.settings_course import SettingsCourse, settings_from
 from ppgmonitor.monitor.review.statistics import SpanStatistics, statistics_of
 from ppgmonitor.monitor.review.traces import Traces
 from ppgmonitor.monitor.review.trends import gap_spans, gated_spans, silent_spans, trend_of
@@ -92,11 +92,8 @@ class Review:
         self.trends = {
             vital: trend_of(vital, readings, self.device_readings, self.info) for vital in Vital
         }
-        texts = [self.stored.settings_json, *(change.settings_json for change in self._changes)]
-        self._settings_after = functools.lru_cache(8)(lambda n: settings_from(texts[n], preset))
-        # A change before the first frame has no time.
-        self._change_times_s = np.fmax.accumulate([-1.0, *(c.time_s for c in self._changes)])[1:]
-        self.traces = Traces(self.stored, self._change_times_s.tolist(), self._settings_after)
+        self.course = SettingsCourse(self.stored.settings_json, self._changes, preset)
+        self.traces = Traces(self.stored, self.course)
 
     @property
     def title(self) -> str:
@@ -109,15 +106,15 @@ class Review:
     @property
     def settings(self) -> Settings:
         """Those at the start."""
-        return self._settings_after(0)
+        return self.course.after(0)
 
     @property
     def settings_changes(self) -> list[tuple[float, Settings]]:
-        times_s = self._change_times_s.clip(min=0).tolist()
-        return [(time_s, self._settings_after(n)) for n, time_s in enumerate(times_s, start=1)]
+        times_s = self.course.times_s.clip(min=0).tolist()
+        return [(time_s, self.course.after(count)) for count, time_s in enumerate(times_s, start=1)]
 
     def settings_at(self, time_s: float) -> Settings:
-        return self._settings_after(int(np.searchsorted(self._change_times_s, time_s)))
+        return self.course.after(self.course.changes_before(time_s))
 
     @property
     def markers(self) -> list[Marker]:

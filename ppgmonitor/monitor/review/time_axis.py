@@ -1,4 +1,4 @@
-"""Round times for an axis that spans anything from half a second to days."""
+"""Labels for axes: round times, from half a second to days, and ranges of values."""
 
 from __future__ import annotations
 
@@ -14,6 +14,11 @@ def format_time(time_s: float, decimals: int = 1) -> str:
     """Return `m:ss.d`, or from one hour on `h:mm:ss.d`."""
     whole_s, fraction = divmod(round(max(time_s, 0.0) * 10**decimals), 10**decimals)
     return format_duration(whole_s) + (f".{fraction:0{decimals}}" if decimals else "")
+
+
+def format_reach(low: float, high: float, decimals: int = 0, between: str = " to ") -> str:
+    """Return "60 to 72", or "60" if both ends round to that."""
+    return between.join(dict.fromkeys(f"{value:.{decimals}f}" for value in (low, high)))
 
 
 def ticks(view: Span, most: float) -> list[tuple[float, str]]:

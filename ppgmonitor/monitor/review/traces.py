@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import bisect
 import dataclasses
 import functools
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.engine import Pipeline, Settings
+from ppgmonitor.engine import Pipeline
 from ppgmonitor.model import Acceleration, Frames, Signals, Span
+from ppgmonitor.monitor.review.settings_course import SettingsCourse
 from ppgmonitor.store import StoredSession
 from ppgmonitor.store.entries import shifted
 
@@ -25,16 +25,9 @@ _CACHED_BLOCKS = 24
 class Traces:
     """Any thread may ask. Times count from the first frame."""
 
-    def __init__(
-        self,
-        stored: StoredSession,
-        change_times_s: Sequence[float],
-        settings_after: Callable[[int], Settings],
-    ) -> None:
-        """`settings_after(n)` gives the settings in force after the first n changes."""
+    def __init__(self, stored: StoredSession, course: SettingsCourse) -> None:
         self._stored = stored
-        self._change_times_s = change_times_s
-        self._settings_after = settings_after
+        self._course = course
         self._samples = functools.lru_cache(_CACHED_BLOCKS)(functools.partial(_placed, stored))
 
     def signals(self, span: Span) -> Signals:
@@ -57,13 +50,13 @@ class Traces:
         for frames, motion in self.raw(span):
             if pipeline is None:
                 start_s = float(frames.times_s[0])
-                changes = bisect.bisect_left(self._change_times_s, start_s)
+                changes = self._course.changes_before(start_s)
                 pipeline = self._started(changes, from_the_top=start_s == 0)
             pipeline.push(motion)
             for piece, changes_before in self._cut_at_changes(frames):
                 if changes_before != changes:
                     changes = changes_before
-                    pipeline.configure(self._settings_after(changes))
+                    pipeline.configure(self._course.after(changes))
                 yield _later(pipeline.push(piece).signals, start_s), pipeline.delay_s
         if pipeline:
             yield _later(pipeline.finish().signals, start_s), pipeline.delay_s
@@ -95,13 +88,13 @@ class Traces:
         return Acceleration(times_s[inside], values_g[inside])
 
     def _started(self, changes: int, from_the_top: bool) -> Pipeline:
-        pipeline = Pipeline(self._stored.info, self._settings_after(changes))
+        pipeline = Pipeline(self._stored.info, self._course.after(changes))
         if from_the_top and self._stored.restored_state is not None:
             pipeline.restore_state(self._stored.restored_state)
         return pipeline
 
     def _cut_at_changes(self, frames: Frames) -> Iterator[tuple[Frames, int]]:
-        changes = np.searchsorted(self._change_times_s, frames.times_s)
+        changes = np.searchsorted(self._course.times_s, frames.times_s)
         edges = [0, *(np.flatnonzero(np.diff(changes)) + 1), len(changes)]
         for start, end in itertools.pairwise(edges):
             yield Frames(frames.times_s[start:end], frames.values[start:end]), int(changes[start])

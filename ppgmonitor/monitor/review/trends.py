@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -38,7 +39,7 @@ class Trend:
         """Values further apart than this are not to be joined by a line."""
         return DEVICE_FRESH_S if self.by_device else 1.5
 
-    @property
+    @functools.cached_property
     def is_empty(self) -> bool:
         return bool(np.isnan(self.values).all())
 

@@ -7,11 +7,11 @@ import functools
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QWidget
 
 from ppgmonitor.engine.presets import PRESET_NAMES, load_preset
-from ppgmonitor.model import Origin
 from ppgmonitor.model.phrases import format_moment
 from ppgmonitor.model.plain_text import printable
 from ppgmonitor.monitor.review import Review
 from ppgmonitor.store import SessionState
+from ppgmonitor.ui.live.header import BADGES
 from ppgmonitor.ui.opening import run_with_progress
 from ppgmonitor.ui.report import save_report
 from ppgmonitor.ui.review.chooser import chooser
@@ -33,7 +33,8 @@ class Header(QWidget):
         self.keep_button = Button(
             "", self._keep, icon="save", tip="Keep as a session, with markers"
         )
-        self.keep_button.setHidden(review.session is not None)
+        if review.session:
+            self.keep_button.hide()
         taking = row(self.export_button, self.report_button, self.keep_button, spacing=4)
         looking = row(self.views, self.log_button, spacing=4)
         self.setLayout(
@@ -44,9 +45,9 @@ class Header(QWidget):
         self.name = Label(printable(review.title), "heading", elide=True)
         facts = (f"{name}: {value}" for name, value in review.info.facts.items())
         self.name.setToolTip(plain_tip("\n".join([review.info.name, *facts])))
-        is_simulated = review.info.origin is Origin.SIMULATED
-        self.badge = Label("SIMULATED" if is_simulated else "REPLAYED", "badge")
-        self.badge.set_tone("warning" if is_simulated else "info")
+        text, tone = BADGES[review.info.origin]
+        self.badge = Label(text, "badge")
+        self.badge.set_tone(tone)
         detail = Label(printable(" · ".join(_details(review))), "caption", elide=True)
         return column(row(self.name, self.badge, STRETCH), detail, spacing=0)
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QSizePolicy
 from ppgmonitor.model import Array, Span
 from ppgmonitor.monitor.review.annotations import touching
 from ppgmonitor.monitor.review.scope import Waves, rows_around, steady_range
+from ppgmonitor.monitor.review.time_axis import format_reach
 from ppgmonitor.monitor.traces import Range
 from ppgmonitor.monitor.vitals import Vital
 from ppgmonitor.ui.review.canvas import Canvas
@@ -123,7 +124,7 @@ class Lanes(Timeline):
     def _paint_trend(self, lane: Canvas, vital: Vital) -> None:
         trend, style = self.state.review.trends[vital], LOOKS[vital]
         reach = _inset(lane, 2, 0.6).trend(trend, style.least_trend_height, style.token)
-        figures = f" · {reach[0]:.0f} to {reach[1]:.0f} {style.unit}" if reach else ""
+        figures = f" · {format_reach(*reach)} {style.unit}" if reach else ""
         whose = " · the device's own" if trend.by_device else ""
         lane.part(lane.area.top() + 1, 0).caption(style.title + figures + whose, style.token)
 

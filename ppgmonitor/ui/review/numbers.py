@@ -22,7 +22,7 @@ class Numbers(QWidget):
         }
         pulse, spo2, breathing, variability = self.numbers.values()
         small = row((breathing, 1), (variability, 1))
-        self.setLayout(column((pulse, 5), (spo2, 4), (small, 3), spacing=4))
+        self.setLayout(column((pulse, 5), (spo2, 4), (small, 3), spacing=8))
         state.moved.connect(self._follow)
         state.edited.connect(self._refresh)
         self._refresh()

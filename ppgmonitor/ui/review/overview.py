@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSizePolicy
 
 from ppgmonitor.model import Span
 from ppgmonitor.monitor.review.logbook import is_alarming
+from ppgmonitor.monitor.review.time_axis import format_reach
 from ppgmonitor.monitor.review.trends import quality_grades
 from ppgmonitor.monitor.traces import runs
 from ppgmonitor.monitor.vitals import Vital
@@ -83,7 +84,7 @@ class Overview(Timeline):
         for number, vital in enumerate(vitals):
             lane, style = canvas.part(top + number * height, height), LOOKS[vital]
             reach = lane.trend(review.trends[vital], style.least_trend_height, style.token)
-            figures = f"{reach[0]:.0f}–{reach[1]:.0f}" if reach else "none"
+            figures = format_reach(*reach, between="–") if reach else "none"
             self._label(lane, style.title, figures, style.token)
         if quality_px:
             self._paint_quality(canvas.part(canvas.area.bottom() - quality_px, quality_px))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from ppgmonitor.model.phrases import format_duration, format_moment
@@ -16,6 +16,7 @@ from ppgmonitor.ui.theme import theme, theme_events
 _Index = QModelIndex | QPersistentModelIndex
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _LONGEST_CELL = 200
+_ONLY_THIS_ROW = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
 
 
 class _Column(NamedTuple):
@@ -96,7 +97,9 @@ class SessionTable(QTableView):
             reverse=header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder,
         )
         self._model.endResetModel()
-        self.selectRow(next((n for n, s in enumerate(self.sessions) if s.id in chosen_ids), 0))
+        row = next((n for n, each in enumerate(self.sessions) if each.id in chosen_ids), 0)
+        # Not `selectRow`, whose effect depends on the keys that are held down.
+        self.selectionModel().setCurrentIndex(self._model.index(row, 0), _ONLY_THIS_ROW)
 
     def replace(self, session: Session) -> None:
         self._model.sessions = [session if s.id == session.id else s for s in self.sessions]

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from ppgmonitor.model import Span
 from ppgmonitor.monitor.review import SpanStatistics, Summary, Variability
+from ppgmonitor.monitor.review.time_axis import format_reach
 from ppgmonitor.monitor.review.trends import drawable
 from ppgmonitor.monitor.review.variability import (
     FEWEST_PAIRS,
@@ -100,6 +101,9 @@ class StatisticsView(QWidget):
         self._pairs = self.poincare.plot.dots("prv", 4)
         for token, band_hz in (("info", LF_BAND_HZ), ("breathing", HF_BAND_HZ)):
             self.spectrum.plot.band(token).setRegion(band_hz)
+        names = [(sum(LF_BAND_HZ) / 2, "LF"), (sum(HF_BAND_HZ) / 2, "HF")]
+        ends = [(hz, f"{hz:g}") for hz in (LF_BAND_HZ[0], *HF_BAND_HZ)]
+        self.spectrum.plot.getAxis("bottom").setTicks([ends + names[1:], names[:1]])
         self._density = self.spectrum.plot.curve("prv")
         self.spectrum.plot.setXRange(0, 0.5, padding=0)
 
@@ -127,7 +131,7 @@ class StatisticsView(QWidget):
         if summary is None:
             return DASHES, "No reading here", ""
         digits = LOOKS[vital].decimals
-        reach = f"{summary.low:.{digits}f} to {summary.high:.{digits}f}"
+        reach = format_reach(summary.low, summary.high, digits)
         curve = self._state.review.settings_at(self._span().start_s).spo2_curve
         if summary.by_device:
             reach += " · the device's"

@@ -8,16 +8,16 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShortcut
-from PySide6.QtWidgets import QAbstractButton, QBoxLayout, QComboBox, QWidget
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from ppgmonitor.model.phrases import format_duration
 from ppgmonitor.model.plain_text import printable
-from ppgmonitor.monitor.review.playback import SPEEDS
+from ppgmonitor.monitor.player import SPEEDS
 from ppgmonitor.monitor.review.scope import exclusion_target
 from ppgmonitor.monitor.review.time_axis import format_time
 from ppgmonitor.ui.review.chooser import chooser
 from ppgmonitor.ui.review.state import ReviewState
-from ppgmonitor.ui.widgets import Button, Label, ask_text, row
+from ppgmonitor.ui.widgets import Button, Label, ask_text, on_space, row
 
 _FRAME_MS = 25
 _LONGEST_FRAME_S = 0.25  # after a stall, go on from here rather than leap
@@ -79,7 +79,8 @@ class Transport(QWidget):
         self.fit_button = self._button("cursors", "Show the selection, or all", "F", self._fit)
         names = [printable(channel.name)[:12] for channel in self._state.review.info.channels]
         self.channel = chooser(names, "Channel in view (C)", self._set_channel)
-        self.channel.setHidden(len(names) < 2)
+        if len(names) < 2:
+            self.channel.hide()
         return (
             row(self.clear_button, self.exclude_button, self.marker_button, spacing=4),
             row(self.channel, self.out_button, self.in_button, self.fit_button, spacing=4),
@@ -88,7 +89,6 @@ class Transport(QWidget):
     def _add_keys(self) -> None:
         playback = self._playback
         keys: dict[str, Callable[[], object]] = {
-            "Space": self._space,
             "C": lambda: self._set_channel(
                 (self.channel.currentIndex() + 1) % max(self.channel.count(), 1)
             ),
@@ -105,6 +105,7 @@ class Transport(QWidget):
             "O": playback.select_up_to_here,
             "M": lambda: self._mark(playback.position_s, ""),
         }
+        on_space(self, functools.partial(self._act, self._play_or_pause))
         for key, action in keys.items():
             QShortcut(key, self).activated.connect(functools.partial(self._act, action))
 
@@ -162,16 +163,6 @@ class Transport(QWidget):
             self._playback.playing = False
         else:
             self._playback.play()
-
-    def _space(self) -> None:
-        """A control that was reached with Tab keeps its own use of the key."""
-        focused = self.window().focusWidget()
-        if isinstance(focused, QAbstractButton):
-            focused.click()
-        elif isinstance(focused, QComboBox):
-            focused.showPopup()
-        else:
-            self._play_or_pause()
 
     def _set_channel(self, index: int) -> None:
         with self._state.editing():

@@ -29,10 +29,11 @@ def test_band_powers_are_those_of_the_rhythms_put_in():
 def test_the_spectrum_agrees_with_scipys_welch():
     intervals_ms = np.random.default_rng(0).normal(800, 30, 900)
     times_s = np.cumsum(intervals_ms) / 1000
+    times_s *= 719.999 / np.ptp(times_s)  # a whole number of segments, so both cut alike
     even_ms = CubicSpline(times_s, intervals_ms)(np.arange(times_s[0], times_s[-1], 0.25))
     hz, density = welch(even_ms, 4, nperseg=480, nfft=2048, detrend="linear")
     expected = density[(hz >= 0.15) & (hz < 0.4)].sum() * hz[1]
-    assert spectrum_of(times_s, intervals_ms).hf_ms2 == pytest.approx(expected, rel=0.05)
+    assert spectrum_of(times_s, intervals_ms).hf_ms2 == pytest.approx(expected, rel=0.005)
 
 
 def test_a_few_missing_intervals_hardly_move_the_ratio():

@@ -1,0 +1,83 @@
+import pytest
+from PySide6.QtCore import Qt
+
+from ppgmonitor.store import StoreError
+
+
+@pytest.fixture
+def browser(shell, add_session):
+    for user in ("user-b", "<b>user-a</b>", None):
+        add_session(user=user)
+    shell.show_page("sessions")
+    return shell.page
+
+
+def listed(browser):
+    return [session.id for session in browser.table.sessions]
+
+
+def test_an_empty_store_says_how_to_fill_it(shell):
+    shell.show_page("sessions")
+    assert shell.page.empty.isVisible()
+    assert "Record" in shell.page.empty.text.text()
+
+
+def test_sessions_are_searched_and_sorted(browser, qtbot):
+    assert listed(browser) == [3, 2, 1]
+    browser.table.horizontalHeader().setSortIndicator(2, Qt.SortOrder.AscendingOrder)
+    assert listed(browser) == [2, 3, 1]
+    qtbot.keyClicks(browser.search, "USER-A")
+    qtbot.waitUntil(lambda: listed(browser) == [2])
+    assert browser.card.facts[0].text() == "<b>user-a</b>"
+    qtbot.keyClicks(browser.search, " zebra")
+    qtbot.waitUntil(browser.empty.isVisible)
+
+
+def test_notes_stay_with_the_session_that_they_were_typed_for(browser, context, qtbot):
+    qtbot.keyClicks(browser.card.notes, "After stairs")
+    browser.table.selectRow(1)
+    assert browser.card.notes.toPlainText() == ""
+    qtbot.keyClicks(browser.card.notes, "Cold hands")
+    context.show_page("start")
+    assert [each.notes for each in context.store.sessions.all()] == [
+        "After stairs",
+        "Cold hands",
+        "",
+    ]
+
+
+def test_notes_are_saved_when_the_window_closes(browser, shell, context, qtbot):
+    qtbot.keyClicks(browser.card.notes, "Last words")
+    shell.close()
+    assert context.store.sessions.get(3).notes == "Last words"
+
+
+def test_deleting_asks_first_and_takes_several(browser, context, answer, qtbot):
+    asked = answer(False)
+    qtbot.keyClick(browser.table, Qt.Key.Key_Delete)
+    assert (asked, listed(browser)) == (["Delete session 3?"], [3, 2, 1])
+    answer(True)
+    qtbot.keyClick(browser.table, Qt.Key.Key_Down, Qt.KeyboardModifier.ShiftModifier)
+    browser.card.delete_button.click()
+    assert listed(browser) == [each.id for each in context.store.sessions.all()] == [1]
+    assert browser.card.title.text() == "Session 1"
+
+
+def test_enter_plays_the_chosen_session(browser, shell, qtbot):
+    qtbot.keyClick(browser.table, Qt.Key.Key_Down)
+    qtbot.keyClick(browser.table, Qt.Key.Key_Return)
+    assert shell.page.desk.state.review.session.id == 2
+
+
+def test_a_session_is_exported_without_opening_it(browser, export, tmp_path):
+    export(browser.card.export_button, "EDF+")
+    assert (tmp_path / "session-3.edf").read_bytes()[192:197] == b"EDF+C"
+
+
+def test_a_store_that_cannot_be_read_is_explained(browser, context, monkeypatch):
+    def fail(_words):
+        raise StoreError("the store is damaged")
+
+    monkeypatch.setattr(context.store.sessions, "all", fail)
+    browser.refresh()
+    assert (browser.empty.isVisible(), browser.empty.text.text()) == (True, "The store is damaged.")

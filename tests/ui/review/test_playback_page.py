@@ -1,0 +1,205 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QImage, QWheelEvent
+from PySide6.QtWidgets import QApplication
+
+from ppgmonitor.model import DeviceReading, InputError, Marker, Span, StreamInfo
+from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.ui.theme import theme
+from tests.rigs.recordings import Listed, simulated
+
+Key, LEFT = Qt.Key, Qt.MouseButton.LeftButton
+
+
+@pytest.fixture
+def play(shell):
+    def open_paused(**source):
+        shell.show_page("review", source)
+        desk = shell.page.desk
+        assert desk.state.playback.playing
+        desk.transport.play_button.click()
+        desk.state.playback.seek(0)
+        QApplication.processEvents()
+        assert shell.isActiveWindow()  # no stray window has flashed up
+        return desk
+
+    return open_paused
+
+
+@pytest.fixture(params=["session", "file"])
+def either(request, play, add_session):
+    if request.param == "session":
+        return play(session_id=add_session("rest,bpm=66,duration_s=40"))
+    return play(recording=simulated("rest,bpm=66,duration_s=40"))
+
+
+@pytest.fixture
+def desk(play, add_session):
+    return play(session_id=add_session("rest,bpm=66,duration_s=40"))
+
+
+@pytest.fixture
+def press(shell, qtbot):
+    def keys(*names):
+        for name in names:
+            qtbot.keyClick(shell.focusWidget(), name)
+
+    return keys
+
+
+def point_at(timeline, time_s):
+    area, span = timeline.plot_area(), timeline.span()
+    x = area.left() + (time_s - span.start_s) / span.length_s * area.width()
+    return QPoint(round(x), round(area.center().y()))
+
+
+def drag(qtbot, widget, start, end):
+    qtbot.mousePress(widget, LEFT, pos=start)
+    qtbot.mouseMove(widget, end)
+    qtbot.mouseRelease(widget, LEFT, pos=end)
+
+
+def share_painted(widget, token):
+    """Return the share of the widget's columns that show this colour."""
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
+    pixels = np.array(image.constBits()).reshape(image.height(), -1, 4)[..., :3].astype(int)
+    near = np.abs(pixels - theme().colour(token).getRgb()[:3]).max(axis=2) < 90
+    return near.any(axis=0).mean()
+
+
+def test_a_click_on_the_overview_shows_that_moment_at_once(either, shell, qtbot):
+    qtbot.mouseClick(either.overview, LEFT, pos=point_at(either.overview, 30))
+    assert either.state.playback.position_s == pytest.approx(30, abs=0.1)
+    assert int(either.numbers.numbers[Vital.PULSE].text) == pytest.approx(66, abs=3)
+    assert min(share_painted(either.lanes, token) for token in ("pulse", "spo2")) > 0.9
+    assert share_painted(either.overview, "pulse") > 0.6
+    assert either.header.badge.text() == "SIMULATED"
+    shell.strip.refresh()
+    assert shell.strip.cells["contact"].status.text == "On skin"
+
+
+def test_the_keys_play_step_and_change_speed(either, press, qtbot):
+    playback = either.state.playback
+    press(Key.Key_Right, Key.Key_Right, Key.Key_Left)
+    assert playback.position_s == 1
+    press(".")
+    assert playback.position_s in either.state.review.beats.column("time_s")
+    press(*"]]]]]]", Key.Key_Space)
+    assert either.transport.speed.currentText() == "32×"
+    qtbot.waitUntil(lambda: not playback.playing, timeout=60_000)
+    assert either.transport.clock.text() == "0:40.0 of 0:39"
+
+
+def test_the_wheel_and_the_keys_zoom_and_the_axis_pans(desk, press, qtbot):
+    playback, lanes = desk.state.playback, desk.lanes
+    at, no_button, no_key = QPointF(point_at(lanes, 5)), Qt.MouseButton(0), Qt.KeyboardModifier(0)
+    phase = Qt.ScrollPhase.NoScrollPhase
+    wheel = QWheelEvent(at, at, QPoint(), QPoint(0, 120), no_button, no_key, phase, False)
+    QApplication.sendEvent(lanes, wheel)
+    assert (playback.view.start_s, playback.view.end_s) == pytest.approx((1, 9), abs=0.02)
+    start, end = (QPoint(point_at(lanes, time_s).x(), lanes.height() - 5) for time_s in (8, 2))
+    drag(qtbot, lanes, start, end)
+    assert playback.view.start_s == pytest.approx(7, abs=0.05)
+    press("+", "+")
+    assert playback.view.length_s == pytest.approx(2)
+    press("f")
+    assert playback.view == playback.whole
+
+
+def test_hours_are_drawn_as_ranges_once_those_are_worked_out(play, press, qtbot):
+    desk = play(recording=simulated("rest,duration_s=400"))
+    press("f")
+    desk.lanes.repaint()
+    assert "Working out" in desk.state.trouble
+    qtbot.waitUntil(lambda: desk.state.scope.envelope is not None, timeout=60_000)
+    assert desk.state.waves().are_ranges
+    assert share_painted(desk.lanes, "spo2") > 0.9
+
+
+def test_a_dragged_span_gets_its_statistics(play, press, qtbot):
+    desk = play(recording=simulated("rest,duration_s=200"))
+    press("s")
+    view = desk.statistics
+    assert view.spectrum.figures.text().startswith("LF/HF")
+    qtbot.waitUntil(lambda: share_painted(view.tachogram.plot, "prv") > 0.5)
+    drag(qtbot, desk.overview, point_at(desk.overview, 90), point_at(desk.overview, 30))
+    qtbot.waitUntil(lambda: view.statistics.duration_s == pytest.approx(60, abs=1))
+    assert view.statistics.beats == pytest.approx(72, abs=2)
+    assert view.figures[Vital.PULSE].value.text() == "72"
+    assert "Needs 2 minutes" in view.spectrum.reason.text()
+    assert view.poincare.figures.text().startswith("SD1")
+
+
+def test_markers_and_exclusions_are_stored_and_can_be_undone(desk, context, press, answer):
+    stored = context.store.sessions.open(1)
+    press(Key.Key_Right, Key.Key_Right, "m", "i", Key.Key_Right, "o", "x")
+    assert (stored.markers(), stored.exclusions()) == ([Marker(2, "Marker 1")], [Span(2, 3)])
+    assert desk.transport.exclude_button.text() == "Include span"
+    press("x", ".", "x")
+    assert stored.exclusions() == [Span(*[desk.state.playback.position_s] * 2)]
+
+    desk.header.log_button.click()
+    desk.log.list.setCurrentRow(0)
+    assert desk.state.playback.position_s == 2
+    answer(True, "<i>Cough</i>")
+    desk.log.rename_button.click()
+    assert desk.log.list.item(0).text() == "0:02  <i>Cough</i>"
+    desk.log.list.setCurrentRow(1)
+    desk.log.remove_button.click()
+    assert (stored.markers(), stored.exclusions()) == ([Marker(2, "<i>Cough</i>")], [])
+
+
+def test_another_preset_changes_the_trace_and_not_the_session(desk, context):
+    before = desk.state.waves().filtered
+    desk.header.presets.activated.emit(desk.header.presets.findText("butterworth"))
+    assert not np.allclose(desk.state.waves().filtered[:500], before[:500])
+    assert desk.header.presets.currentText() == "butterworth"
+    desk.header.presets.activated.emit(0)
+    np.testing.assert_array_equal(desk.state.waves().filtered, before)
+    assert len(context.store.sessions.all()) == 1
+
+
+def test_export_and_report_take_the_selected_span(desk, export, tmp_path, qtbot):
+    desk.state.playback.select(10, 20)
+    export(desk.header.export_button, "Vitals")
+    assert len((tmp_path / "session-1.vitals.csv").read_text().splitlines()) == 12
+    desk.header.report_button.click()
+    qtbot.waitUntil((tmp_path / "session-1.pdf").exists, timeout=60_000)
+
+
+def test_a_files_markers_are_not_lost_unasked(play, shell, context, add_session, press, answer):
+    desk = play(recording=simulated("rest,duration_s=5"))
+    press("m")
+    shell.show_page("sessions")
+    shell.page.resume_button.click()
+    asked = answer(False)
+    shell.show_page("review", {"session_id": add_session()})
+    assert (asked, shell.page.desk) == (["Close the open file?"], desk)
+    desk.header.keep_button.click()
+    assert shell.page.desk.state.review.session.id == 2
+    assert context.store.sessions.open(2).markers() == [Marker(0, "Marker 1")]
+
+
+def test_a_file_that_fails_half_way_gives_its_message(shell, context, qtbot):
+    class Broken(Listed):
+        def packets(self):
+            yield from self.items
+            raise InputError("a.csv: line 9 is too long")
+
+    rest = simulated("rest,duration_s=2")
+    with qtbot.waitSignal(context.notified) as notified:
+        shell.show_page("review", {"recording": Broken(rest.info, [rest.frames()])})
+    assert notified.args == ["a.csv: line 9 is too long.", "error"]
+    assert shell.page.empty.isVisible()
+
+
+def test_a_device_without_a_trace_shows_its_own_numbers(play, press):
+    numbers = [DeviceReading(second, 60 + second % 7) for second in range(100)]
+    desk = play(recording=Listed(StreamInfo((), 1.0), numbers))
+    press(Key.Key_Right, "c", ".", "x")
+    pulse = desk.numbers.numbers[Vital.PULSE]
+    assert (pulse.text, pulse.note) == ("61", "The device's own reading")
+    assert share_painted(desk.lanes, "pulse") > 0.9
+    press("s")
+    assert "the device's" in desk.statistics.figures[Vital.PULSE].reach.text()
