@@ -1,0 +1,124 @@
+"""Does the kiosk's memory stay flat over many visits?
+
+    xvfb-run -s "-screen 0 1600x900x24" python benchmarks/kiosk_memory.py [--visits 1000]
+
+The real window and the threaded engine run on simulated visitors, as fast as they can. Some
+visitors switch the language or give a code and save a session and a PDF, and now and then the
+operator opens the settings. The status is 1 if memory passes its limit or keeps growing.
+"""
+
+import argparse
+import collections
+import os
+import sys
+import tempfile
+import time
+
+import numpy as np
+import psutil
+from PySide6.QtCore import QEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from ppgmonitor.devices.simulator import simulate
+from ppgmonitor.devices.simulator.stories import VISIT_S, visitors
+from ppgmonitor.monitor.kiosk import KioskSettings, PersonalCodes, PinLock, Stage
+from ppgmonitor.monitor.measurement import Measurement
+from ppgmonitor.monitor.player import Player
+from ppgmonitor.ui.application import application
+from ppgmonitor.ui.kiosk.window import KioskWindow
+
+LIMIT_MB = 300
+FLAT_MB_PER_1000_VISITS = 5
+PIN = "2580"
+PAINT_EVERY_S = 4
+
+
+def settle_events():
+    QApplication.processEvents()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+class Day:
+    def __init__(self, context, visits, folder):
+        PinLock(context.store.preferences).set(PIN)
+        self.code = PersonalCodes(context.store).issue(context.store.users.create("user-a").id)
+        settings = KioskSettings(printing=False, report_folder=folder)
+        context.set_preference(KioskSettings.KEY, settings.to_stored())
+        self.clock_s = 0.0
+        player = Player(simulate(visitors(visits + 1)), manual=True)
+        self.measurement = Measurement(player, clock=lambda: self.clock_s)
+        self.window = KioskWindow(context, self.measurement)
+        self.window.showFullScreen()
+        self.outcomes = collections.Counter()
+
+    def visit(self, number):
+        window, outcome = self.window, "no outcome"
+        if number % 50 == 0:
+            window.header.lock_button.click()
+            QTest.keyClicks(window.current, PIN + "\r")
+            settle_events()
+            window.current.confirm()
+        if number % 7 == 0:
+            window.header.language_buttons["de"].click()
+        if number % 20 == 0:
+            window.gate.ask_code()
+            QTest.keyClicks(window.current, self.code + "\r")
+        for second in range(int(VISIT_S)):
+            self.pass_second(paint=second % PAINT_EVERY_S == 0)
+            if outcome == "no outcome" and second > 20:
+                outcome = self.see_outcome() or outcome
+        self.outcomes[outcome] += 1
+
+    def pass_second(self, paint):
+        self.clock_s += 1
+        self.measurement.advance(1)
+        time.sleep(0.0005)  # the engine's thread gets its turn, as it would between frames
+        if paint:
+            settle_events()
+
+    def see_outcome(self):
+        flow, screen = self.window.flow, self.window.result
+        if flow.stage is not Stage.RESULT:
+            return flow.failure and flow.failure.name.lower().replace("_", " ")
+        if flow.visit.user is None:
+            return "result"
+        screen.save_button.click()
+        while not screen.news.text():
+            settle_events()
+            time.sleep(0.01)
+        return screen.problem or "result, saved"
+
+
+def measure(visits, folder):
+    process, megabytes = psutil.Process(), []
+    with application() as context:
+        day = Day(context, visits, folder)
+        print(f"window {day.window.width()}×{day.window.height()}")
+        print(f"{'visits':>7} {'MB':>7} {'threads':>8} {'widgets':>8}")
+        for number in range(visits):
+            day.visit(number)
+            megabytes.append(process.memory_info().rss / 1e6)
+            if (number + 1) % max(1, visits // 10) == 0:
+                counts = f"{process.num_threads():8} {len(QApplication.allWidgets()):8}"
+                print(f"{number + 1:7} {megabytes[-1]:7.1f} {counts}", flush=True)
+        day.window.shut_down()
+    print(", ".join(f"{count} × {outcome}" for outcome, count in day.outcomes.most_common()))
+    return np.array(megabytes)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--visits", type=int, default=1000)
+    visits = max(parser.parse_args().visits, 10)
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["PPGMONITOR_DATA_DIR"] = folder
+        megabytes = measure(visits, folder)
+    settled = megabytes[visits // 5 :]  # caches fill and libraries load at first
+    growth_mb = 1000 * np.polyfit(np.arange(len(settled)), settled, 1)[0]
+    print(f"highest {megabytes.max():.0f} MB; growth {growth_mb:+.1f} MB per 1,000 visits")
+    return int(megabytes.max() >= LIMIT_MB or growth_mb >= FLAT_MB_PER_1000_VISITS)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
