@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ppgmonitor.model import MAX_RATE_HZ, InputError
 
 Value = bool | int | float | str
@@ -30,13 +32,13 @@ class Parameter:
     def checked(self, value: object) -> Value:
         """Return `value` as this setting's type, or raise InputError with the rule."""
         if isinstance(self.default, bool):
-            if not isinstance(value, bool):
+            if not isinstance(value, bool | np.bool_):
                 raise self._refusal("be true or false", value)
-            return value
+            return bool(value)
         if isinstance(self.default, str):
-            if not isinstance(value, str) or value not in self.choices:
+            if str(value) not in self.choices:
                 raise self._refusal(f"be one of {', '.join(self.choices)}", value)
-            return value
+            return str(value)  # so mains = 50 needs no quotes
         return self._checked_number(value)
 
     def _checked_number(self, value: Any) -> int | float:
