@@ -1,0 +1,163 @@
+"""The filter methods side by side, on the simulator and on real recordings.
+
+    python benchmarks/filters.py [FOLDER]
+
+FOLDER holds the sets bidmc, challenge2015 and spc2015, as SET/NAME.csv.gz with a NAME.truth.json
+beside each. Without it, only the simulated comparisons run. docs/filter-comparison.md defines each
+figure.
+"""
+
+import sys
+from dataclasses import astuple
+from pathlib import Path
+
+import numpy as np
+from filter_trials import (
+    RATE_HZ,
+    SETTLE_S,
+    Score,
+    harmonic_pulse,
+    in_motion,
+    peaks_s,
+    recorded,
+    score,
+    simulated,
+    with_noise,
+)
+from scipy import signal
+from tables import print_table
+
+from ppgmonitor import filters as f
+from ppgmonitor.engine import Settings, join_results, run
+
+METHODS = {
+    "None": [],
+    "EMA 0.2": [f.EmaSmoother(corner_hz=f.corner_for(0.2, 100))],
+    "Three EMAs at 0.08": [f.EmaSmoother(corner_hz=f.corner_for(0.08, 100))] * 3,
+    "Three EMAs, 4 Hz together": [f.EmaSmoother(corner_hz=4, cascade=3)],
+    "Butterworth 0.8–3 Hz": [f.BandPass(low_hz=0.8, high_hz=3, order=2)],
+    "Butterworth 0.5–4 Hz, order 6": [f.BandPass(low_hz=0.5, high_hz=4, order=6)],
+    "Butterworth low-pass 8 Hz": [f.LowPass()],
+    "Kalman": [f.Kalman()],
+    "Kalman, red + infrared": [f.Kalman(coupled=True)],
+    "db4, adaptive soft": [f.Wavelet(threshold="adaptive")],
+    "db4, universal soft": [f.Wavelet()],
+    "db4, universal hard": [f.Wavelet(shrinkage="hard")],
+    "db4, keeping 12.5 Hz": [f.Wavelet(keep_below_hz=12.5)],
+    "Haar, adaptive soft": [f.Wavelet(wavelet="haar", threshold="adaptive")],
+    "Mean, 30 points": [f.MovingMean()],
+    "Median, 21 points": [f.MovingMedian()],
+    "Savitzky-Golay, 21 points": [f.SavitzkyGolay()],
+    "FIR, 60 taps": [f.Fir()],
+}
+NOISE = 0.1  # of the pulse's height
+SNRS_DB = (-6, 0, 6, 12)
+
+
+def filtered(stages, trial, baseline=True):
+    """The first channel, causally filtered and moved back by the filter's delay."""
+    if baseline and not any(isinstance(stage, f.BandPass) for stage in stages):
+        stages = [f.EmaBaseline(), *stages]
+    chain = f.Filter(stages, trial.rate_hz, trial.samples.shape[1])
+    out = chain.process(trial.samples, trial.motion_g)[:, 0]
+    return np.roll(out, -round(chain.delay_s * trial.rate_hz))
+
+
+def steady(wave):
+    return wave[SETTLE_S * RATE_HZ : -SETTLE_S * RATE_HZ]
+
+
+def snr_db(stages, clean, spoiled):
+    wanted, got = (steady(filtered(stages, trial)) for trial in (clean, spoiled))
+    return 10 * np.log10(wanted.var() / (got - wanted).var())
+
+
+def notch_kept_pct(stages, trial):
+    """The depth from the notch up to the next wave, in the mean beat, at 6 dB SNR."""
+
+    def depth(wave):
+        beat = steady(wave).reshape(-1, RATE_HZ).mean(axis=0)
+        falling = np.roll(beat, -beat.argmax())[: RATE_HZ // 2]
+        return np.max(falling - np.minimum.accumulate(falling))
+
+    return 100 * depth(filtered(stages, with_noise(trial, 6), False)) / depth(trial.samples[:, 0])
+
+
+def delay_ms(stages, clean):
+    """By cross-correlation of slopes, which weighs the upstroke most."""
+    out = f.Filter(stages, RATE_HZ, 2).process(clean.samples)[:, 0]
+    before, after = (np.diff(steady(wave)) for wave in (clean.samples[:, 0], out))
+    likeness = signal.correlate(after, before)[len(before) - 21 :][:200]
+    return 1000 * (signal.resample_poly(likeness, 10, 1).argmax() / 10 - 20) / RATE_HZ
+
+
+def simulator_rows():
+    clean, noisy, moving = simulated(), simulated(noise=NOISE), in_motion(NOISE)
+    even = simulated(bpm=60, variability=0, breathing=0, duration_s=3000)
+    for name, stages in METHODS.items():
+        snrs = (f"{snr_db(stages, clean, trial):.1f}" for trial in (noisy, moving))
+        yield name, *snrs, round(delay_ms(stages, clean)), f"{notch_kept_pct(stages, even):.0f}"
+
+
+def mean_score(scores):
+    return Score(*np.nanmean([astuple(one) for one in scores], axis=0))
+
+
+def picked(stages, trials):
+    return mean_score(score(peaks_s(filtered(stages, t), t.rate_hz), t) for t in trials)
+
+
+def single_channel_methods():
+    return [(name, stages) for name, stages in METHODS.items() if "infrared" not in name]
+
+
+def interval_rows():
+    trials = [with_noise(harmonic_pulse(), snr) for snr in SNRS_DB]
+    for name, stages in single_channel_methods():
+        errors_ms = [picked(stages, [trial]).interval_error_ms for trial in trials]
+        yield name, *(f"{error:.1f}" for error in (*errors_ms, np.mean(errors_ms)))
+
+
+def recording_rows(intensive_care, running):
+    noisy = [with_noise(trial, 0) for trial in intensive_care]
+    for name, stages in single_channel_methods():
+        scores = picked(stages, intensive_care), picked(stages, noisy)
+        pairs = (f"{s.sensitivity_pct:.1f} / {s.precision_pct:.1f}" for s in scores)
+        yield name, *pairs, f"{picked(stages, running).f1_pct:.1f}"
+
+
+def engine_score(preset, trial):
+    beats = join_results(run(trial.recording, Settings(preset=preset))).beats
+    return score(np.array([beat.time_s for beat in beats]), trial)
+
+
+def preset_rows(sets):
+    for name in f.PRESET_NAMES:
+        preset = f.load_preset(name)
+        scores = [mean_score(engine_score(preset, trial) for trial in trials) for trials in sets]
+        delay = round(1000 * f.Filter(preset, RATE_HZ).delay_s)
+        yield f"`{name}`", delay, *(f"{s.f1_pct:.1f} / {s.interval_error_ms:.1f}" for s in scores)
+
+
+def main():
+    header = "Method", "SNR, still (dB)", "SNR, moving (dB)", "Delay (ms)", "Notch kept (%)"
+    print_table("Simulated pulse", header, simulator_rows())
+    header = "Method", *(f"{snr:+} dB" for snr in SNRS_DB), "Mean"
+    print_table("Interval error in noise (ms)", header, interval_rows())
+    if len(sys.argv) < 2:
+        return
+    sets = {
+        name: recorded(Path(sys.argv[1], name)) for name in ("bidmc", "challenge2015", "spc2015")
+    }
+    if not all(sets.values()):
+        sys.exit(f"{sys.argv[1]} must hold the sets {', '.join(sets)}")
+    header = "Method", "bidmc: sensitivity / precision", "The same at 0 dB", "spc2015: F1"
+    print_table(
+        "Peaks in real recordings (%)", header, recording_rows(sets["bidmc"], sets["spc2015"])
+    )
+    title = "Presets in the whole engine: beat F1 (%) / interval error (ms)"
+    print_table(title, ("Preset", "Delay (ms)", *sets), preset_rows(sets.values()))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,260 @@
+"""The engine's speed beside its peers, all called from Python in one run.
+
+    python benchmarks/speed.py [peers] [simd] [engine] [analyze]
+
+Each time is the best of several in CPU seconds, with the contenders taking turns. Latency is wall
+time, and needs an idle machine. The exit status is 1 if a ratio falls short.
+"""
+
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from tables import print_table
+
+from ppgmonitor import filters as f
+from ppgmonitor.devices.simulator import Scenario, simulate
+from ppgmonitor.engine import LiveEngine, Pipeline
+from ppgmonitor.engine.simd import simd_path, simd_paths, use_simd_path
+from ppgmonitor.model import Frames, Role
+
+KERNELS = {
+    "Step handling": f.StepRemover(),
+    "EMA": f.EmaSmoother(),
+    "EMA, float32": f.EmaSmoother(precision="float32"),
+    "EMA, Q15": f.EmaSmoother(precision="q15"),
+    "Adaptive baseline": f.EmaBaseline(adaptive=True),
+    "Adaptive smoother": f.EmaSmoother(adaptive=True),
+    "Biquads": f.HighPass(),
+    "Biquads, float32": f.HighPass(precision="float32"),
+    "Kalman": f.Kalman(),
+    "Wavelet": f.Wavelet(),
+    "Wavelet, adaptive": f.Wavelet(threshold="adaptive"),
+    "Wavelet, Q15": f.Wavelet(precision="q15"),
+    "FIR, mean, Savitzky-Golay": f.Fir(),
+    "Median": f.MovingMedian(),
+}
+# The last line printed is the process's own peak memory, which a child's rusage would not give.
+ANALYZE = """
+import sys, time
+from ppgmonitor.cli import main
+main(sys.argv[1:])
+peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
+print(time.process_time(), int(peak.split()[1]) / 1024)
+"""
+shortfalls = []
+
+
+def best_times_s(*contenders, rounds=15, calls=1):
+    best = [np.inf] * len(contenders)
+    for _ in range(rounds):
+        for index, work in enumerate(contenders):
+            started = time.process_time()
+            for _ in range(calls):
+                work()
+            best[index] = min(best[index], (time.process_time() - started) / calls)
+    return best
+
+
+def duration(seconds):
+    unit, size = next(
+        u for u in (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 0)) if seconds >= u[1]
+    )
+    return f"{seconds / (size or 1e-9):.3g} {unit}"
+
+
+def judged(name, ratio, least):
+    if ratio < least:
+        shortfalls.append(name)
+    return f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.1f}×"
+
+
+def versus(name, peer_name, least, ours, *peer_forms, **timing):
+    """The peer counts with the fastest of its forms."""
+    ours_s, *peers_s = best_times_s(ours, *peer_forms, **timing)
+    ratio = judged(name, min(peers_s) / ours_s, least)
+    return name, peer_name, duration(ours_s), duration(min(peers_s)), ratio, f"{least}×"
+
+
+def noisy_sine(frames, channels):
+    noise = np.random.default_rng(0).normal(0, 100, (frames, channels))
+    return 1000 * np.sin(np.arange(frames) * 0.08)[:, None] + noise
+
+
+def scipy_rows():
+    from scipy import signal
+
+    x = noisy_sine(100_000, 4)
+    by_channel = x.T.copy()
+    sos = signal.butter(4, 0.4, "highpass", output="sos", fs=100)
+    high_pass, ema = f.Filter(f.HighPass(), 100, 4), f.Filter(f.EmaSmoother(), 100, 4)
+    peers = partial(signal.sosfilt, sos, x, 0), partial(signal.sosfilt, sos, by_channel)
+    name = "Butterworth order 4, 4 × 100,000"
+    yield versus(name, "`sosfilt`", 6, partial(high_pass.process, x), *peers)
+
+    peer = partial(signal.sosfilt, sos, by_channel[:, :10].copy(), zi=np.zeros((2, 4, 2)))
+    ours = partial(high_pass.process, x[:10])
+    yield versus("The same, a block of 10 frames", "`sosfilt` with `zi`", 10, ours, peer, calls=500)
+
+    lfilter = partial(signal.lfilter, [0.2], [1, -0.8])
+    peers = partial(lfilter, x, 0), partial(lfilter, by_channel)
+    yield versus("EMA, 4 × 100,000", "`lfilter`", 6, partial(ema.process, x), *peers)
+
+
+def wavelet_row():
+    import pywt
+
+    x = noisy_sine(512, 4)
+    by_channel = x.T.copy()
+
+    def peer():
+        approximation, *details = pywt.wavedec(by_channel, "db4", "periodization", level=3)
+        sigma = np.median(np.abs(details[-1]), axis=1, keepdims=True) / 0.6745
+        kept = [pywt.threshold(d, sigma * np.sqrt(2 * np.log(512))) for d in details]
+        return pywt.waverec([approximation, *kept], "db4", "periodization")
+
+    ours = f.Filter(f.Wavelet(hop_s=5.12, overlap_s=0), 100, 4)  # one whole window a call
+    return versus(
+        "db4 denoising, 4 × 512", "PyWavelets", 8, partial(ours.process, x), peer, calls=50
+    )
+
+
+def kalman_row():
+    from filterpy.kalman import KalmanFilter
+
+    x = noisy_sine(2000, 1)
+    kalman = KalmanFilter(dim_x=2, dim_z=1)
+    kalman.F, kalman.H = np.array([[1.0, 1], [0, 1]]), np.array([[1.0, 0]])
+
+    def peer():
+        for z in x:
+            kalman.predict()
+            kalman.update(z)
+
+    ours = partial(f.Filter(f.Kalman(), 100).process, x)
+    return versus("Kalman, 1 × 2,000", "filterpy", 300, ours, peer, rounds=8)
+
+
+def through_pipeline(info, packets):
+    pipeline = Pipeline(info, signals=False)
+    for packet in packets:
+        pipeline.push(packet)
+    pipeline.finish()
+
+
+def pipeline_row():
+    import neurokit2
+
+    hour = simulate(Scenario(duration_s=3600, roles=(Role.PPG,), polarity=1, accelerometer_hz=None))
+    frames = hour.frames()
+    ours = partial(through_pipeline, hour.info, [frames])
+    peer = partial(neurokit2.ppg_process, frames.values[:, 0], sampling_rate=100)
+    return versus("Whole pipeline, 1 h at 100 Hz", "`ppg_process`", 50, ours, peer, rounds=2)
+
+
+def peers():
+    def rows():
+        yield from scipy_rows()
+        yield from (row() for row in (wavelet_row, kalman_row, pipeline_row))
+
+    print_table("Against the peers", ("Work", "Peer", "Ours", "Theirs", "Ratio", "Aim"), rows())
+
+
+def simd():
+    x, paths = noisy_sine(2048, 8), simd_paths()
+
+    def on_path(path, chain):
+        use_simd_path(path)
+        chain.process(x)
+
+    def row(name, stage):
+        runs = [partial(on_path, path, f.Filter(stage, 100, 8)) for path in paths]
+        times_s = best_times_s(*runs, calls=5)
+        ratio = judged(name, times_s[-1] / times_s[0], 2)
+        return name, *(f"{1e9 * time_s / len(x):.1f}" for time_s in times_s), ratio
+
+    header = "Kernel", *paths, f"{paths[0]} over scalar"
+    before = simd_path()
+    print_table("Nanoseconds a frame of 8 channels", header, (row(*k) for k in KERNELS.items()))
+    use_simd_path(before)
+
+
+def frame_time_row(name, **scenario):
+    source = simulate(Scenario(duration_s=600, **scenario), block_s=60)
+    (best_s,) = best_times_s(
+        partial(through_pipeline, source.info, list(source.packets())), rounds=5
+    )
+    return name, duration(best_s / (600 * source.info.rate_hz)), "under 1 µs"
+
+
+def thread_rows():
+    source = simulate(Scenario(duration_s=20, rate_hz=500, accelerometer_hz=None))
+    frames, engine, latencies_s = source.frames(), LiveEngine(source.info), []
+    for i in range(len(frames.times_s)):
+        engine.push(Frames(frames.times_s[i : i + 1], frames.values[i : i + 1]))
+        time.sleep(1 / 500)
+        engine.settle()
+        latencies_s.append(engine.load.latency_s)
+        engine.poll()
+    yield "Ring to ring at 500 Hz, median", duration(np.median(latencies_s)), ""
+    yield (
+        "Ring to ring at 500 Hz, 99th percentile",
+        duration(np.percentile(latencies_s, 99)),
+        "under 1 ms",
+    )
+    (idle_s,) = best_times_s(partial(time.sleep, 2), rounds=1)
+    yield "CPU use of an idle engine", f"{100 * idle_s / 2:.3f} %", "asleep"
+    engine.finish()
+
+
+def engine():
+    def rows():
+        yield frame_time_row("A frame of 3 channels at 100 Hz", accelerometer_hz=None)
+        yield frame_time_row("The same with an accelerometer")
+        yield frame_time_row("The same at 500 Hz", rate_hz=500)
+        yield from thread_rows()
+
+    print_table("The whole engine", ("Figure", "Measured", "Aim"), rows())
+
+
+def analyze_row(folder, hours):
+    path = Path(folder, f"{hours}.csv")
+    with path.open("w") as file:
+        file.write("time_s,red,ir,green\n")
+        for packet in simulate(Scenario(duration_s=3600 * hours), block_s=60).packets():
+            if isinstance(packet, Frames):
+                np.savetxt(file, np.c_[packet.times_s, packet.values], "%.2f,%d,%d,%d")
+    command = [sys.executable, "-c", ANALYZE, "analyze", path, "--out", folder, "--json"]
+    cpu_s, peak_mb = map(float, subprocess.check_output(command).splitlines()[-1].split())
+    return f"{hours} h", duration(cpu_s), f"{peak_mb:.0f} MiB"
+
+
+def analyze():
+    if sys.platform != "linux":
+        return print("\nThe memory of `analyze` is measured on Linux only.")
+    with tempfile.TemporaryDirectory() as folder:
+        rows = (analyze_row(folder, hours) for hours in (1, 10))
+        header = "CSV of 3 channels at 100 Hz", "CPU time", "Peak memory"
+        return print_table("`analyze` streams", header, rows)
+
+
+def main():
+    parts = {part.__name__: part for part in (peers, simd, engine, analyze)}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(__doc__)
+    print(
+        f"{platform.system()} on {platform.machine()}, Python {platform.python_version()}, {simd_path()}"
+    )
+    for name in sys.argv[1:] or parts:
+        parts[name]()
+    if shortfalls:
+        sys.exit(f"\nShort of the aim: {'; '.join(shortfalls)}")
+
+
+if __name__ == "__main__":
+    main()
