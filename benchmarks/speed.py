@@ -247,9 +247,7 @@ def main():
     parts = {part.__name__: part for part in (peers, simd, engine, analyze)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
-    print(
-        f"{platform.system()} on {platform.machine()}, Python {platform.python_version()}, {simd_path()}"
-    )
+    print(platform.system(), platform.machine(), simd_path(), "Python", platform.python_version())
     for name in sys.argv[1:] or parts:
         parts[name]()
     if shortfalls:

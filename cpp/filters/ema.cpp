@@ -16,6 +16,7 @@ constexpr double kUsualS = 20.0;
 
 enum Row : std::size_t {
   kMean,
+  kLast,
   kAlpha,  // as motion last left it
   kCentre,
   kPastMeans,
@@ -49,14 +50,16 @@ class Ema final : public Stage {
       fill_rows(kCentre, 1 + kCentreValues, channel, level);
       mean = 0;
     } else {
-      mean = level;
+      row(kLast)[channel] = level;
+      mean = design_.precision == Precision::kFloat32 ? level : 0;
     }
     return design_.subtract ? 0 : level;
   }
 
   void process(const Block& block) override {
     const Kernels& kernels = simd::kernels();
-    EmaArgs args{design_.alpha.data(), 0, row(kMean), design_.subtract, counts_per_unit()};
+    EmaArgs args{design_.alpha.data(), 0, row(kMean), row(kLast), design_.subtract,
+                 counts_per_unit()};
     if (design_.motion_alpha) {
       follow_motion(block);
       args.alpha = alphas_.data();

@@ -9,13 +9,36 @@ namespace ppg {
 struct EmaArgs {
   const double* alpha;     // a row
   std::size_t alpha_step;  // from one frame's row to the next; 0 if they share one
-  double* mean;            // a row
+  double* mean;            // a row; in double, the lag
+  double* last;            // a row of input; double only
   bool subtract;           // give x − y instead of y
   double counts_per_unit;  // Q15 only
 };
 
-template <class Vec, class Number = Vec>
+// Holds the lag x − y in place of y. Each frame then waits for two operations instead of three,
+// and a constant input comes through exactly.
+template <class Vec>
 void ema_kernel(const Block& block, const EmaArgs& args) {
+  const Block b = block;
+  const EmaArgs a = args;
+  for (std::size_t lane = 0; lane < b.channels; lane += Vec::kLanes) {
+    Vec lag = Vec::load(a.mean + lane), last = Vec::load(a.last + lane);
+    for (std::size_t i = 0, at = lane; i < b.frames; ++i, at += b.stride) {
+      const Vec x = Vec::load(b.in + at);
+      const Vec kept = Vec::all(1) - Vec::load(a.alpha + i * a.alpha_step + lane);
+      lag = kept * (lag + (x - last));
+      last = x;
+      (a.subtract ? lag : x - lag).store(b.out + at);
+    }
+    lag.store(a.mean + lane);
+    last.store(a.last + lane);
+  }
+}
+
+// The plain form, as firmware has it.
+template <class Vec>
+void ema_float32_kernel(const Block& block, const EmaArgs& args) {
+  using Number = typename Vec::Single;
   const Block b = block;
   const EmaArgs a = args;
   for (std::size_t lane = 0; lane < b.channels; lane += Vec::kLanes) {

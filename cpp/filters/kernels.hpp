@@ -37,7 +37,7 @@ constexpr Kernels kernels_for() {
       .add_removed = add_removed_kernel<Vec>,
       .step = step_kernel<Vec>,
       .ema = ema_kernel<Vec>,
-      .ema_float32 = ema_kernel<Vec, typename Vec::Single>,
+      .ema_float32 = ema_float32_kernel<Vec>,
       .ema_q15 = ema_q15_kernel<Vec>,
       .baseline_alpha = baseline_alpha_kernel<Vec>,
       .smoother_alpha = smoother_alpha_kernel<Vec>,

@@ -8,15 +8,19 @@ namespace ppg {
 // Anything larger counts as missing, like NaN: it would overflow float32 state.
 inline constexpr double kLargestSample = 1e30;
 
-// Whether all of `count` values, a multiple of kMaxLanes, can enter a filter.
+// True only if all of `count` values, a multiple of kMaxLanes, can enter a filter. It sums their
+// sizes, which carries any NaN along, in four independent parts.
 template <class Vec>
 bool usable_kernel(const double* values, std::size_t count) {
-  const Vec limit = Vec::all(kLargestSample), zero = Vec::all(0), one = Vec::all(1);
-  auto usable = zero < one;
-  for (std::size_t i = 0; i < count; i += Vec::kLanes) {
-    usable = Vec::both(usable, abs(Vec::load(values + i)) < limit);
+  const Vec zero = Vec::all(0);
+  Vec sums[4] = {zero, zero, zero, zero};
+  std::size_t i = 0;
+  for (; i + 4 * Vec::kLanes <= count; i += 4 * Vec::kLanes) {
+    for (int k = 0; k < 4; ++k) sums[k] = sums[k] + abs(Vec::load(values + i + k * Vec::kLanes));
   }
-  return !Vec::any(zero < select(usable, zero, one));
+  Vec sum = sums[0] + sums[1] + sums[2] + sums[3];
+  for (; i < count; i += Vec::kLanes) sum = sum + abs(Vec::load(values + i));
+  return !Vec::any(zero < select(sum < Vec::all(kLargestSample), zero, Vec::all(1)));
 }
 
 // out = in + factor · row

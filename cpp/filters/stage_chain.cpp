@@ -18,13 +18,10 @@ constexpr double kUnknownMotion = -1;
 
 bool usable(double sample) { return std::abs(sample) < kLargestSample; }
 
-void read_motion(const ChainBlock& block, double* to) {
-  if (!block.motion_g) {
-    std::fill_n(to, block.frames, kUnknownMotion);
-    return;
-  }
+const double* read_motion(const ChainBlock& block, double* to) {
   std::transform(block.motion_g, block.motion_g + block.frames, to,
                  [](double motion_g) { return usable(motion_g) ? motion_g : kUnknownMotion; });
+  return to;
 }
 
 // Pads the rows, and puts each channel's `last` usable sample in the place of any other.
@@ -60,7 +57,8 @@ StageChain::StageChain(std::size_t channels, double rate_hz, double delay_s, Sta
       ping_(kChunkFrames * stride_),
       pong_(ping_),
       removed_(ping_),
-      motion_g_(kChunkFrames) {
+      motion_g_(kChunkFrames),
+      no_motion_(kChunkFrames, kUnknownMotion) {
   require(channels > 0 && rate_hz > 0, "a chain needs a channel and a rate");
   for (const auto& stage : stages_) {
     require(stage->channels() == channels, "every stage must have the chain's channels");
@@ -112,9 +110,9 @@ const double* StageChain::usable_rows(const ChainBlock& chunk) {
 }
 
 void StageChain::process_chunk(const ChainBlock& chunk) {
-  read_motion(chunk, motion_g_.data());
-  Block block{chunk.frames,       channels_, stride_,         position_,
-              usable_rows(chunk), nullptr,   motion_g_.data()};
+  const double* motion_g =
+      chunk.motion_g ? read_motion(chunk, motion_g_.data()) : no_motion_.data();
+  Block block{chunk.frames, channels_, stride_, position_, usable_rows(chunk), nullptr, motion_g};
   if (chunk.baseline) std::fill_n(removed_.data(), chunk.frames * stride_, 0.0);
   for (const auto& stage : stages_) {
     const bool straight_out = stage == stages_.back() && channels_ == stride_;
@@ -150,12 +148,13 @@ void StageChain::flush_denormals() {
 
 void StageChain::process_offline(const ChainBlock& block) const {
   if (block.frames == 0) return;
-  std::vector<double> rows(block.frames * stride_), motion_g(block.frames), first(stride_);
+  std::vector<double> rows(block.frames * stride_), motion_g(block.frames, kUnknownMotion),
+      first(stride_);
   for (std::size_t at = block.frames * channels_; at-- > 0;) {
     if (usable(block.input[at])) first[at % channels_] = block.input[at];
   }
   pack(block, channels_, first.data(), rows.data());
-  read_motion(block, motion_g.data());
+  if (block.motion_g) read_motion(block, motion_g.data());
   std::vector<double> removed(block.baseline ? rows.size() : 0);
   for (const auto& stage : stages_) {
     std::vector<double> out = run_offline(*stage, rows, motion_g);

@@ -58,7 +58,7 @@ class StageChain final : public Chain {
 
   std::size_t position_ = 0;
   std::vector<double> memory_;
-  std::vector<double> ping_, pong_, removed_, motion_g_;  // a chunk each
+  std::vector<double> ping_, pong_, removed_, motion_g_, no_motion_;  // a chunk each
 };
 
 }  // namespace ppg
