@@ -41,7 +41,7 @@ Pipeline::Pipeline(const Sensor& sensor, const Tuning& tuning, std::unique_ptr<C
 }
 
 void Pipeline::start_vitals() {
-  vitals_ = std::make_unique<Vitals>(sensor_, tuning_, accelerometer_);
+  vitals_ = std::make_unique<Vitals>(sensor_, tuning_, accelerometer_, tracks_.get());
   vitals_->set_delay(delay_s());
   resampler_.restart();
 }
@@ -213,11 +213,20 @@ bool Pipeline::restore(std::span<const double> state) {
   return chain_.restore(state);
 }
 
+void Pipeline::remember() {
+  memory_ = std::make_unique<Memory>();
+  tracks_ = std::make_unique<Tracks>();
+  start_vitals();
+}
+
 void Pipeline::learn_from(Pipeline& first) {
   if (!first.memory_) return;
   hindsight_ = std::make_unique<Hindsight>(*first.memory_, chain_, channels());
   first.memory_.reset();
-  vitals_->set_delay(delay_s());
+  tracks_ = std::make_unique<Tracks>(*first.tracks_);
+  tracks_->pulse.decode();
+  tracks_->breathing.decode();
+  start_vitals();
 }
 
 }  // namespace ppg

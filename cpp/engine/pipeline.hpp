@@ -38,7 +38,7 @@ class Pipeline final : private GridSink {
 
   // Offline, a recording runs twice. The first pipeline is told to remember() before its first
   // frame, and gives what it learnt to the second after finish().
-  void remember() { memory_ = std::make_unique<Memory>(); }
+  void remember();
   void learn_from(Pipeline& first);
 
   std::size_t channels() const { return sensor_.channels; }
@@ -90,6 +90,7 @@ class Pipeline final : private GridSink {
   std::unique_ptr<Vitals> vitals_;
 
   std::unique_ptr<Memory> memory_;
+std::unique_ptr<Tracks> tracks_;
   std::unique_ptr<Hindsight> hindsight_;
 };
 

@@ -37,10 +37,9 @@ class Accelerometer {
   // The RMS acceleration without gravity, or NaN when the samples have stopped coming.
   double motion_g(double now_s) const { return now_s - latest_s_ < kStaleS ? motion_g_ : kUnknown; }
 
-  // Slots at kRateHz. Those before oldest() read as that one.
-  Slot oldest() const { return oldest_; }
+  // Slots at kRateHz. One that has no sample reads as the nearest that has.
   Slot newest() const { return newest_; }
-  const Axes& at(Slot slot) const { return history_[std::max(slot, oldest_)]; }
+  const Axes& at(Slot slot) const { return history_[std::clamp(slot, oldest_, newest_)]; }
 
  private:
   static constexpr double kGravityS = 0.5;
@@ -62,7 +61,7 @@ class Accelerometer {
 
   Resampler resampler_{3, kRateHz, kRateHz};
   History<Axes, 512> history_;
-  Slot oldest_ = 0, newest_ = -1000;
+  Slot oldest_ = 0, newest_ = 0;
   Axes gravity_g_{};
   double power_ = 0, motion_g_ = 0;
   double latest_s_ = kLongAgo;

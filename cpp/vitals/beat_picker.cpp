@@ -11,24 +11,34 @@ constexpr double kLongestWaitS = 8;
 
 // Shares of the usual beat's strength.
 constexpr double kStrongShare = 0.5;
-constexpr double kEvenOddsShare = 0.25;
 constexpr double kClearShare = 0.55;
-constexpr double kStrengthWeight = 2.5;
+constexpr double kCleanFloor = 0.18;
+constexpr double kNoisyFloor = 0.28;
+constexpr double kStrengthWeight = 3.0;
 
-// A weaker rise this soon after a strong one is presumed to be its dicrotic wave.
-constexpr double kDicroticS = 0.48;
-constexpr double kDicroticShare = 0.72;
+// The dicrotic wave follows the heart's ejection, which lasts 0.4 s at most.
+constexpr double kDicroticS = 0.39;
+constexpr double kNoDicroticS = 0.47;
+constexpr double kDicroticShare = 0.65;
 constexpr double kEchoLearning = 0.3;
+constexpr double kFirstEcho = 0.5;
 
 constexpr double kLeastSpread = 0.12;
-constexpr double kRhythmWeight = 1.0;
-constexpr double kLargestCost = 4.0;
+constexpr double kCleanRhythm = 0.4;
+constexpr double kNoisyRhythm = 1.2;
+constexpr double kLargestSurprise = 4.0;
 constexpr double kClearPhase = 0.75;
 constexpr double kPatiencePeriods = 1.3;
+
+// The strongest that a dicrotic wave can be, as a share of its beat.
+double dicrotic_limit(double lag_s) {
+  return kDicroticShare * ramp(lag_s, kNoDicroticS, kDicroticS);
+}
 
 }  // namespace
 
 BeatPicker::BeatPicker() {
+  echo_.fill(kFirstEcho);
   recent_.reserve(64);
   waiting_.reserve(64);
   scratch_.reserve(64);
@@ -55,8 +65,8 @@ void BeatPicker::survey() {
   const auto for_each_strong = [&](auto&& visit) {
     Upstroke previous{kLongAgo, 0};
     for (const Upstroke& upstroke : recent_) {
-      const bool dicrotic = upstroke.at_s - previous.at_s < kDicroticS &&
-                            upstroke.strength < kDicroticShare * previous.strength;
+      const bool dicrotic =
+          upstroke.strength < dicrotic_limit(upstroke.at_s - previous.at_s) * previous.strength;
       if (upstroke.strength < bar || dicrotic) continue;
       visit(upstroke, upstroke.at_s - previous.at_s);
       previous = upstroke;
@@ -74,25 +84,28 @@ void BeatPicker::survey() {
   surveyed_spread_ = scratch_.empty() ? 0 : 1.5 * median(scratch_);
 }
 
-double BeatPicker::without_echo(const Upstroke& upstroke, const Upstroke& previous) const {
-  const double lag = (upstroke.at_s - previous.at_s) * kAnalysisHz;
-  if (lag >= kEchoSlots) return upstroke.strength;
-  const double echo = echo_[static_cast<std::size_t>(lag)] * previous.strength;
-  return std::max(upstroke.strength - echo, 0.05 * upstroke.strength);
+// The strength that the previous beat's dicrotic wave would have at that time.
+double BeatPicker::echo(const Upstroke& upstroke, const Upstroke& previous) const {
+  const double lag_s = upstroke.at_s - previous.at_s;
+  if (lag_s * kAnalysisHz >= kEchoSlots) return 0;
+  const double learnt = echo_[static_cast<std::size_t>(lag_s * kAnalysisHz)];
+  return std::min(learnt, dicrotic_limit(lag_s)) * previous.strength;
 }
 
 // The log odds that an upstroke is a beat, by its strength alone.
 double BeatPicker::evidence(const Upstroke& upstroke, const Upstroke& previous) const {
-  const double share = std::min(1.0, without_echo(upstroke, previous) / usual_strength_);
-  return kStrengthWeight * std::log(share / kEvenOddsShare);
+  const double floor = std::lerp(kCleanFloor, kNoisyFloor, noise_) * usual_strength_;
+  const double strength = std::min(upstroke.strength, usual_strength_);
+  return kStrengthWeight * std::log(strength / (floor + echo(upstroke, previous)));
 }
 
-// Heavy tails let a premature beat or a pause through on good evidence.
+// Heavy tails let a premature beat or a pause through. The noisier the signal, the more it counts.
 double BeatPicker::rhythm_cost(double interval_s) const {
-  if (std::isnan(period_s_)) return interval_s < kDicroticS ? kLargestCost / 2 : 0;
-  if (interval_s > 4 * period_s_) return kLargestCost;
-  const double surprise = square(std::log(interval_s / period_s_) / spread_);
-  return std::min(kLargestCost, kRhythmWeight * std::log(1 + surprise));
+  if (std::isnan(period_s_)) return 0;
+  const double weight = std::lerp(kCleanRhythm, kNoisyRhythm, noise_);
+  if (interval_s > 4 * period_s_) return weight * kLargestSurprise;
+  const double surprise = std::log(1 + square(std::log(interval_s / period_s_) / spread_));
+  return weight * std::min(kLargestSurprise, surprise);
 }
 
 int BeatPicker::best_ending(double now_s) {
@@ -123,17 +136,18 @@ int BeatPicker::best_ending(double now_s) {
   return best;
 }
 
-bool BeatPicker::is_clear(int index, double noise) const {
+bool BeatPicker::is_clear(int index) const {
   const Candidate& candidate = waiting_[index];
   const Upstroke& previous = candidate.previous < 0 ? last_beat_ : waiting_[candidate.previous];
   const double phase = (candidate.at_s - previous.at_s) / period_s_;
-  return phase > kClearPhase + 0.17 * noise && (noise < 0.5 || phase < 1.15) &&
-         without_echo(candidate, previous) > kClearShare * usual_strength_;
+  return phase > kClearPhase + 0.17 * noise_ && (noise_ < 0.5 || phase < 1.15) &&
+         candidate.strength - echo(candidate, previous) > kClearShare * usual_strength_;
 }
 
 void BeatPicker::decide(double now_s, const Outlook& outlook, bool at_end,
                         std::vector<Upstroke>& beats) {
   if (waiting_.empty()) return;
+  noise_ = outlook.noise;
   const bool guided = !std::isnan(outlook.period_s);
   period_s_ = guided ? outlook.period_s : surveyed_period_s_;
   spread_ = std::hypot(kLeastSpread, guided ? 0 : surveyed_spread_);
@@ -142,7 +156,7 @@ void BeatPicker::decide(double now_s, const Outlook& outlook, bool at_end,
   const double patience_s = std::isnan(period_s_) ? 2.5 : kPatiencePeriods * period_s_;
   const auto is_settled = [&](int index) {
     if (at_end) return waiting_[index].strength > kStrongShare * usual_strength_;
-    return now_s - waiting_[index].at_s > patience_s || is_clear(index, outlook.noise);
+    return now_s - waiting_[index].at_s > patience_s || is_clear(index);
   };
   while (end >= 0 && !is_settled(end)) end = waiting_[end].previous;
   if (end < 0) return;

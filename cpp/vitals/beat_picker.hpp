@@ -24,7 +24,7 @@ class BeatPicker {
   void decide(double now_s, const Outlook& outlook, bool at_end, std::vector<Upstroke>& beats);
 
  private:
-  static constexpr std::size_t kEchoSlots = 30;
+  static constexpr std::size_t kEchoSlots = 26;
 
   struct Candidate : Upstroke {
     double score = 0;
@@ -34,9 +34,9 @@ class BeatPicker {
   void survey();
   double evidence(const Upstroke& upstroke, const Upstroke& previous) const;
   double rhythm_cost(double interval_s) const;
-  double without_echo(const Upstroke& upstroke, const Upstroke& previous) const;
+  double echo(const Upstroke& upstroke, const Upstroke& previous) const;
   int best_ending(double now_s);
-  bool is_clear(int index, double noise) const;
+  bool is_clear(int index) const;
   void take(std::size_t index);
 
   std::vector<Upstroke> recent_;
@@ -48,6 +48,7 @@ class BeatPicker {
   double surveyed_period_s_ = kUnknown;
   double surveyed_spread_ = 0;
   double period_s_ = kUnknown;
+  double noise_ = 0;
   double spread_ = 0;  // of the intervals' logarithms
   // The dicrotic wave's strength as a share of its beat's, by the time since that beat.
   std::array<double, kEchoSlots> echo_{};

@@ -12,12 +12,9 @@ class MotionGate {
   static double level_of(double motion_g) { return motion_g / (motion_g + kClosingG); }
 
   // Without one: swings far beyond the pulse's own, the more so when beats have lost their shape.
-  static double level_of(const PulseChannel& channel, Slot now) {
+  static double level_of(const PulseChannel& channel) {
     if (std::isnan(channel.usual_strength())) return 0;
-    const Wave wave = channel.wave();
-    double swing = 0;
-    for (Slot slot = now - slots_in(0.6); slot <= now - Wave::kHalfRise; ++slot)
-      swing = std::max(swing, std::abs(wave.rise(slot)));
+    const double swing = channel.swing(slots_in(0.6));
     const double latest = channel.pulses().empty() ? 0 : channel.pulses().back().cycle_likeness;
     const double allowed = 1.2 + 0.5 * ramp(latest, 0.6, 0.9);
     const double excess = std::max(0.0, swing / channel.usual_strength() - allowed);
@@ -36,7 +33,8 @@ class MotionGate {
     } else {
       const double bar = state_ == Gate::kStill ? kMovingLevel : kStillLevel;
       state_ = level_ >= bar ? Gate::kMoving : Gate::kStill;
-    }
+}
+if (state_ != Gate::kStill) moved_s_ = now_s;
   }
 
   Gate state() const { return state_; }
@@ -44,6 +42,8 @@ class MotionGate {
   bool closed() const { return state_ == Gate::kGated || state_ == Gate::kRecovering; }
   // Whether it has been gated at any time since then.
   bool gated_since(double time_s) const { return gated_s_ >= time_s; }
+
+ bool moved_since(double time_s) const { return moved_s_ >= time_s; }
 
  private:
   static constexpr double kClosingG = 0.1;
@@ -57,6 +57,7 @@ class MotionGate {
   double level_ = 0;
   double updated_s_ = kLongAgo;
   double gated_s_ = kLongAgo;
+double moved_s_ = kLongAgo;
 };
 
 }  // namespace ppg

@@ -1,4 +1,5 @@
-// Finds which way systole points: a pulse rises faster than it falls, so its slope is skewed.
+// Finds which way systole points: a pulse rises faster than it falls, and its peaks are narrower
+// than its troughs, so its slope and its height are both skewed.
 #pragma once
 
 #include "vitals/traces.hpp"
@@ -24,7 +25,12 @@ class PolarityVote {
       const Extent raw = extent_of(trace.raw, now - kWindow, now);
       if (raw.mean > kLightLevel * raw.range()) tally_ = -kLightVotes;
     }
-    tally_ += weight * (std::clamp(slope_skew(trace, now), -1.0, 1.0) - kFading * tally_);
+    // A high-pass steepens the fall, so the slope is the raw trace's.
+    const double rounding = rounding_of(trace.raw[now]);
+    const auto slope = [&](Slot slot) { return trace.raw[slot] - trace.raw[slot - 2]; };
+    const auto height = [&](Slot slot) { return trace.filtered[slot]; };
+    const double vote = skew(slope, now, rounding) + kHeightWeight * skew(height, now, rounding);
+    tally_ += weight * (vote - kFading * tally_);
     if (polarity_ == 0) polarity_ = tally_ < 0 ? -1 : 1;
     if (tally_ * polarity_ < -kFlipVotes) polarity_ = -polarity_;
   }
@@ -33,23 +39,28 @@ class PolarityVote {
   void doubt() { tally_ = std::clamp(tally_, -kFlipVotes, kFlipVotes); }
 
  private:
+  static constexpr double kHeightWeight = 0.5;
   static constexpr double kFading = 0.07;
   static constexpr double kFlipVotes = 0.7;
   static constexpr double kPriorVotes = 1.0;
   static constexpr double kLightVotes = 0.3;
   static constexpr double kLightLevel = 10;
 
-  static double slope_skew(const Trace& trace, Slot now) {
-    const double scale = extent_of(trace.filtered, now - kWindow, now).range();
-    if (!(scale > rounding_of(trace.raw[now]))) return 0;
-    double squares = 0, cubes = 0;
-    const double per_scale = 1 / scale;
-    for (Slot slot = now - kWindow + 2; slot <= now; ++slot) {
-      const double slope = (trace.filtered[slot] - trace.filtered[slot - 2]) * per_scale;
-      squares += slope * slope;
-      cubes += slope * slope * slope;
+  // Within ±1, so that no artefact outvotes the pulse.
+  template <class Value>
+  static double skew(Value&& value_at, Slot now, double rounding) {
+    double sum = 0, squares = 0, cubes = 0;
+    for (Slot slot = now - kWindow + 1; slot <= now; ++slot) {
+      const double value = value_at(slot);
+      sum += value;
+      squares += value * value;
+      cubes += value * value * value;
     }
-    return squares > 0 ? cubes * std::sqrt(kWindow / squares) / squares : 0;
+    const double mean = sum / kWindow, variance = squares / kWindow - mean * mean;
+    if (!(variance > rounding * rounding)) return 0;
+    const double third = cubes / kWindow - mean * (3 * variance + mean * mean);
+    const double skew = third / (variance * std::sqrt(variance));
+    return std::isnan(skew) ? 0 : std::clamp(skew, -1.0, 1.0);
   }
 
   int polarity_ = 0;

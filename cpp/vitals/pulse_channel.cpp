@@ -47,11 +47,20 @@ void PulseChannel::forget() {
   vote_.doubt();
 }
 
+double PulseChannel::swing(Slot slots) const {
+  const Wave wave = this->wave();
+  double swing = 0;
+  for (Slot slot = traces_.now - slots; slot <= traces_.now - Wave::kHalfRise; ++slot)
+    swing = std::max(swing, std::abs(wave.rise(slot)));
+  return swing;
+}
+
 bool PulseChannel::advance() {
   if (polarity() == 0) return false;
   const Wave wave = this->wave();
   bool found = false;
-  next_ = std::max(next_, traces_.oldest() + Wave::kHalfRise);
+  // A beat counts only if its foot was seen.
+  next_ = std::max(next_, traces_.oldest() + kUpstrokeLag + slots_in(traces_.delay_s));
   const Slot last = traces_.now - kUpstrokeLag;
   const bool catching_up = next_ < last;
   for (; next_ <= last; ++next_) {

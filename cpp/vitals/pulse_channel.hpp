@@ -34,6 +34,8 @@ class PulseChannel {
   double likeness() const { return std::tanh(found_.merit); }
   double merit() const { return found_.merit; }
   double usual_strength() const { return found_.usual_strength; }
+  // The steepest rise or fall in the last `slots`, to set beside usual_strength().
+  double swing(Slot slots) const;
   int polarity() const { return vote_.polarity(); }
   Wave wave() const { return {traces_.channels[channel_], polarity()}; }
 

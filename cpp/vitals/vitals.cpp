@@ -1,6 +1,6 @@
 #include "vitals/vitals.hpp"
 
-#include "vitals/beat_rate.hpp"
+
 
 namespace ppg {
 namespace {
@@ -8,7 +8,7 @@ namespace {
 constexpr Slot kGateSlots = 10;
 constexpr double kSwitchMerit = 0.3;
 constexpr double kSettlingS = 8;
-constexpr double kLeastShareUsed = 0.5;
+constexpr double kShakenS = 5;
 constexpr double kWeakPerfusionPct = 0.1;
 constexpr double kNoisyQuality = 0.6;
 
@@ -31,8 +31,7 @@ SignalState state_for(Reason reason) {
 
 }  // namespace
 
-Vitals::Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& accelerometer)
-    : sensor_(sensor), accelerometer_(accelerometer), contacts_(sensor.channels) {
+Vitals::Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& accelerometer, Tracks* tracks) : sensor_(sensor), accelerometer_(accelerometer), contacts_(sensor.channels), rate_(sensor.channels, tracks ? &tracks->pulse : nullptr) {
   traces_.channels.resize(sensor.channels);
   for (std::size_t channel = 0; channel < sensor.channels; ++channel) {
     channels_.emplace_back(traces_, channel);
@@ -71,7 +70,7 @@ void Vitals::add(const Input& input, std::vector<Beat>& beats) {
   }
   motion_g_ = input.motion_g;
   if (input.slot % kGateSlots == 0) {
-    gate_.update(traces_.now_s(), std::isnan(motion_g_) ? MotionGate::level_of(best(), input.slot)
+    gate_.update(traces_.now_s(), std::isnan(motion_g_) ? MotionGate::level_of(best())
                                                         : MotionGate::level_of(motion_g_));
   }
   bool found = false;
@@ -79,6 +78,10 @@ void Vitals::add(const Input& input, std::vector<Beat>& beats) {
   if (!found) return;
   choose_channel();
   report_beats(input.known_s, beats);
+}
+
+bool Vitals::shaken() const {
+  return !std::isnan(motion_g_) && gate_.moved_since(traces_.now_s() - kShakenS);
 }
 
 void Vitals::watch_contact() {
@@ -110,14 +113,16 @@ void Vitals::choose_channel() {
 }
 
 void Vitals::report_beats(double known_s, std::vector<Beat>& beats) {
-  if (!best().has_pulse() || !contacts_[best_].usable()) return;
+  if (!rate_.believes_beats(best(), shaken()) || !contacts_[best_].usable()) return;
+const double since_s = std::max(best().has_pulse() ? best().pulse_since_s() - 0.01 : kLongAgo, traces_.now_s() - (shaken() ? 2 : 12));
   const Pulses& pulses = best().pulses();
   auto pulse = pulses.end();
   while (pulse != pulses.begin() && (pulse - 1)->peak_s > reported_peak_s_ + 0.18 &&
-         (pulse - 1)->upstroke_s > std::max(best().pulse_since_s() - 0.01, traces_.now_s() - 12))
+         (pulse - 1)->upstroke_s > since_s)
     --pulse;
   for (; pulse != pulses.end(); ++pulse) {
-    Beat beat;
+    if (pulse->peak_s < reported_peak_s_ + 0.1) continue;
+Beat beat;
     beat.facts.time_s = pulse->peak_s;
     beat.facts.reported_s = known_s;
     beat.facts.channel = static_cast<std::int64_t>(best_);
@@ -144,8 +149,7 @@ void Vitals::report(Reading& reading, std::vector<Beat>& beats) {
       channels_[channel].advance();
     }
     watch_contact();
-    report_beats(reading.time_s, beats);
-  }
+}
   reading.channel = static_cast<std::int16_t>(best_);
   reading.polarity = static_cast<std::int16_t>(best().has_pulse() ? best().polarity() : 0);
   reading.contact = contacts_[best_].state();
@@ -153,27 +157,26 @@ void Vitals::report(Reading& reading, std::vector<Beat>& beats) {
   reading.motion = gate_.level();
   reading.motion_g = motion_g_;
   report_rate(reading);
-  report_others(reading);
+report_beats(reading.time_s, beats);
+report_others(reading);
   const bool moving = reading.hr_reason == Reason::kNone && gate_.closed();
   reading.state = state_for(moving ? Reason::kMotion : reading.hr_reason);
 }
 
 void Vitals::report_rate(Reading& reading) {
-  if (best().has_pulse() && contacts_[best_].usable()) {
-    const BeatRate rate = rate_from_beats(best().pulses(), traces_.now_s(), best().pulse_since_s());
-    if (rate.share_used >= kLeastShareUsed) {
-      reading.hr_bpm = rate.bpm;
-      reading.hr_source = RateSource::kBeats;
-      reading.quality = ramp(best().likeness(), 0.6, 0.98) * rate.share_used;
-    }
-  }
+  std::vector<std::size_t> usable;
+  for (std::size_t channel : searched_)
+    if (contacts_[channel].usable()) usable.push_back(channel);
+  const Accelerometer* accelerometer = std::isnan(motion_g_) ? nullptr : &accelerometer_;
+  rate_.report({traces_, best(), usable, accelerometer, shaken()}, reading);
+  for (PulseChannel& channel : channels_) channel.guide(rate_.period_s());
   if (reading.hr_source == RateSource::kNone) reading.hr_reason = reason_for_no_rate(reading);
 }
 
 Reason Vitals::reason_for_no_rate(const Reading& reading) const {
   if (reading.contact == Contact::kOff) return Reason::kNoContact;
   if (reading.contact == Contact::kSaturated) return Reason::kSaturated;
-  if (gate_.closed()) return Reason::kMotion;
+  if (gate_.closed() || shaken()) return Reason::kMotion;
   if (!(reading.time_s - wearer_.arrived_s > kSettlingS) || traces_.now < traces_.first)
     return Reason::kSettling;
   const bool beating = best().has_pulse() && !best().pulses().empty() &&

@@ -7,13 +7,20 @@
 #include "vitals/contact.hpp"
 #include "vitals/motion_gate.hpp"
 #include "vitals/oxygen.hpp"
+#include "vitals/pulse_rate.hpp"
 #include "vitals/variability.hpp"
 
 namespace ppg {
 
+// The tracks of an offline run.
+struct Tracks {
+  TrackMemory pulse, breathing;
+};
+
 class Vitals {
  public:
-  Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& accelerometer);
+  // `tracks` is null in a live run.
+Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& accelerometer, Tracks* tracks);
   Vitals(const Vitals&) = delete;  // the channels refer to the traces
 
   void tune(const Tuning& tuning);
@@ -44,7 +51,8 @@ class Vitals {
   };
 
   const PulseChannel& best() const { return channels_[best_]; }
-  void watch_contact();
+  bool shaken() const;
+void watch_contact();
   void choose_channel();
   void report_beats(double known_s, std::vector<Beat>& beats);
   void report_rate(Reading& reading);
@@ -60,6 +68,7 @@ class Vitals {
   std::vector<ContactWatch> contacts_;
   std::size_t best_ = 0;
   MotionGate gate_;
+PulseRate rate_;
   double motion_g_ = kUnknown;
   Wearer wearer_;
   double reported_peak_s_ = kLongAgo;

@@ -1,0 +1,63 @@
+#include "vitals/pulse_rate.hpp"
+
+#include "vitals/beat_rate.hpp"
+
+namespace ppg {
+namespace {
+
+constexpr double kLeastShareUsed = 0.5;
+constexpr double kCleanLikeness = 0.92;
+constexpr double kCleanShare = 0.8;
+constexpr double kAgreeingShare = 0.08;
+constexpr double kExactShare = 0.02;
+constexpr double kExactLikeness = 0.9;
+constexpr double kLeastSpectrumS = 3.5;
+constexpr double kSilentShare = 0.25;
+constexpr double kTrackerQuality = 0.6;
+
+// The spectrum's window still holds the pulse for some seconds after it has stopped.
+bool has_gone_silent(const PulseRate::Scene& scene) {
+  return scene.best.swing(slots_in(2.5)) < kSilentShare * scene.best.usual_strength();
+}
+
+}  // namespace
+
+void PulseRate::report(const Scene& scene, Reading& reading) {
+  const PulseChannel& best = scene.best;
+  const double since_s = best.has_pulse() ? best.pulse_since_s() : kLongAgo;
+  const BeatRate beats = rate_from_beats(best.pulses(), scene.traces.now_s(), since_s);
+  const bool counted = best.has_pulse() && beats.share_used >= kLeastShareUsed;
+  const bool clean = counted && best.likeness() > kCleanLikeness && beats.share_used > kCleanShare;
+
+  if (clean && !scene.shaken) {
+    tracker_.anchor(scene.traces.now_s(), beats.bpm);
+  } else if (scene.traces.age_s() > kLeastSpectrumS && !scene.usable.empty()) {
+    tracker_.update(scene.traces, scene.usable, scene.accelerometer);
+  }
+  if (scene.usable.empty() || (!counted && has_gone_silent(scene))) tracker_.unlock();
+  const RateTracker::Track& track = tracker_.track();
+  reading.tracked_bpm = track.bpm;
+  reading.tracker_confidence = track.confidence;
+
+  const double disagreement = track.locked ? std::abs(beats.bpm / track.bpm - 1) : kUnknown;
+  const bool agreed = disagreement < kAgreeingShare;
+  const bool off_cadence = counted && !tracker_.is_cadence(beats.bpm) && !tracker_.is_cadence(2 * beats.bpm);
+  bool from_beats = counted && (clean || agreed || !track.sure);
+  if (scene.shaken) {
+    from_beats = (counted && disagreement < kExactShare && best.likeness() > kExactLikeness) ||
+                 (clean && off_cadence && !track.sure);
+  }
+  beats_confirmed_ = from_beats || (track.sure && (scene.shaken ? agreed && counted : true));
+
+  if (from_beats) {
+    reading.hr_bpm = beats.bpm;
+    reading.hr_source = RateSource::kBeats;
+    reading.quality = ramp(best.likeness(), 0.6, 0.98) * beats.share_used;
+  } else if (track.sure) {
+    reading.hr_bpm = track.bpm;
+    reading.hr_source = RateSource::kTracker;
+    reading.quality = kTrackerQuality * track.confidence;
+  }
+}
+
+}  // namespace ppg

@@ -1,0 +1,37 @@
+// The pulse rate to show: from beats where they are sound, else from the tracker, else none.
+#pragma once
+
+#include "vitals/pulse_channel.hpp"
+#include "vitals/rate_tracker.hpp"
+#include "vitals/records.hpp"
+
+namespace ppg {
+
+class PulseRate {
+ public:
+  struct Scene {
+    const Traces& traces;
+    const PulseChannel& best;
+    std::span<const std::size_t> usable;  // the channels that may hold a pulse now
+    const Accelerometer* accelerometer;   // null without one
+    bool shaken;                          // whether it has felt motion in the last 8 s
+  };
+
+  PulseRate(std::size_t channels, TrackMemory* memory) : tracker_(channels, memory) {}
+
+  // Once a second. Fills the rate, its source, the quality and the tracker's fields.
+  void report(const Scene& scene, Reading& reading);
+
+  // Whether the best channel's beats are the pulse, and not steps or noise.
+  bool believes_beats(const PulseChannel& best, bool shaken) const {
+    return beats_confirmed_ || (best.has_pulse() && !shaken);
+  }
+  // The period to look for beats at, or NaN.
+  double period_s() const { return tracker_.track().locked ? 60 / tracker_.track().bpm : kUnknown; }
+
+ private:
+  RateTracker tracker_;
+  bool beats_confirmed_ = false;
+};
+
+}  // namespace ppg
