@@ -90,7 +90,7 @@ class Pipeline final : private GridSink {
   std::unique_ptr<Vitals> vitals_;
 
   std::unique_ptr<Memory> memory_;
-std::unique_ptr<Tracks> tracks_;
+  std::unique_ptr<Tracks> tracks_;
   std::unique_ptr<Hindsight> hindsight_;
 };
 

@@ -40,7 +40,8 @@ Stretch high_passed(Slot end, Value&& value_at) {
 double dot(const Window& a, const Window& b) {
   std::array<float, 8> sums{};
   for (std::size_t at = 0; at < kLength; at += sums.size())
-    for (std::size_t lane = 0; lane < sums.size(); ++lane) sums[lane] += a[at + lane] * b[at + lane];
+    for (std::size_t lane = 0; lane < sums.size(); ++lane)
+      sums[lane] += a[at + lane] * b[at + lane];
   double total = 0;
   for (float sum : sums) total += sum;
   return total;
@@ -140,7 +141,8 @@ void MotionCanceller::weigh(const Traces& traces, Slot end) {
 void MotionCanceller::read_motion(const Accelerometer& accelerometer, Slot end) {
   double power = 0;
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    const Stretch stretch = high_passed(end, [&](Slot slot) { return accelerometer.at(slot)[axis]; });
+    const Stretch stretch =
+        high_passed(end, [&](Slot slot) { return accelerometer.at(slot)[axis]; });
     for (std::size_t at = 0; at < kLength; ++at) power += square(stretch[kWarmUp + at]);
     for (std::size_t lag = 0; lag < kLags; ++lag) {
       const double* lagged = &stretch[kWarmUp + kLagStep - lag * kLagStep];

@@ -33,8 +33,8 @@ class MotionGate {
     } else {
       const double bar = state_ == Gate::kStill ? kMovingLevel : kStillLevel;
       state_ = level_ >= bar ? Gate::kMoving : Gate::kStill;
-}
-if (state_ != Gate::kStill) moved_s_ = now_s;
+    }
+    if (state_ != Gate::kStill) moved_s_ = now_s;
   }
 
   Gate state() const { return state_; }
@@ -43,7 +43,7 @@ if (state_ != Gate::kStill) moved_s_ = now_s;
   // Whether it has been gated at any time since then.
   bool gated_since(double time_s) const { return gated_s_ >= time_s; }
 
- bool moved_since(double time_s) const { return moved_s_ >= time_s; }
+  bool moved_since(double time_s) const { return moved_s_ >= time_s; }
 
  private:
   static constexpr double kClosingG = 0.1;
@@ -57,7 +57,7 @@ if (state_ != Gate::kStill) moved_s_ = now_s;
   double level_ = 0;
   double updated_s_ = kLongAgo;
   double gated_s_ = kLongAgo;
-double moved_s_ = kLongAgo;
+  double moved_s_ = kLongAgo;
 };
 
 }  // namespace ppg

@@ -41,7 +41,8 @@ void PulseRate::report(const Scene& scene, Reading& reading) {
 
   const double disagreement = track.locked ? std::abs(beats.bpm / track.bpm - 1) : kUnknown;
   const bool agreed = disagreement < kAgreeingShare;
-  const bool off_cadence = counted && !tracker_.is_cadence(beats.bpm) && !tracker_.is_cadence(2 * beats.bpm);
+  const bool off_cadence =
+      counted && !tracker_.is_cadence(beats.bpm) && !tracker_.is_cadence(2 * beats.bpm);
   bool from_beats = counted && (clean || agreed || !track.sure);
   if (scene.shaken) {
     from_beats = (counted && disagreement < kExactShare && best.likeness() > kExactLikeness) ||

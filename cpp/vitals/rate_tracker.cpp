@@ -45,7 +45,8 @@ double height_at(std::span<const float> powers, std::size_t bin) {
 }
 
 std::size_t highest_near(std::span<const float> powers, std::size_t bin) {
-  return static_cast<std::size_t>(std::max_element(&powers[bin - 1], &powers[bin + 2]) - &powers[0]);
+  return static_cast<std::size_t>(std::max_element(&powers[bin - 1], &powers[bin + 2]) -
+                                  &powers[0]);
 }
 
 }  // namespace
@@ -128,7 +129,8 @@ void RateTracker::score_rates() {
   double total = 0;
   for (std::size_t rate = 0; rate < kRateBins; ++rate) {
     const std::size_t bin = kFirstBin + rate;
-    const double own = scale * damped[bin], harmonic = scale * damped[highest_near(damped, 2 * bin)];
+    const double own = scale * damped[bin],
+                 harmonic = scale * damped[highest_near(damped, 2 * bin)];
     total += likelihood_[rate] = static_cast<float>(
         own + kHarmonicCredit * std::sqrt(own * harmonic) + kHiddenCredit * (1 - passed[bin]));
   }
@@ -157,7 +159,8 @@ double RateTracker::cadence_at(std::size_t bin) const {
     return (height_at(motion_, at) - 1) * motion_[at] / (motion_[at] + 0.02);
   };
   const std::size_t half = highest_near(motion_, bin / 2);
-  const double height = std::max(line(highest_near(motion_, bin)), line(half) * std::sqrt(motion_[half]));
+  const double height =
+      std::max(line(highest_near(motion_, bin)), line(half) * std::sqrt(motion_[half]));
   const double excess = square(square(motion_share_ * std::max(0.0, height) / kCadenceHeight));
   return excess / (1 + excess);
 }
@@ -172,8 +175,11 @@ bool RateTracker::is_cadence(double bpm) const {
 void RateTracker::weigh_evidence(double previous_bpm) {
   const auto bin = static_cast<std::size_t>(track_.bpm / kBpmPerBin + 0.5);
   const double harmonic = std::max(0.0, height_at(pulse_, highest_near(pulse_, 2 * bin)) - 1.5);
-  const bool too_slow = track_.bpm < kSlowestBpm + kLeastBpmPerG * std::min(1.0, canceller_.motion_g());
-  const double height = too_slow && canceller_.motion_g() > kHalfMotionG ? 0 : height_at(pulse_, bin) + kHarmonicMerit * harmonic;
+  const bool too_slow =
+      track_.bpm < kSlowestBpm + kLeastBpmPerG * std::min(1.0, canceller_.motion_g());
+  const double height = too_slow && canceller_.motion_g() > kHalfMotionG
+                            ? 0
+                            : height_at(pulse_, bin) + kHarmonicMerit * harmonic;
   const double merit = std::log(std::max(0.5, height));
   const double cadence = motion_share_ > 0 ? cadence_at(bin) : 0;
 

@@ -1,7 +1,5 @@
 #include "vitals/vitals.hpp"
 
-
-
 namespace ppg {
 namespace {
 
@@ -31,7 +29,12 @@ SignalState state_for(Reason reason) {
 
 }  // namespace
 
-Vitals::Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& accelerometer, Tracks* tracks) : sensor_(sensor), accelerometer_(accelerometer), contacts_(sensor.channels), rate_(sensor.channels, tracks ? &tracks->pulse : nullptr) {
+Vitals::Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& accelerometer,
+               Tracks* tracks)
+    : sensor_(sensor),
+      accelerometer_(accelerometer),
+      contacts_(sensor.channels),
+      rate_(sensor.channels, tracks ? &tracks->pulse : nullptr) {
   traces_.channels.resize(sensor.channels);
   for (std::size_t channel = 0; channel < sensor.channels; ++channel) {
     channels_.emplace_back(traces_, channel);
@@ -114,7 +117,8 @@ void Vitals::choose_channel() {
 
 void Vitals::report_beats(double known_s, std::vector<Beat>& beats) {
   if (!rate_.believes_beats(best(), shaken()) || !contacts_[best_].usable()) return;
-const double since_s = std::max(best().has_pulse() ? best().pulse_since_s() - 0.01 : kLongAgo, traces_.now_s() - (shaken() ? 2 : 12));
+  const double since_s = std::max(best().has_pulse() ? best().pulse_since_s() - 0.01 : kLongAgo,
+                                  traces_.now_s() - (shaken() ? 2 : 12));
   const Pulses& pulses = best().pulses();
   auto pulse = pulses.end();
   while (pulse != pulses.begin() && (pulse - 1)->peak_s > reported_peak_s_ + 0.18 &&
@@ -122,7 +126,7 @@ const double since_s = std::max(best().has_pulse() ? best().pulse_since_s() - 0.
     --pulse;
   for (; pulse != pulses.end(); ++pulse) {
     if (pulse->peak_s < reported_peak_s_ + 0.1) continue;
-Beat beat;
+    Beat beat;
     beat.facts.time_s = pulse->peak_s;
     beat.facts.reported_s = known_s;
     beat.facts.channel = static_cast<std::int64_t>(best_);
@@ -149,7 +153,7 @@ void Vitals::report(Reading& reading, std::vector<Beat>& beats) {
       channels_[channel].advance();
     }
     watch_contact();
-}
+  }
   reading.channel = static_cast<std::int16_t>(best_);
   reading.polarity = static_cast<std::int16_t>(best().has_pulse() ? best().polarity() : 0);
   reading.contact = contacts_[best_].state();
@@ -157,8 +161,8 @@ void Vitals::report(Reading& reading, std::vector<Beat>& beats) {
   reading.motion = gate_.level();
   reading.motion_g = motion_g_;
   report_rate(reading);
-report_beats(reading.time_s, beats);
-report_others(reading);
+  report_beats(reading.time_s, beats);
+  report_others(reading);
   const bool moving = reading.hr_reason == Reason::kNone && gate_.closed();
   reading.state = state_for(moving ? Reason::kMotion : reading.hr_reason);
 }

@@ -20,7 +20,8 @@ struct Tracks {
 class Vitals {
  public:
   // `tracks` is null in a live run.
-Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& accelerometer, Tracks* tracks);
+  Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& accelerometer,
+         Tracks* tracks);
   Vitals(const Vitals&) = delete;  // the channels refer to the traces
 
   void tune(const Tuning& tuning);
@@ -52,7 +53,7 @@ Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& accelero
 
   const PulseChannel& best() const { return channels_[best_]; }
   bool shaken() const;
-void watch_contact();
+  void watch_contact();
   void choose_channel();
   void report_beats(double known_s, std::vector<Beat>& beats);
   void report_rate(Reading& reading);
@@ -68,7 +69,7 @@ void watch_contact();
   std::vector<ContactWatch> contacts_;
   std::size_t best_ = 0;
   MotionGate gate_;
-PulseRate rate_;
+  PulseRate rate_;
   double motion_g_ = kUnknown;
   Wearer wearer_;
   double reported_peak_s_ = kLongAgo;
