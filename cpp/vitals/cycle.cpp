@@ -21,6 +21,7 @@ Slot foot_before(const Wave& wave, double upstroke_s, double delay_s, double int
 
 Cycle::Cycle(const Traces& traces, const Wave& wave, const Pulse& pulse)
     : traces_(traces),
+      interval_s_(pulse.interval_s),
       from_(
           foot_before(wave, pulse.upstroke_s - pulse.interval_s, traces.delay_s, pulse.interval_s)),
       to_(foot_before(wave, pulse.upstroke_s, traces.delay_s, pulse.interval_s)) {
@@ -85,6 +86,13 @@ void Cycle::describe(Beat& beat, int polarity) const {
     if (shape[index] > 0) rebound = std::max(rebound, shape[index] - trough);
   }
   beat.facts.notch_depth = rebound / height;
+}
+
+BreathMarks::Marks Cycle::breath_marks(const Beat& beat, int polarity) const {
+  const Series& raw = traces_.channels[beat.facts.channel].raw;
+  const Extent cycle = extent_of(raw, from_, to_ - 1);
+  const double peak = polarity > 0 ? cycle.highest : cycle.lowest;
+  return {cycle.mean, peak, raw[from_], peak - raw[from_], interval_s_, beat.facts.width_ms};
 }
 
 }  // namespace ppg

@@ -1,6 +1,7 @@
 // One whole cycle of the raw traces, from foot to foot, and what can be measured on it.
 #pragma once
 
+#include "vitals/breath_marks.hpp"
 #include "vitals/pulse.hpp"
 #include "vitals/records.hpp"
 #include "vitals/upstrokes.hpp"
@@ -26,9 +27,12 @@ class Cycle {
 
   // Fills the shape fields and every channel's AC and DC.
   void describe(Beat& beat, int polarity) const;
+  // `beat` has been described.
+  BreathMarks::Marks breath_marks(const Beat& beat, int polarity) const;
 
  private:
   const Traces& traces_;
+  double interval_s_;
   Slot from_, to_;
 };
 

@@ -1,6 +1,6 @@
 #include "vitals/motion_canceller.hpp"
 
-#include <numbers>
+#include "vitals/high_pass.hpp"
 
 namespace ppg {
 namespace {
@@ -19,20 +19,14 @@ constexpr double kNoiseG = 0.005;
 
 using Stretch = std::array<double, kWarmUp + kLength + kLagStep>;
 
-// A second-order Butterworth high-pass over value_at(slot), up to a lag step beyond `end`.
+// High-passes value_at(slot), up to a lag step beyond `end`.
 template <class Value>
 Stretch high_passed(Slot end, Value&& value_at) {
-  const double k = std::tan(std::numbers::pi * kCornerHz / MotionCanceller::kRateHz);
-  const double gain = 1 / (1 + std::numbers::sqrt2 * k + k * k);
-  const double a1 = 2 * (k * k - 1) * gain, a2 = (1 - std::numbers::sqrt2 * k + k * k) * gain;
+  HighPass filter(kCornerHz, MotionCanceller::kRateHz);
   Slot slot = end + 1 - static_cast<Slot>(kWarmUp + kLength);
-  double x1 = value_at(slot), x2 = x1, y1 = 0, y2 = 0;
+  filter.prime(value_at(slot));
   Stretch stretch;
-  for (double& y : stretch) {
-    const double x = value_at(slot++);
-    y = gain * ((x - x1) - (x1 - x2)) - a2 * y2 - a1 * y1;
-    x2 = x1, x1 = x, y2 = y1, y1 = y;
-  }
+  for (double& y : stretch) y = filter.step(value_at(slot++));
   return stretch;
 }
 

@@ -102,9 +102,8 @@ void RateFilter::update(double time_s, std::span<const float> likelihood) {
 }
 
 double RateFilter::mass_near_peak(std::size_t reach) const {
-  const float* belief = belief_.data();
-  return std::accumulate(belief + (peak_ - std::min(peak_, reach)),
-                         belief + std::min(belief_.size(), peak_ + reach + 1), 0.0);
+  const auto [from, to] = around_peak(reach);
+  return std::accumulate(belief_.data() + from, belief_.data() + to, 0.0);
 }
 
 }  // namespace ppg

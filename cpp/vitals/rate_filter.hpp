@@ -2,9 +2,11 @@
 // live use, and by Viterbi over a whole recording for offline use.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace ppg {
@@ -47,7 +49,11 @@ class RateFilter {
 
   std::span<const float> belief() const { return belief_; }
   std::size_t peak() const { return peak_; }
-  // The belief within `reach` bins of its peak.
+  // The first bin within `reach` of the peak, and the one after the last.
+  std::pair<std::size_t, std::size_t> around_peak(std::size_t reach) const {
+    return {peak_ - std::min(peak_, reach), std::min(belief_.size(), peak_ + reach + 1)};
+  }
+  // The belief in those bins.
   double mass_near_peak(std::size_t reach) const;
 
  private:

@@ -142,8 +142,7 @@ void RateTracker::score_rates() {
 
 // The belief lags a changing rate, so the spectrum's own peak has the last word.
 double RateTracker::refined_bpm() const {
-  const std::size_t from = filter_.peak() - std::min(filter_.peak(), kPeakBins);
-  const std::size_t to = std::min(kRateBins, filter_.peak() + kPeakBins + 1);
+  const auto [from, to] = filter_.around_peak(kPeakBins);
   double total = 0, moment = 0;
   for (std::size_t rate = from; rate < to; ++rate) {
     const double weight = filter_.belief()[rate] * square(square(pulse_[kFirstBin + rate]));

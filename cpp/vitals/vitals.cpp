@@ -34,7 +34,8 @@ Vitals::Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& 
     : sensor_(sensor),
       accelerometer_(accelerometer),
       contacts_(sensor.channels),
-      rate_(sensor.channels, tracks ? &tracks->pulse : nullptr) {
+      rate_(sensor.channels, tracks ? &tracks->pulse : nullptr),
+      breathing_track_(tracks ? &tracks->breathing : nullptr) {
   traces_.channels.resize(sensor.channels);
   for (std::size_t channel = 0; channel < sensor.channels; ++channel) {
     channels_.emplace_back(traces_, channel);
@@ -98,8 +99,7 @@ void Vitals::watch_contact() {
   }
   choose_channel();
   if (was_worn && contacts_[best_].usable()) return;
-  wearer_ = {};
-  wearer_.arrived_s = traces_.now_s();
+  wearer_ = {breathing_track_, traces_.now_s()};
 }
 
 void Vitals::choose_channel() {
@@ -112,6 +112,7 @@ void Vitals::choose_channel() {
     if (worth(channel) <= best_worth) continue;
     best_worth = worth(channel);
     best_ = channel;
+    wearer_.breathing.marks().interrupt();
   }
 }
 
@@ -140,6 +141,9 @@ void Vitals::report_beats(double known_s, std::vector<Beat>& beats) {
       const Cycle cycle(traces_, best().wave(), *pulse);
       cycle.describe(beat, best().polarity());
       wearer_.oximeter.add(cycle, beat, tuning_);
+      if (!std::isnan(beat.facts.width_ms))
+        wearer_.breathing.marks().add(cycle.middle_s(),
+                                      cycle.breath_marks(beat, best().polarity()));
     }
     reported_peak_s_ = pulse->peak_s;
     beats.push_back(beat);
@@ -202,7 +206,7 @@ void Vitals::report_others(Reading& reading) {
   reading.perfusion_pct = wearer_.oximeter.perfusion_pct(reading.time_s);
   if (paired) reading.spo2_reason = wearer_.oximeter.report(reading, tuning_);
   reading.prv_reason = wearer_.variability.report(reading);
-  reading.resp_reason = Reason::kNoRhythm;
+  reading.resp_reason = wearer_.breathing.report(reading);
   if (reading.contact == Contact::kSlipping) {
     reading.quality_reason = Reason::kSlipping;
   } else if (reading.perfusion_pct < kWeakPerfusionPct) {

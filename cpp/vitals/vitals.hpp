@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "vitals/accelerometer.hpp"
+#include "vitals/breathing.hpp"
 #include "vitals/contact.hpp"
 #include "vitals/motion_gate.hpp"
 #include "vitals/oxygen.hpp"
@@ -46,9 +47,13 @@ class Vitals {
  private:
   // What is known of the person on the sensor.
   struct Wearer {
+    Wearer(TrackMemory* breathing_track, double now_s)
+        : breathing(breathing_track), arrived_s(now_s) {}
+
     Variability variability;
     Oximeter oximeter;
-    double arrived_s = kLongAgo;
+    Breathing breathing;
+    double arrived_s;
   };
 
   const PulseChannel& best() const { return channels_[best_]; }
@@ -71,7 +76,8 @@ class Vitals {
   MotionGate gate_;
   PulseRate rate_;
   double motion_g_ = kUnknown;
-  Wearer wearer_;
+  TrackMemory* breathing_track_;
+  Wearer wearer_{breathing_track_, kLongAgo};
   double reported_peak_s_ = kLongAgo;
 };
 
