@@ -13,7 +13,7 @@ from ppgmonitor.model import Array
 _TAPS_PER_OUTPUT = 12
 _CUTOFF_SHARE = 0.3  # of the output rate: flat to a tenth of it, 80 dB down from half of it
 _KAISER_BETA = 8.0
-_CARRIER_WIDTH_HZ = 30.0
+CARRIER_WIDTH_HZ = 30.0
 _CARRIER_SHARE = 0.5  # of all the power above the lowest carrier
 _CARRIER_OVER_PULSE = 0.25
 _FAINTEST_SHARE = 0.02  # of all the power, or a harmonic of the hum would do
@@ -26,10 +26,10 @@ def find_carrier_hz(sound: Array, rate_hz: float) -> float | None:
     frequencies_hz = np.fft.rfftfreq(len(sound), 1 / rate_hz)
     is_high = frequencies_hz >= LOWEST_CARRIER_HZ
     peak_hz = frequencies_hz[np.argmax(power * is_high)]
-    is_near = is_high & (np.abs(frequencies_hz - peak_hz) <= _CARRIER_WIDTH_HZ)
+    is_near = is_high & (np.abs(frequencies_hz - peak_hz) <= CARRIER_WIDTH_HZ)
     tone = power[is_near].sum()
     # Mains hum lies between the two, and counts for neither.
-    slow = power[frequencies_hz <= _CARRIER_WIDTH_HZ].sum()
+    slow = power[frequencies_hz <= CARRIER_WIDTH_HZ].sum()
     if tone <= max(_CARRIER_SHARE * power[is_high].sum(), _CARRIER_OVER_PULSE * slow):
         return None
     if tone < _FAINTEST_SHARE * power.sum():

@@ -15,13 +15,20 @@ from typing import Any
 import numpy as np
 
 from ppgmonitor.devices import portaudio
+from ppgmonitor.devices.console import Console
 from ppgmonitor.devices.errors import LinkError, UnavailableError
 from ppgmonitor.devices.transports.mailbox import Mailbox
 from ppgmonitor.model import Array, InputError
 
 _BLOCK_S = 0.02
+_LATENCY_S = 0.2  # room for the moments when Python is busy elsewhere
 _WAITING_BLOCKS = 500
+# A virtual input, such as ALSA's file plugin, delivers as fast as it is read. It is held to this
+# many times real time, so that nothing of it is lost. A real card gets that fast only to catch up.
+_FASTEST_PACE = 4
+_ANY_CHANNELS = 128
 _TONE_LEVEL = 0.5
+_HIGHEST_TONE_SHARE = 0.48  # of the card's rate
 _CARD_NUMBER = re.compile(r" \(hw:\d+,\d+\)$")  # ALSA's, which may change with each plugging in
 
 
@@ -49,7 +56,7 @@ def list_inputs() -> list[SoundInput]:
         SoundInput(
             card["index"],
             _lasting_name(card["name"], names),
-            min(card["max_input_channels"], 2),
+            _channels_of(card["max_input_channels"]),
             card["default_samplerate"],
             card["index"] == default,
             card["max_output_channels"] > 0,
@@ -58,6 +65,11 @@ def list_inputs() -> list[SoundInput]:
         if card["max_input_channels"] > 0
     ]
     return sorted(inputs, key=lambda found: not found.is_default)
+
+
+def _channels_of(offered: int) -> int:
+    """An ALSA plugin that takes any number has none of its own, and gives mono best."""
+    return 1 if offered >= _ANY_CHANNELS else min(offered, 2)
 
 
 def _lasting_name(name: str, names: set[str]) -> str:
@@ -88,11 +100,15 @@ class Capture:
     def __init__(self, name: str) -> None:
         self._name = name
         self._blocks: Mailbox[tuple[float, Array]] = Mailbox(_WAITING_BLOCKS)
+        self._due_s = 0.0
         self.finished = threading.Event()  # the only sign that the card is gone
 
     def on_block(self, block: Any, _count: int, _time: Any, status: Any) -> None:
-        item = (time.monotonic(), block.astype(np.float64))
-        self._blocks.put(item, after_loss=bool(status.input_overflow))
+        now_s = time.monotonic()
+        self._blocks.put((now_s, block.astype(np.float64)), after_loss=bool(status.input_overflow))
+        self._due_s = max(self._due_s, now_s - _LATENCY_S) + _BLOCK_S / _FASTEST_PACE
+        if self._due_s > now_s:
+            time.sleep(self._due_s - now_s)
 
     def take(self) -> tuple[float, Array | None, bool]:
         """Return when a block came, the block (n, channels), and whether sound was lost before."""
@@ -104,22 +120,29 @@ class Capture:
 
 
 @contextmanager
-def capturing(wanted: str, tone_hz: float | None) -> Iterator[tuple[SoundInput, Capture]]:
+def capturing(
+    wanted: str, tone_hz: float | None, console: Console
+) -> Iterator[tuple[SoundInput, Capture]]:
     """Open an input and, for a sensor whose light the card drives, play its carrier."""
     with ExitStack() as stack:
         with portaudio.PORTAUDIO_LOCK:
             card = find_input(wanted)
+            if tone_hz and tone_hz > (highest_hz := _HIGHEST_TONE_SHARE * card.rate_hz):
+                raise InputError(f"'{card.name}' takes carriers up to {highest_hz:.0f} Hz")
             stack.enter_context(portaudio.in_use())
             sounddevice, capture = portaudio.load_sounddevice(), Capture(card.name)
             try:
                 _start(stack, sounddevice.InputStream(**_input_settings(card, capture)))
-                if tone_hz:
-                    _start(stack, sounddevice.OutputStream(**_tone_settings(card, tone_hz)))
             except sounddevice.PortAudioError as error:
                 raise UnavailableError(
                     f"The sound card '{card.name}' cannot be opened; close other programs that "
                     "use it, and allow this one to use the microphone."
                 ) from error
+            try:
+                if tone_hz:
+                    _start(stack, sounddevice.OutputStream(**_tone_settings(card, tone_hz)))
+            except sounddevice.PortAudioError:
+                console.note("the carrier cannot be played, so the sensor has to make its own")
         yield card, capture
 
 
@@ -129,7 +152,7 @@ def _input_settings(card: SoundInput, capture: Capture) -> dict[str, Any]:
         "channels": card.channels,
         "samplerate": card.rate_hz,
         "blocksize": round(card.rate_hz * _BLOCK_S),
-        "latency": 0.2,  # room for the moments when Python is busy elsewhere
+        "latency": _LATENCY_S,
         "callback": capture.on_block,
         "finished_callback": capture.finished.set,
     }
@@ -148,7 +171,7 @@ def _tone_settings(card: SoundInput, tone_hz: float) -> dict[str, Any]:
         "channels": 1,
         "samplerate": card.rate_hz,
         "blocksize": size,
-        "latency": 0.2,
+        "latency": _LATENCY_S,
         "callback": play,
     }
 
