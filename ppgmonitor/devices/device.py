@@ -20,7 +20,7 @@ from ppgmonitor.devices.stream_builder import StreamBuilder
 from ppgmonitor.model import InputError, LinkState, LinkStatus, SourceEvent
 
 FIRST_RETRY_S = 0.25
-LONGEST_RETRY_S = 4.0
+LONGEST_RETRY_S = 2.0
 _STOP_WAIT_S = 0.2
 _RELEASE_WAIT_S = 6.0
 

@@ -25,7 +25,9 @@ class Selection:
     def in_layout(self, layout: Layout) -> Selection:
         """Find the same columns again after a reconnection."""
         names = tuple(column.name for column in layout.columns)
-        if names == self.names:
+        # A sketch prints its header once, and any one link may have missed it.
+        is_unnamed = len(names) == len(self.names) and not (any(names) and any(self.names))
+        if names == self.names or is_unnamed:
             return self
         wanted = [self.names[i] for i in (*self.columns, *self.axes)]
         if not wanted or not all(name and name in names for name in wanted):

@@ -10,6 +10,7 @@ from ppgmonitor.devices.number_pacer import NumberPacer
 from ppgmonitor.devices.options import DeviceOptions
 from ppgmonitor.devices.rate_finder import RateFinder, grid_rate_hz, settled_rate_hz
 from ppgmonitor.devices.reports import (
+    UNTIMED,
     Arrival,
     Facts,
     Interrupted,
@@ -42,6 +43,7 @@ class StreamBuilder:
         self._timeline = Timeline()
         self._stamper: Stamper | None = None
         self._numbers = NumberPacer()
+        self._has_readings = False
 
     def interrupt(self) -> None:
         """Data was lost for an unknown time."""
@@ -127,6 +129,9 @@ class StreamBuilder:
         for report in arrival.reports:
             if isinstance(report, DeviceReading | Temperature):
                 self._numbers.add(report)
+                self._has_readings |= isinstance(report, DeviceReading)
+                if self._stamper is None and not self._has_readings:
+                    self._numbers.add(DeviceReading(UNTIMED))  # a thermometer: there is no pulse
         has_time = self._stamper is None or self._timeline.offset_s is not None
         if has_time and self._numbers.has_waiting:
             yield from self._numbers.due(self._timeline.at(arrival.time_s))

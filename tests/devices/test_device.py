@@ -164,7 +164,7 @@ def test_retries_back_off_and_start_afresh_after_data(play, monkeypatch):
     monkeypatch.setattr(threading.Event, "wait", note_wait)
     monkeypatch.setattr(device, "FIRST_RETRY_S", 0.5)
     play(*[[LinkError("")]] * 5, [*opening(), *data(4), LinkError("")], [LinkError("")])
-    assert waits_s[:7] == [0.5, 1, 2, 4, 4, 0.5, 1]
+    assert waits_s[:7] == [0.5, 1, 2, 2, 2, 0.5, 1]
 
 
 def test_a_missing_sensor_fails_a_command_but_not_a_patient_source(play):
@@ -187,6 +187,16 @@ def test_channels_are_found_by_name_after_a_reconnection_or_not_at_all(play):
     assert turned.of(Frames)[-1].values[0].tolist() == [1, 0]
     other = play(first, opening(Layout((Channel("Pleth"),))) + data(1, columns=1))
     assert (other.status.state, "other channels" in other.status.message) == (LOST, True)
+
+
+def test_a_header_that_only_one_link_saw_changes_nothing(play):
+    log = play([*opening(), *data(4), LinkError("")], opening(Layout((Channel(""),) * 2)) + data(1))
+    assert log.states == [CONNECTING, CONNECTED, LOST, CONNECTED]
+
+
+def test_a_thermometer_alone_reports_that_it_has_no_pulse(play):
+    log = play(opening(Layout()) + [[Temperature(0, 30)]] * 30)
+    assert [reading.hr_bpm for reading in log.of(DeviceReading)] == [None] * 4
 
 
 def test_missed_samples_leave_a_hole(play):

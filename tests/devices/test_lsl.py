@@ -1,4 +1,4 @@
-"""Lab Streaming Layer, in and out. Only `visit_the_lab` touches pylsl, and never in this process."""
+"""Lab Streaming Layer, in and out. Only `visit_the_lab` touches pylsl, in another process."""
 
 import sys
 import threading

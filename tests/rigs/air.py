@@ -26,7 +26,9 @@ class Air:
         """Return what the session reports during this time."""
         known = len(self.reports)
         for _ in range(round(seconds / _STEP_S)):
-            self._time_s += _STEP_S
+            self._time_s = round(self._time_s + _STEP_S, 3)
+            if self._time_s.is_integer():
+                self._carry_out(self.session.tick(int(self._time_s)))
             for uuid, data in list(self._peripheral.packets(self._time_s)):
                 if uuid in self._subscribed and not lose(uuid, data):
                     self.notified.append((uuid, data))

@@ -9,6 +9,8 @@ from typing import Protocol
 from ppgmonitor.devices.options import DeviceOptions
 from ppgmonitor.devices.reports import Report
 
+KEEP_ALIVE_S = 4
+
 
 class StreamDecoder(Protocol):
     def feed(self, data: bytes) -> list[Report]:
@@ -33,6 +35,8 @@ class SerialProtocol:
     decoder: Callable[[], StreamDecoder]
     lines: tuple[Line, ...]
     nominal_hz: float | None = None  # tells apart protocols that frame their bytes alike
+    is_framed_loosely: bool = False  # so that other bytes can pass for its packets
+    boot_s: float = 0.0  # opening the port restarts it, and it is left in peace for this long
     wake: bytes = b""  # sent to a port that stays silent
     keep_alive: bytes = b""
     farewell: bytes = b""
@@ -84,7 +88,8 @@ class GattSession:
         """Take one value. Raises `DamagedPacketError`, or `LinkError` if the device refuses."""
         raise NotImplementedError
 
-    def keep_alive(self) -> Sequence[Write]:
+    def tick(self, elapsed_s: int) -> Sequence[Request | Report]:
+        """Called at each whole second since `begin`."""
         return ()
 
     def farewell(self) -> Sequence[Write]:

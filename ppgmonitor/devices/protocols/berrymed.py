@@ -23,7 +23,7 @@ _SELECT_BCI = b"\xe0"
 
 
 def _decoder() -> FiveByteDecoder:
-    return FiveByteDecoder(RATE_HZ, reports_unplugging=True)
+    return FiveByteDecoder(RATE_HZ, is_berrymed=True)
 
 
 def _is_other_format(data: bytes) -> bool:
@@ -43,5 +43,7 @@ class _Session(BytePipe):
         return [] if has_asked else [Write(COMMAND, _SELECT_BCI)]
 
 
-SERIAL = SerialProtocol("berrymed", "BerryMed oximeter", _decoder, (Line(115200),), RATE_HZ)
+SERIAL = SerialProtocol(
+    "berrymed", "BerryMed oximeter", _decoder, (Line(115200),), RATE_HZ, is_framed_loosely=True
+)
 BLE = BleProtocol("berrymed", "BerryMed oximeter", _Session, (NOTIFY,), name_prefixes=("BerryMed",))

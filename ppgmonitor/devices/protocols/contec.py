@@ -95,9 +95,10 @@ class V7Decoder(FramedDecoder):
 OLD = SerialProtocol(
     "cms50-old",
     "Contec CMS50 (five-byte format)",
-    lambda: FiveByteDecoder(RATE_HZ, reports_unplugging=False),
+    lambda: FiveByteDecoder(RATE_HZ, is_berrymed=False),
     (Line(19200, "O"), Line(19200)),  # the sources disagree on the parity
     RATE_HZ,
+    is_framed_loosely=True,
 )
 V7 = SerialProtocol(
     "cms50-v7",

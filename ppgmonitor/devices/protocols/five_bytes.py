@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,6 +11,8 @@ from ppgmonitor.devices.protocols.cursor import bit
 from ppgmonitor.devices.protocols.framing import FramedDecoder, Framer, pleth_layout
 from ppgmonitor.devices.reports import UNTIMED, Report
 from ppgmonitor.model import DeviceReading
+
+_TROUGH = 10  # from higher up, the wave does not reach zero in one step
 
 
 @dataclass(frozen=True)
@@ -48,16 +51,30 @@ def parse_five_bytes(packet: bytes) -> FiveBytes:
 
 
 class FiveByteDecoder(FramedDecoder):
-    def __init__(self, nominal_hz: float, *, reports_unplugging: bool) -> None:
+    def __init__(self, nominal_hz: float, *, is_berrymed: bool) -> None:
         super().__init__(five_byte_framer())
         self._pleth = pleth_layout(nominal_hz)
-        self._reports_unplugging = reports_unplugging
+        self._is_berrymed = is_berrymed
+        self._last_pleth = 0
 
     def decode(self, packets: list[bytes]) -> Iterable[Report]:
         parsed = [parse_five_bytes(packet) for packet in packets]
-        yield from self.samples(self._pleth, [(packet.pleth,) for packet in parsed])
+        yield from self.samples(self._pleth, [(self._pleth_of(packet),) for packet in parsed])
         last = parsed[-1]
-        if last.no_signal or last.no_finger or (last.unplugged and self._reports_unplugging):
+        if self._is_off(last):
             yield DeviceReading(UNTIMED, in_contact=False)
         else:
             yield DeviceReading(UNTIMED, last.pulse_bpm, last.spo2_pct, in_contact=True)
+
+    def _is_off(self, packet: FiveBytes) -> bool:
+        return packet.no_signal or packet.no_finger or (packet.unplugged and self._is_berrymed)
+
+    def _pleth_of(self, packet: FiveBytes) -> float:
+        """BerryMed marks an invalid sample with a zero, which is no part of the wave."""
+        if self._is_off(packet):
+            self._last_pleth = 0
+        elif self._is_berrymed and not packet.pleth and self._last_pleth > _TROUGH:
+            return math.nan
+        else:
+            self._last_pleth = packet.pleth
+        return packet.pleth

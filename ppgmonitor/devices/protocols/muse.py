@@ -10,6 +10,7 @@ import numpy as np
 
 from ppgmonitor.devices.errors import DamagedPacketError
 from ppgmonitor.devices.protocols.base import (
+    KEEP_ALIVE_S,
     BleProtocol,
     GattSession,
     Peer,
@@ -150,8 +151,8 @@ class MuseSession(GattSession):
             return [Battery(min(100, round(parse_telemetry(data).battery_pct)))]
         return []
 
-    def keep_alive(self) -> Sequence[Write]:
-        return [Write(CONTROL, command("k"))]
+    def tick(self, elapsed_s: int) -> Sequence[Request | Report]:
+        return [] if elapsed_s % KEEP_ALIVE_S else [Write(CONTROL, command("k"))]
 
     def farewell(self) -> Sequence[Write]:
         return [Write(CONTROL, command("h"))]

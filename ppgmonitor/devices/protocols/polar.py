@@ -41,6 +41,7 @@ _COLUMNS = (
 # PPG starts last, so that the first frames already have acceleration to go with them.
 _STREAMS = (Kind.ACCELERATION, Kind.SKIN_TEMPERATURE, Kind.PPG)
 _PREFERRED_HZ = {Kind.PPG: 135.0, Kind.ACCELERATION: 52.0, Kind.SKIN_TEMPERATURE: 1.0}
+_ANSWER_S = 5  # for a stream that the pulse can do without
 _STOPPED_BY_DEVICE = b"\x01"
 _REMEDIES: dict[int, str] = {
     Status.ON_THE_CHARGER: "take it off the charger",
@@ -57,6 +58,14 @@ def _refusal(answer: Answer) -> LinkError:
     return UnavailableError(f"The Polar sensor refuses to {what} ({reason}); {remedy}.")
 
 
+def _features_in(data: bytes) -> set[int]:
+    """If they cannot be read, asking for a stream will show whether it is there."""
+    try:
+        return parse_features(data)
+    except DamagedPacketError:
+        return {Kind.PPG, Kind.ACCELERATION, Kind.SDK_MODE}
+
+
 class PolarSession(GattSession):
     """Sends one request at a time: each answer brings on the next."""
 
@@ -65,6 +74,7 @@ class PolarSession(GattSession):
         self._has_features = False
         self._joiner = AnswerJoiner()
         self._requests: deque[bytes] = deque()  # the first awaits its answer
+        self._waited_s = 0
         self._chosen: dict[int, dict[str, float]] = {}
         self._restarted: set[int] = set()
         self._running: list[Kind] = []
@@ -79,7 +89,7 @@ class PolarSession(GattSession):
         if uuid == DATA:
             return self._on_frame(data)
         if not self._has_features:
-            return self._on_features(parse_features(data))
+            return self._on_features(_features_in(data))
         if data.startswith(_STOPPED_BY_DEVICE) and Kind.PPG in (b & TYPE_MASK for b in data[1:]):
             raise LinkError("The Polar sensor has stopped measuring; check its battery and mode.")
         answer = self._joiner.feed(data)
@@ -87,6 +97,14 @@ class PolarSession(GattSession):
             return []
         self._requests.popleft()
         return [*self._on_answer(answer), *self._next_request()]
+
+    def tick(self, elapsed_s: int) -> Sequence[Request | Report]:
+        self._waited_s += 1
+        is_optional = self._requests and self._requests[0][1] not in (Kind.PPG, Kind.SDK_MODE)
+        if not is_optional or self._waited_s < _ANSWER_S:
+            return []
+        self._requests.popleft()
+        return self._next_request()
 
     def farewell(self) -> Sequence[Write]:
         return [Write(CONTROL, request(Opcode.STOP, kind)) for kind in reversed(self._running)]
@@ -106,6 +124,7 @@ class PolarSession(GattSession):
         return bool(self._requests) and tuple(self._requests[0][:2]) == (answer.opcode, answer.kind)
 
     def _next_request(self) -> list[Write]:
+        self._waited_s = 0
         return [Write(CONTROL, self._requests[0])] if self._requests else []
 
     def _on_answer(self, answer: Answer) -> list[Report]:

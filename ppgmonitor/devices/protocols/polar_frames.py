@@ -125,6 +125,8 @@ class FrameTimes:
     def stamp(self, last_sample_ns: int, samples: Array) -> tuple[Array, Array] | None:
         """Return times and samples. The very first frame waits for the second to tell the rate."""
         last_s, before_s = last_sample_ns / 1e9, self._last_s
+        if last_s == before_s:  # the same frame again
+            return None
         self._last_s = last_s
         if before_s is not None and last_s > before_s:
             self._learn((last_s - before_s) / len(samples))

@@ -39,9 +39,12 @@ _FACTS = {sig_uuid(0x2A24): "model", sig_uuid(0x2A26): "firmware", sig_uuid(0x2A
 
 # Stored earlier, demonstration, test, calibrating, unavailable, questionable, invalid.
 _UNUSABLE_MEASUREMENT_BITS = (9, 10, 11, 12, 13, 14, 15)
-_SENSOR_FAULT_BITS = (1, 14)
+# Equipment fault, inadequate signal, no pulsation, questionable pulse, sensor fault.
+_SENSOR_FAULT_BITS = (1, 3, 7, 8, 14)
 _SENSOR_OFF_BITS = (11, 13, 15)  # not on the user, displaced, disconnected
 _KEPT_FOR_PACKETS = 4
+# These two need not notify, so they are read when they have been quiet for so many seconds.
+_POLLED_S = {TEMPERATURE: 2, BATTERY: 60}
 
 
 def _heart_reading(packet: values.HeartRate) -> DeviceReading:
@@ -74,18 +77,27 @@ class StandardServices(GattSession):
         super().__init__(peer)
         self._alone = alone
         self._others: dict[bool, tuple[DeviceReading, int]] = {}
+        self._quiet_s = {uuid: 0 for uuid in _POLLED_S if uuid in peer.characteristics}
 
     def begin(self) -> Sequence[Request | Report]:
         offered = [uuid for uuid in MEASUREMENTS if uuid in self.peer.characteristics]
+        needed = set(offered[:1] if self._alone else ()) - set(_POLLED_S)
         requests: list[Request] = [
             *(Read(uuid, optional=True) for uuid in (*_FACTS, BATTERY)),
-            *(Subscribe(uuid, optional=not self._alone or uuid != offered[0]) for uuid in offered),
+            *(Subscribe(uuid, optional=uuid not in needed) for uuid in offered),
             Subscribe(BATTERY, optional=True),
         ]
         present = [request for request in requests if request.uuid in self.peer.characteristics]
         return [Layout(), *present] if self._alone else present
 
+    def tick(self, elapsed_s: int) -> Sequence[Request | Report]:
+        self._quiet_s = {uuid: quiet_s + 1 for uuid, quiet_s in self._quiet_s.items()}
+        due = [uuid for uuid, quiet_s in self._quiet_s.items() if quiet_s == _POLLED_S[uuid]]
+        return [Read(uuid, optional=True) for uuid in due]
+
     def feed(self, uuid: str, data: bytes) -> Sequence[Request | Report]:
+        if uuid in self._quiet_s:
+            self._quiet_s[uuid] = 0
         if uuid in _FACTS:
             text = data.decode("utf-8", "replace")
             return [Facts({_FACTS[uuid]: "".join(filter(str.isprintable, text)).strip()})]

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import re
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
-from ppgmonitor.devices.protocols.base import BleProtocol, Line, SerialProtocol, within
+from ppgmonitor.devices.protocols.base import BleProtocol, Line, SerialProtocol, Write, within
 from ppgmonitor.devices.protocols.byte_pipe import BytePipe
-from ppgmonitor.devices.protocols.text_columns import TextColumns, learn_columns
-from ppgmonitor.devices.reports import UNTIMED, Damaged, Progress, Report, Samples
+from ppgmonitor.devices.protocols.text_columns import TextColumns, header_in, learn_columns
+from ppgmonitor.devices.protocols.text_rows import Rows
+from ppgmonitor.devices.reports import UNTIMED, Damaged, Progress, Report
 from ppgmonitor.model import DeviceReading, Temperature, TemperatureSite
 from ppgmonitor.model.sketch_line import (
     MAX_LINE_CHARS,
@@ -23,11 +23,15 @@ from ppgmonitor.model.sketch_line import (
 )
 
 UART_SERVICE = "6e400001-b5a3-f393-e0a9-e50e24dcca9e"
+UART_WRITE = "6e400002-b5a3-f393-e0a9-e50e24dcca9e"
 UART_NOTIFY = "6e400003-b5a3-f393-e0a9-e50e24dcca9e"
 
 # SparkFun's plotter sketch follows its banner with this many copies of one value.
 _OPENING_COPIES = 500
 _BAUD_RATES = (115200, 9600, 57600, 19200, 38400, 230400, 250000, 460800, 500000, 921600)
+_LINE_END = re.compile(rb"[\r\n]")
+_ANY_KEY = b"\n"  # SparkFun's SpO2 sketch waits for one
+_UART_WAKE = Write(UART_WRITE, _ANY_KEY, optional=True)
 _QUOTED_CHARS = 80
 _READINGS = (Quantity.PULSE_RATE, Quantity.SPO2, Quantity.INTERVAL)
 
@@ -41,8 +45,8 @@ class LineSplitter:
 
     def feed(self, data: bytes) -> tuple[list[tuple[bytes, bool]], int]:
         """Return each line with whether it is surely whole, and the number of bytes dropped."""
-        *ended, self._rest = (self._rest + data).split(b"\n")
-        lines = [(line, self._is_whole or i > 0) for i, line in enumerate(ended)]
+        *ended, self._rest = _LINE_END.split(self._rest + data)
+        lines = [(line, self._is_whole or i > 0) for i, line in enumerate(ended) if line]
         dropped = sum(len(line) for line in ended if len(line) > MAX_LINE_CHARS)
         self._is_whole |= bool(ended)
         if len(self._rest) > MAX_LINE_CHARS:
@@ -61,7 +65,8 @@ class TextDecoder:
         self._opening: SketchLine | None = None
         self._copies_left = 0
         self._fields: dict[str, float] = {}  # of a sample that is spread over several lines
-        self._rows: list[tuple[float, ...]] = []  # each ends in its time, or NaN
+        self._header: tuple[str, ...] = ()
+        self._rows = Rows()
         self._reading = DeviceReading(UNTIMED)
 
     def feed(self, data: bytes) -> list[Report]:
@@ -69,15 +74,14 @@ class TextDecoder:
         reports: list[Report] = [Damaged(overlong)] if overlong else []
         for line, is_whole in lines:
             reports += self._on_line(line, is_whole)
-        if self._rows and self._columns:
-            rows, self._rows = np.array(self._rows), []
-            reports.append(Samples(rows[:, :-1], rows[:, -1] if self._columns.time_label else None))
-        return reports
+        return [*reports, *self._rows.take()]
 
     def _on_line(self, raw: bytes, is_whole: bool) -> Iterator[Report]:
         text = raw.decode("utf-8", "replace").strip()
         line = parse_sketch_line(text)
-        if line is None:
+        if line is None and self._columns is None and (header := header_in(text)):
+            self._header = header
+        elif line is None:
             yield from self._on_other_text(text, len(raw) + 1 if is_whole else 0)
         elif not is_whole or self._is_opening_copy(line):
             return
@@ -85,8 +89,9 @@ class TextDecoder:
             yield from self._decode(self._columns, line, NO_FINGER in text, len(raw) + 1)
         else:
             self._held.append((line, NO_FINGER in text))
-            self._columns = learn_columns([line for line, _ in self._held])
+            self._columns = learn_columns([line for line, _ in self._held], self._header)
             if self._columns is not None:
+                self._rows = Rows(self._columns.layout.default or ())
                 yield self._columns.layout
                 for line, no_finger in self._held:
                     yield from self._decode(self._columns, line, no_finger, 0)
@@ -114,16 +119,16 @@ class TextDecoder:
     ) -> Iterator[Report]:
         if line.labels:
             fields = dict(zip(line.labels, line.values, strict=True))
-            is_whole = self._add_fields(columns, fields)
+            is_whole = self._add_fields(columns, fields, size)
             yield from self._numbers(fields, no_finger)
         elif is_whole := not columns.labels and len(line.values) == len(columns.layout.columns):
-            self._rows.append((*line.values, math.nan))
+            self._rows.add(line.values, None, size)
             if columns.starts_with_bpm:
                 yield DeviceReading(UNTIMED, within(line.values[0], 20, 300))
         if size and not is_whole:
             yield Damaged(size)
 
-    def _add_fields(self, columns: TextColumns, fields: Mapping[str, float]) -> bool:
+    def _add_fields(self, columns: TextColumns, fields: Mapping[str, float], size: int) -> bool:
         """Return False if a sample turns out to be incomplete."""
         wanted = (*columns.labels, columns.time_label) if columns.time_label else columns.labels
         news = {label: fields[label] for label in wanted if label in fields}
@@ -134,8 +139,9 @@ class TextDecoder:
             self._fields = {}
         self._fields |= news
         if columns.labels and len(self._fields) == len(wanted):
-            time_s = self._fields.get(columns.time_label or "", math.nan) * columns.time_unit_s
-            self._rows.append((*(self._fields[label] for label in columns.labels), time_s))
+            label = columns.time_label
+            time_s = self._fields[label] * columns.time_unit_s if label else None
+            self._rows.add(tuple(self._fields[label] for label in columns.labels), time_s, size)
             self._fields = {}
         return is_in_turn
 
@@ -172,12 +178,13 @@ SERIAL = SerialProtocol(
     "Arduino sketch",
     TextDecoder,
     tuple(Line(baud) for baud in _BAUD_RATES),
-    wake=b"\n",  # SparkFun's SpO2 sketch waits for any key
+    wake=_ANY_KEY,
+    boot_s=2.0,
 )
 BLE = BleProtocol(
     "text",
     "Text over Nordic UART",
-    lambda peer: BytePipe(peer, UART_NOTIFY, TextDecoder()),
+    lambda peer: BytePipe(peer, UART_NOTIFY, TextDecoder(), _UART_WAKE),
     (UART_NOTIFY,),
     services=(UART_SERVICE,),
     patience_s=15,

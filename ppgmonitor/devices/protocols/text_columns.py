@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 
 from ppgmonitor.devices.reports import Layout
 from ppgmonitor.model import MAX_CHANNELS, Array, Channel, Role
-from ppgmonitor.model.column_names import role_of
+from ppgmonitor.model.column_names import is_other_quantity, role_of
 from ppgmonitor.model.sketch_line import Quantity, SketchLine, is_pulse_sensor_plot, quantity_of
 
 WAVE_LINES = 24
@@ -31,7 +32,14 @@ class TextColumns:
     is_spread: bool = False  # over several lines for each sample
 
 
-def learn_columns(lines: Sequence[SketchLine]) -> TextColumns | None:
+def header_in(text: str) -> tuple[str, ...]:
+    """Return the names in a line such as `time,red,ir`, or nothing for any other text."""
+    names = tuple(re.split(r"\s*[,;\t]\s*" if re.search(r"[,;\t]", text) else r" +", text))
+    is_known = all(role_of(name) or is_other_quantity(name) for name in names)
+    return names if is_known and any(map(role_of, names)) else ()
+
+
+def learn_columns(lines: Sequence[SketchLine], header: Sequence[str] = ()) -> TextColumns | None:
     """Return what the lines hold, or None if more of them are needed to tell."""
     waves = [line for line in lines if _may_hold_wave(line)]
     shapes = Counter(line.labels or len(line.values) for line in waves)
@@ -39,7 +47,7 @@ def learn_columns(lines: Sequence[SketchLine]) -> TextColumns | None:
     if count >= WAVE_LINES or (count > 1 and len(lines) >= _MOST_LINES):
         if isinstance(shape, int):
             rows = [line.values for line in waves if not line.labels and len(line.values) == shape]
-            return _bare_columns(np.array(rows))
+            return _named_columns(header) if len(header) == shape else _bare_columns(np.array(rows))
         return _labelled_columns([line for line in waves if line.labels])
     if len(lines) - len(waves) >= NUMBER_LINES * max(1, count) or len(lines) >= _MOST_LINES:
         return TextColumns(Layout())
@@ -56,6 +64,12 @@ def _counts_up(column: Array) -> bool:
     steps = np.diff(column)
     usual = np.median(steps)
     return bool(usual > 0 and np.mean(np.abs(steps - usual) <= 0.25 * usual) >= 0.9)
+
+
+def _named_columns(header: Sequence[str]) -> TextColumns:
+    waves = tuple(i for i, name in enumerate(header) if role_of(name))
+    columns = tuple(Channel(name, _role(name)) for name in header)
+    return TextColumns(Layout(columns, default=waves[:MAX_CHANNELS]))
 
 
 def _bare_columns(rows: Array) -> TextColumns:

@@ -6,7 +6,6 @@ import asyncio
 import threading
 import time
 from collections.abc import Generator, Sequence
-from contextlib import suppress
 
 from bleak import BleakClient
 from bleak.exc import BleakDBusError, BleakError, BleakGATTProtocolError
@@ -27,7 +26,13 @@ from ppgmonitor.devices.reports import (
 )
 from ppgmonitor.devices.transports import Found
 from ppgmonitor.devices.transports.ble_conversation import Conversation
-from ppgmonitor.devices.transports.ble_radio import RADIO_LOCK, Sighting, scan, submit
+from ppgmonitor.devices.transports.ble_radio import (
+    RADIO_LOCK,
+    Sighting,
+    forget_devices,
+    scan,
+    submit,
+)
 from ppgmonitor.devices.transports.ble_search import find
 from ppgmonitor.devices.transports.mailbox import Mailbox
 
@@ -170,9 +175,10 @@ async def _let_go(client: BleakClient | None, released: threading.Event) -> None
 
     async def disconnect() -> None:
         try:
-            with suppress(BleakError, OSError, EOFError):
-                if client is not None:
-                    await asyncio.wait_for(client.disconnect(), _DISCONNECT_S)
+            if client is not None:
+                await asyncio.wait_for(client.disconnect(), _DISCONNECT_S)
+        except (BleakError, OSError, EOFError):
+            await forget_devices()
         finally:
             released.set()
 

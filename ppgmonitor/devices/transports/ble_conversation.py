@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import itertools
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -14,7 +15,6 @@ from ppgmonitor.devices.console import Console
 from ppgmonitor.devices.errors import DamagedPacketError, LinkError
 from ppgmonitor.devices.protocols.base import GattSession, Read, Request, Subscribe, Write
 from ppgmonitor.devices.reports import Arrival, Damaged, Report
-from ppgmonitor.devices.transports.mailbox import KEEP_ALIVE_S
 
 _FAREWELL_S = 1.5
 _FAREWELL_PAUSE_S = 0.1  # lets the device answer one request before it gets the next
@@ -37,22 +37,23 @@ class Conversation:
 
     async def hold(self, sessions: Sequence[GattSession]) -> None:
         """Go on until cancelled, or until a session gives up."""
-        keeping_alive = asyncio.create_task(self._keep_alive(sessions))
+        ticking = asyncio.create_task(self._tick(sessions))
         try:
             for session in sessions:
                 self._dispatch(session, session.begin())
             while True:
                 await self._work_on(await self._agenda.get())
         finally:
-            keeping_alive.cancel()
+            ticking.cancel()
             with suppress(BleakError, OSError, EOFError):
                 await asyncio.wait_for(self._say_farewell(sessions), _FAREWELL_S)
 
-    async def _keep_alive(self, sessions: Sequence[GattSession]) -> None:
-        while True:
-            await asyncio.sleep(KEEP_ALIVE_S)
-            for session in sessions:
-                self._dispatch(session, session.keep_alive())
+    async def _tick(self, sessions: Sequence[GattSession]) -> None:
+        for elapsed_s in itertools.count(1):
+            await asyncio.sleep(1)
+            # While requests wait their turn, no session is overdue, and none must add to them.
+            for session in sessions if self._agenda.empty() else ():
+                self._dispatch(session, session.tick(elapsed_s))
 
     async def _work_on(self, item: tuple[GattSession, Request] | Exception) -> None:
         if isinstance(item, Exception):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import functools
+import logging
 import sys
 import threading
 from collections.abc import Callable, Coroutine
@@ -32,6 +33,7 @@ RADIO_LOCK = asyncio.Lock()
 _UNKNOWN_DBM = -127
 _BATTERY_SERVICE = sig_uuid(0x180F)
 _starting = threading.Lock()
+_log = logging.getLogger(__name__)
 
 _NO_SERVICE = (
     "The Bluetooth service is not running; install BlueZ and start it "
@@ -66,6 +68,10 @@ _BY_DBUS_ERROR = {
 def _loop() -> asyncio.AbstractEventLoop:
     """bleak's objects belong to one loop, which has to outlive them all."""
     loop = asyncio.new_event_loop()
+    # A lost link is told in one sentence; the libraries' own accounts are for debugging.
+    loop.set_exception_handler(lambda _, context: _log.debug("on the radio's loop: %s", context))
+    for library in ("bleak", "dbus_fast"):
+        logging.getLogger(library).addHandler(logging.NullHandler())
     threading.Thread(target=loop.run_forever, name="bluetooth", daemon=True).start()
     return loop
 
@@ -74,6 +80,20 @@ def submit(work: Coroutine[Any, Any, Result]) -> Future[Result]:
     """Run `work` on the Bluetooth thread."""
     with _starting:
         return asyncio.run_coroutine_threadsafe(work, _loop())
+
+
+async def forget_devices() -> None:
+    """Make bleak ask BlueZ anew. It misses a crash of it, and goes on believing in the old links.
+
+    bleak has no public call for this, but starts afresh when it has lost its bus.
+    """
+    if sys.platform == "linux":
+        from bleak.backends.bluezdbus.manager import get_global_bluez_manager
+
+        with suppress(BleakError, OSError, EOFError, AttributeError):
+            if bus := (await get_global_bluez_manager())._bus:
+                bus.disconnect()
+                await bus.wait_for_disconnect()
 
 
 def explain_radio(error: BaseException) -> UnavailableError:
@@ -113,16 +133,13 @@ class Sighting:
         )
 
 
-async def scan(seconds: float, on_sighting: Callable[[Sighting], bool | None]) -> None:
-    """Scan for this long, or until `on_sighting` returns True. Hold `RADIO_LOCK` for it."""
-    enough = asyncio.Event()
-
-    def on_advertisement(device: BLEDevice, advertised: AdvertisementData) -> None:
-        if on_sighting(Sighting(device, advertised)):
-            enough.set()
-
+async def scan(
+    seconds: float, on_sighting: Callable[[Sighting], None], enough: asyncio.Event | None = None
+) -> None:
+    """Scan for this long, or until `enough` is set. Hold `RADIO_LOCK` for it."""
+    enough = enough or asyncio.Event()
     try:
-        scanner = BleakScanner(on_advertisement)
+        scanner = BleakScanner(lambda device, advertised: on_sighting(Sighting(device, advertised)))
         await asyncio.wait_for(scanner.start(), 10)
     except Exception as error:
         raise explain_radio(error) from error

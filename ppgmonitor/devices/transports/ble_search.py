@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import time
+import asyncio
 from contextlib import suppress
 
 from bleak import BleakAdapter
@@ -20,24 +20,27 @@ async def find(wanted: str, title: str) -> Sighting:
     key = wanted.casefold()
     exact: list[Sighting] = []
     partial: dict[str, Sighting] = {}
-    first_s: list[float] = []
+    enough = asyncio.Event()
 
-    def consider(seen: Sighting) -> bool:
+    def consider(seen: Sighting) -> None:
         if key and key in (seen.device.address.casefold(), seen.name.casefold()):
             exact.append(seen)
+            enough.set()
         elif key in seen.name.casefold() and (key or seen.protocol):
+            if not partial:
+                asyncio.get_running_loop().call_later(_RIVAL_S, enough.set)
             partial[seen.device.address] = seen
-            first_s[:] = first_s or [time.monotonic()]
-        return bool(exact) or (bool(first_s) and time.monotonic() - first_s[0] >= _RIVAL_S)
 
     for seen in await _already_connected():
         consider(seen)
     if not exact:
-        await scan(_SEARCH_S, consider)
-    if exact or len(partial) == 1:
-        return (exact or list(partial.values()))[0]
-    if partial:
-        names = ", ".join(sorted(seen.name or address for address, seen in partial.items()))
+        await scan(_SEARCH_S, consider, enough)
+    fitting = exact[:1] or [seen for seen in partial.values() if seen.protocol]
+    fitting = fitting or list(partial.values())
+    if len(fitting) == 1:
+        return fitting[0]
+    if fitting:
+        names = ", ".join(sorted(seen.name or seen.device.address for seen in fitting))
         raise UnavailableError(f"Several sensors fit ({names}); give the full name or the address.")
     raise UnavailableError(
         f"{title} is not in reach; switch it on, bring it near, and close other apps that use it."
@@ -46,7 +49,7 @@ async def find(wanted: str, title: str) -> Sighting:
 
 async def _already_connected() -> list[Sighting]:
     """A device that the system holds on to, after a crash for one, does not advertise."""
-    with suppress(BleakError, OSError, EOFError, NotImplementedError):
+    with suppress(BleakError, OSError, EOFError, KeyError, NotImplementedError):
         adapter = await BleakAdapter.get()
         return [Sighting(device) for device in await adapter.get_connected_devices()]
     return []

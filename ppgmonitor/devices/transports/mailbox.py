@@ -6,7 +6,6 @@ import queue
 from typing import Generic, TypeVar
 
 HEARTBEAT_S = 0.1
-KEEP_ALIVE_S = 4.0
 
 Item = TypeVar("Item")
 

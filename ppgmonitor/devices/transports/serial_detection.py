@@ -11,12 +11,12 @@ from ppgmonitor.devices.protocols.base import Line, SerialProtocol
 from ppgmonitor.devices.reports import Arrival, Damaged, Layout, Progress, Report, Samples
 
 _CONVINCING_SAMPLES = 20
+_DAMAGE_WEIGHT = 0.05  # of a byte against a sample, where no sample comes about by chance
 _TIE_BREAK_S = 0.8
 _KEPT_ARRIVALS = 1000
 _NOISE_S = 0.5  # and
 _NOISY_READS = 3  # before the next line setting is tried
 _SILENCE_S = 2.4
-_BOOT_S = 2.0  # opening the port restarts many boards; they are left in peace for this long
 WAKE_SPACING_S = 1.0
 
 
@@ -27,15 +27,17 @@ class Candidate:
         self.protocol = protocol
         self.decoder = protocol.decoder()
         self.arrivals: list[Arrival] = []
-        self.score = 0
+        self.score = 0.0
         self._counts: deque[tuple[float, int]] = deque(maxlen=_KEPT_ARRIVALS)
 
     def feed(self, data: bytes, time_s: float) -> list[Report]:
         reports = self.decoder.feed(data)
         for report in reports:
             match report:
-                case Damaged():
+                case Damaged() if self.protocol.is_framed_loosely:
                     self.score -= report.byte_count
+                case Damaged():
+                    self.score -= report.byte_count * _DAMAGE_WEIGHT
                 case Samples():
                     self.score += len(report.values)
                     self._counts.append((time_s, len(report.values)))
@@ -85,7 +87,7 @@ class Search:
         self._lines = lines
         wakes = sorted((p.wake for p in protocols if p.wake), key=len, reverse=True)
         self._wakes = itertools.cycle(wakes or [b""])
-        self._wake_s = now_s + _BOOT_S
+        self._wake_s = now_s + max(protocol.boot_s for protocol in protocols)
         self._heard_s = now_s
         self._candidates: list[Candidate] = []
         self._move_to(0, now_s)

@@ -11,10 +11,9 @@ from ppgmonitor.devices.errors import LinkError
 from ppgmonitor.devices.link_watch import SILENCE_S
 from ppgmonitor.devices.options import DeviceOptions
 from ppgmonitor.devices.protocols import SERIAL_PROTOCOLS
-from ppgmonitor.devices.protocols.base import Line
+from ppgmonitor.devices.protocols.base import KEEP_ALIVE_S, Line
 from ppgmonitor.devices.reports import Arrival, Facts, Listening, Progress
 from ppgmonitor.devices.transports import Found
-from ppgmonitor.devices.transports.mailbox import KEEP_ALIVE_S
 from ppgmonitor.devices.transports.serial_detection import (
     WAKE_SPACING_S,
     Candidate,

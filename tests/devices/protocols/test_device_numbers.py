@@ -2,10 +2,12 @@
 
 import struct
 
+import numpy as np
 import pytest
 
 from ppgmonitor.devices.protocols import berrymed, contec, protocentral, standard
-from ppgmonitor.devices.protocols.base import Peer, Write
+from ppgmonitor.devices.protocols.base import Peer, Read, Write
+from ppgmonitor.devices.reports import Samples
 from ppgmonitor.model import DeviceReading, Temperature
 from tests.rigs import encoders
 
@@ -68,6 +70,7 @@ def test_serial_oximeters(protocol, packet, reading):
         (standard.CONTINUOUS_OXIMETRY, encoders.oximetry(0x07FF, 0x0800), NOTHING),
         (standard.CONTINUOUS_OXIMETRY, encoders.oximetry(97, 70, 1 << 15), NOTHING),
         (standard.CONTINUOUS_OXIMETRY, encoders.oximetry(97, 70, 1 << 10), NOTHING),
+        (standard.CONTINUOUS_OXIMETRY, encoders.oximetry(97, 70, 0, 1 << 7), NOTHING),
         (standard.CONTINUOUS_OXIMETRY, encoders.oximetry(97, 70, 0, 1 << 11), OFF),
         (
             standard.CONTINUOUS_OXIMETRY,
@@ -100,3 +103,24 @@ def test_a_berrymed_in_its_other_format_is_switched_back_once():
     session, packet = berrymed.BLE.session(Peer()), body + bytes([sum(body) % 256])
     assert session.feed(berrymed.NOTIFY, packet) == [Write(berrymed.COMMAND, b"\xe0")]
     assert session.feed(berrymed.NOTIFY, packet) == []
+
+
+@pytest.mark.parametrize(
+    ("protocol", "expected"),
+    [(berrymed.SERIAL, [60, np.nan, np.nan, 4, 0, 50, 0]), (contec.OLD, [60, 0, 0, 4, 0, 50, 0])],
+)
+def test_a_berrymeds_zero_is_a_missing_sample_unless_the_wave_sank_to_it(protocol, expected):
+    packets = [*map(encoders.five_bytes, (60, 0, 0, 4, 0, 50)), encoders.five_bytes(0, graph=0x10)]
+    (samples,) = (r for r in protocol.decoder().feed(b"".join(packets)) if isinstance(r, Samples))
+    np.testing.assert_array_equal(samples.values[:, 0], expected)
+
+
+def test_what_does_not_notify_is_read_now_and_then():
+    session = standard.StandardServices(Peer("", {standard.TEMPERATURE, standard.BATTERY}))
+    reads = []
+    for second in range(1, 121):
+        for request in session.tick(second):
+            reads.append(request)
+            session.feed(request.uuid, b"\x42\x0e")
+    assert reads.count(Read(standard.TEMPERATURE, optional=True)) == 60
+    assert reads.count(Read(standard.BATTERY, optional=True)) == 2

@@ -127,3 +127,27 @@ def test_a_chest_strap_has_no_trace():
 def test_skin_temperature_is_passed_on():
     frame = struct.pack("<BQBf", 7, 0, 0, 33.5)
     assert Air(verity()).session.feed(PMD_DATA, frame) == [Temperature(0, 33.5, "skin")]
+
+
+def test_an_accelerometer_that_never_answers_does_not_keep_the_pulse_back():
+    sensor = verity()
+    answer = sensor.write
+    sensor.write = lambda uuid, data: [] if data[1] == 2 else answer(uuid, data)
+    air = Air(sensor)
+    assert air.run(4) == []
+    layout, *reports = air.run(4)
+    assert not layout.has_acceleration
+    assert len(times_of(reports)) > 100
+
+
+def test_features_that_cannot_be_read_are_found_out_by_asking():
+    sensor = verity()
+    sensor.values[PMD_CONTROL] = b""
+    assert len(times_of(Air(sensor).run(3))) > 100
+
+
+def test_a_frame_that_comes_twice_counts_once():
+    air = Air(verity())
+    air.run(3)
+    frame = next(data for _, data in reversed(air.notified) if data[0] == 1)
+    assert air.session.feed(PMD_DATA, frame) == []

@@ -12,8 +12,8 @@ WAVE = [500 + value * 37 % 90 for value in range(60)]
 class Decoded:
     """`line` is printed for each `{v}` of the wave, with `{n}` counting."""
 
-    def __init__(self, line, before="", after=""):
-        lines = "".join(line.format(v=v, n=n) + "\r\n" for n, v in enumerate(WAVE))
+    def __init__(self, line, before="", after="", ending="\r\n"):
+        lines = "".join(line.format(v=v, n=n) + ending for n, v in enumerate(WAVE))
         self.reports = TextDecoder().feed(f"23]\r\n{before}{lines}{after}".encode())
         (layout,) = self.only(Layout)
         self.selection = select(layout, None)
@@ -68,14 +68,14 @@ def test_a_time_is_used_if_its_label_gives_the_unit(label, step_s):
 
 
 def test_the_plotter_sketchs_opening_copies_are_no_samples_but_a_flat_wave_is():
-    opening = "Initializing...\r\n" + "7\r\n" * 500
-    decoded = Decoded("{v}", before=opening, after="9\r\n" * 30 + opening + "8\r\n")
-    assert decoded.wave == [7, *WAVE, *[9] * 30, 7, 8]
+    opening = "Initializing...\r\n" + "507\r\n" * 500
+    decoded = Decoded("{v}", before=opening, after="509\r\n" * 30 + opening + "508\r\n")
+    assert decoded.wave == [507, *WAVE, *[509] * 30, 507, 508]
 
 
 def test_half_lines_are_counted_and_never_joined_to_the_next():
-    decoded = Decoded("R[1] IR[{v}]", after="IR[3]\r\nR[1] I\r\nR[1] IR[4]\r\nR[2]\r\nIR[5]\r\n")
-    assert decoded.wave == [*WAVE, 4]
+    decoded = Decoded("R[1] IR[{v}]", after="IR[3]\r\nR[1] I\r\nR[1] IR[504]\r\nR[2]\r\nIR[5]\r\n")
+    assert decoded.wave == [*WAVE, 504]
     assert len(decoded.only(Damaged)) == 4
 
 
@@ -97,3 +97,34 @@ def test_a_sketchs_own_numbers(line, reading):
 def test_what_the_board_says_is_passed_on_even_as_its_first_line():
     reports = TextDecoder().feed(b"MAX30105 was not found. Check the wiring.\r\n")
     assert reports == [Progress("The board says: MAX30105 was not found. Check the wiring.")]
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r", "\n\r", "\r\n\r\n"])
+def test_any_line_ending_will_do(ending):
+    decoded = Decoded("{v}", ending=ending)
+    assert (decoded.wave, decoded.only(Damaged)) == (WAVE, [])
+
+
+@pytest.mark.parametrize(
+    ("header", "channels"),
+    [
+        ("time,red,ir", {"red": "red", "ir": "ir"}),
+        ("Time (ms)\tIR LED\tRed LED", {"IR LED": "ir", "Red LED": "red"}),
+        ("red,ir", {"column 2": "ppg", "column 3": "ppg"}),
+        ("Red LED found", {"column 2": "ppg", "column 3": "ppg"}),
+    ],
+)
+def test_a_header_names_bare_columns_if_it_fits_them(header, channels):
+    assert Decoded("{n}0,{v},{v}", before=header + "\r\n").channels == channels
+
+
+@pytest.mark.parametrize("wild", [["51"], ["510520"], ["0"], ["5", "51052"]])
+def test_a_number_that_lost_digits_or_ran_into_the_next_is_a_missing_sample(wild):
+    decoded = Decoded("{v}", after="\r\n".join([*wild, "530", ""]))
+    np.testing.assert_array_equal(decoded.wave, [*WAVE, *[np.nan] * len(wild), 530])
+    assert len(decoded.only(Damaged)) == 1
+
+
+def test_a_finger_that_is_lifted_is_no_damage():
+    decoded = Decoded("{v}", after="12\r\n" * 5 + "530\r\n")
+    assert (decoded.wave, decoded.only(Damaged)) == ([*WAVE, *[12] * 5, 530], [])

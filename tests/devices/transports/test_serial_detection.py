@@ -1,5 +1,7 @@
 """Detection in simulated time, with bytes misread as a UART misreads them at a wrong speed."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -68,3 +70,19 @@ def test_a_board_is_written_to_only_after_its_boot_and_while_it_is_silent():
 def test_a_given_speed_is_the_only_one_tried():
     assert lines_to_try(SERIAL_PROTOCOLS, 19200) == [Line(19200, "O")]
     assert lines_to_try(SERIAL_PROTOCOLS, 74880) == [Line(74880)]
+
+
+def test_an_oximeter_that_is_named_is_started_at_once():
+    assert Search([contec.V7], contec.V7.lines, 0.0).wake(0.0).endswith(contec.START)
+
+
+@pytest.mark.parametrize(
+    ("name", "protocol"),
+    [("example6", "text"), ("afe4490", "protocentral"), ("cms50-v7", "cms50-v7")],
+)
+def test_a_bad_cable_does_not_keep_a_device_from_being_recognised(name, protocol):
+    board, numbers = boards()[name], itertools.count()
+    whole = board.sample
+    board.sample = lambda time_s: whole(time_s)[4 if next(numbers) % 4 == 0 else 0 :]
+    found, _, took_s = detect(board, 115200)
+    assert (found, took_s < 4) == (protocol, True)

@@ -16,7 +16,7 @@ from tests.rigs import wait_until
 from tests.rigs.bluez import BlueZ
 from tests.rigs.bus import private_bus
 from tests.rigs.far_end import Log
-from tests.rigs.peripherals import Peripheral, Polar, sig, strap
+from tests.rigs.peripherals import Muse, Peripheral, Polar, sig, strap
 from tests.rigs.serial_boards import Board, boards
 from tests.rigs.serial_cable import SerialCable
 
@@ -114,6 +114,22 @@ def test_a_reconnection_never_takes_another_sensor_of_the_same_name(radio, liste
     mine.is_in_reach, other.is_in_reach = False, True
     assert reaches(log, LinkState.LOST)
     assert not wait_until(lambda: log.status.state is LinkState.CONNECTED, 2)
+
+
+def test_a_part_of_a_name_means_the_sensor_rather_than_the_phone(radio, listen):
+    radio(Peripheral("Kim's phone", 60), strap("Kim's strap"))
+    assert reaches(listen("ble", "kim"), LinkState.CONNECTED)
+
+
+def test_a_measurement_outlives_a_crash_of_bluez(stack, monkeypatch, listen):
+    env = stack.enter_context(private_bus())
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", env["DBUS_SYSTEM_BUS_ADDRESS"])
+    with BlueZ(env, [Muse("Muse-1", 70)]):
+        log = listen("ble", "Muse-1")
+        assert reaches(log, LinkState.CONNECTED)
+    stack.enter_context(BlueZ(env, [Muse("Muse-1", 70)]))
+    assert reaches(log, LinkState.LOST)
+    assert reaches(log, LinkState.CONNECTED)
 
 
 def test_ports_that_cannot_be_opened(tmp_path, stack, listen):
