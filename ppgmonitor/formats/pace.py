@@ -27,7 +27,6 @@ class Pace:
     usual_step_s: float  # from one stamp to the next different one
     is_bursty: bool  # several rows share one stamp, or nearly
     jitter: float  # of the steps, as a share of the period
-    backward_share: float
 
     @property
     def is_in_range(self) -> bool:
@@ -70,7 +69,6 @@ def _measured(steps_s: Array) -> Pace | None:
         usual_s,
         bool(is_bursty),
         float(regular_s.std() / period_s),
-        float(np.mean(steps_s < 0)),
     )
 
 

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ppgmonitor.formats.tracks import Block, Tally, Track
+from ppgmonitor.formats.limits import MAX_GAP_DAYS
+from ppgmonitor.formats.tracks import Block, Tally, Track, averaged
 from ppgmonitor.model import (
+    MAX_RATE_HZ,
     Acceleration,
     Channel,
     Frames,
@@ -20,6 +23,9 @@ from ppgmonitor.model import (
     Packet,
     StreamInfo,
 )
+
+GAPS = "gaps of over 2 s in the times"
+_GAP_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,7 @@ class FileRecording:
     """An opened file. It holds no handle: each pass reads from the start."""
 
     def __init__(self, path: Path, contents: Contents) -> None:
+        contents = _within_engine_rate(contents)
         self.path = path
         self.main_path = contents.main_path or path
         roles = "+".join(channel.role for channel in contents.channels)
@@ -104,7 +111,7 @@ class FileRecording:
 
     def _packets(self, tally: Tally) -> Iterator[Packet]:
         channels = len(self.info.channels)
-        blocks = filter(len, self._contents.pulse(tally))
+        blocks = _cut_at_gaps(filter(len, self._contents.pulse(tally)), tally)
         first = next(blocks, None)
         if first is None:
             raise InputError("it holds no samples")
@@ -130,6 +137,39 @@ class FileRecording:
                 yield block
         except (InputError, OSError) as error:
             tally.remark(f"the accelerometer's data breaks off: {error}")
+
+
+def _within_engine_rate(contents: Contents) -> Contents:
+    count = math.ceil(contents.rate_hz / MAX_RATE_HZ)
+    if count < 2:
+        return contents
+    rate_hz = contents.rate_hz / count
+    notes = (
+        *contents.assumptions,
+        f"its {contents.rate_hz:g} Hz were averaged down to {rate_hz:g}",
+    )
+    pulse = averaged(contents.pulse, count)
+    return replace(contents, rate_hz=rate_hz, pulse=pulse, assumptions=notes)
+
+
+def _cut_at_gaps(blocks: Iterator[Block], tally: Tally) -> Iterator[Block]:
+    """Count the gaps, and give each a block of its own, whose results then fit in memory."""
+    zero_s, before_s, missing_s = math.nan, math.nan, 0.0
+    for block in blocks:
+        zero_s = block.times_s[0] if math.isnan(zero_s) else zero_s
+        steps_s = np.diff(block.times_s, prepend=before_s)
+        before_s = block.times_s[-1]
+        starts = np.flatnonzero(steps_s > _GAP_S + 1e-3).tolist()
+        if not starts:
+            yield block
+            continue
+        first_s = block.times_s[starts[0]] - steps_s[starts[0]] - zero_s
+        tally.count(GAPS, len(starts), f"at {first_s:.0f} s")
+        missing_s += steps_s[starts].sum()
+        if missing_s > MAX_GAP_DAYS * 86400:
+            raise InputError(f"its gaps add up to over {MAX_GAP_DAYS} days, the limit; split it")
+        parts = [block[a:b] for a, b in itertools.pairwise([0, *starts, len(block)]) if a < b]
+        yield from (*parts[:-1], replace(parts[-1], markers=block.markers))
 
 
 def _acceleration(block: Block, zero_s: float) -> Iterator[Acceleration]:

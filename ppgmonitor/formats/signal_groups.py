@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppgmonitor.formats.gravity import HEAD_SAMPLES, axes_by_unit, scale_to_g
+from ppgmonitor.formats.limits import MAX_FILE_RATE_HZ
 from ppgmonitor.formats.options import PREVIEW_ROWS, OpenOptions, Preview, previewing
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.safe_output import number_cells
@@ -20,7 +21,7 @@ from ppgmonitor.formats.wave_names import (
     recognised_waves,
     unexplained,
 )
-from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, InputError
+from ppgmonitor.model import MIN_RATE_HZ, InputError
 from ppgmonitor.model.channel_choice import ChannelChoice, choose_channels
 
 _SAME_RATE = 0.02
@@ -96,10 +97,10 @@ def _choose(
 
 
 def _check_rate(rate_hz: float, choice: ChannelChoice) -> None:
-    if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+    if not MIN_RATE_HZ <= rate_hz <= MAX_FILE_RATE_HZ:
         raise InputError(
             f"'{choice.channels[0].name}' is sampled at {rate_hz:g} Hz, and the rate must lie "
-            f"between {MIN_RATE_HZ:g} and {MAX_RATE_HZ:g} Hz"
+            f"between {MIN_RATE_HZ:g} and {MAX_FILE_RATE_HZ:,} Hz"
         )
 
 

@@ -15,9 +15,10 @@ from ppgmonitor.formats.tracks import Block, Tally, Track, joined
 from ppgmonitor.model import Array
 
 BAD_TIMES = "rows skipped for a missing, repeated or misplaced time"
-RESTARTS = "places where the clock jumps back, read on after a 2 s gap"
+RESTARTS = "places where the clock jumps back or by over a week, read on after a 2 s gap"
 
 _RESTART_S = 2.0
+_CLOCK_SET_S = 7 * 86400.0  # as when a board that woke up in 1970 learns the date
 _STRAY_S = 0.25
 _STRAY_FIRST_S = 10.0
 _MAX_TIME_S = 1e11
@@ -82,7 +83,7 @@ def _unwrapped(blocks: _Blocks, turns_s: Array, reach_s: float, tally: Tally) ->
         steps_s = np.diff(block.times_s, prepend=before_s)
         before_s = block.times_s[-1]
         shifts_s = np.zeros(len(block))
-        for row in np.flatnonzero(steps_s < -_RESTART_S):
+        for row in np.flatnonzero((steps_s < -_RESTART_S) | (steps_s > _CLOCK_SET_S)):
             fitting_s = turns_s[np.abs(steps_s[row] + turns_s) <= reach_s]
             shifts_s[row] = fitting_s[0] if len(fitting_s) else _RESTART_S - steps_s[row]
             tally.count(RESTARTS, not len(fitting_s))

@@ -96,6 +96,24 @@ def evenly(track: Track, rate_hz: float, start_s: float | None = None) -> Track:
     return read
 
 
+def averaged(track: Track, count: int) -> Track:
+    """Make one row of each `count`."""
+
+    def read(tally: Tally) -> Iterator[Block]:
+        rest: list[Block] = []
+        markers: tuple[Marker, ...] = ()
+        for block in track(tally):
+            rows, markers = joined([*rest, block]), markers + block.markers
+            whole = len(rows) - len(rows) % count
+            rest = [rows[whole:]]
+            if whole:
+                means = rows.values[:whole].reshape(whole // count, count, -1).mean(axis=1)
+                yield Block(rows.times_s[:whole:count], means, markers)
+                markers = ()
+
+    return read
+
+
 def side_by_side(tracks: Sequence[Track], widths: Sequence[int], reach_s: float) -> Track:
     """Give the first track the columns of the others, as they were at its times.
 

@@ -82,8 +82,10 @@ def open_bytes(path: Path, tally: Tally) -> Iterator[ByteStream]:
 
 def read_head(path: Path) -> bytes:
     """Return the first bytes, by which the format is recognised."""
-    with open_bytes(path, Tally()) as stream:
+    with open_bytes(path, tally := Tally()) as stream:
         head = stream.read(_HEAD_BYTES)
+        if not head and tally.remarks:
+            raise InputError("the compressed data is damaged or cut short")
         # Data this repetitive may be past the limit: find that out before any of it is parsed.
         if stream.is_packed and len(zlib.compress(head, 1)) * MAX_EXPANSION < 10 * len(head):
             for _ in range(FREE_EXPANSION_BYTES // _HEAD_BYTES + 1):

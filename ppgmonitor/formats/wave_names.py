@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -15,12 +16,17 @@ from ppgmonitor.model.column_names import (
     is_interval,
     is_other_quantity,
     role_of,
+    words_of,
 )
 
 CHOOSE = "choose with --channels"
 OVERRULE = "if a column is a pulse wave after all, name it with --channels"
 
-_NUMBERED = re.compile(r"(ch|chan|channel|led|pd|slot)[ _]?\d+", re.IGNORECASE)
+_NUMBERED = re.compile(r"(ch|chan|channel|pd|slot)[ _]?\d+", re.IGNORECASE)
+_LED = re.compile(r"ledc?[ _]?\d+", re.IGNORECASE)
+_PROCESSED = re.compile(r"filt.*|clean(ed)?|smooth.*|norm.*|detrend.*|ac|[blh]pf|amp(litude)?")
+_LEVEL = re.compile(r"dc|baseline|trend|offset")
+_PULSE = re.compile(r"puls[eo]?|cardiac")
 
 
 def picked(names: Sequence[str], columns: Sequence[int]) -> ChannelChoice:
@@ -42,14 +48,34 @@ def recognised_waves(names: Sequence[str]) -> ChannelChoice | None:
     choice = choose_channels(names)
     if all(channel.role is Role.AMBIENT for channel in choice.channels):
         # Beside an ambient light reading, numbered channels are optical too.
-        numbered = [i for i, name in enumerate(names) if _NUMBERED.fullmatch(name)]
-        if not (choice.channels and numbered):
+        kinds = (_LED, _NUMBERED) if choice.channels else (_LED,)
+        numbered = [i for i, name in enumerate(names) if any(k.fullmatch(name) for k in kinds)]
+        if not numbered:
             return None
         choice = picked(names, sorted([*numbered, *choice.columns]))
+    by_role = defaultdict(list)
+    for column, channel in zip(choice.columns, choice.channels, strict=True):
+        by_role[channel.role].append(column)
+    choice = narrowed(choice, [i for each in by_role.values() for i in _rawest(names, each)])
     if len(choice.columns) > MAX_CHANNELS:
         cause = f"it has {len(choice.columns)} pulse channels, and the limit is {MAX_CHANNELS}"
         raise NeedsChoice("channels", cause, CHOOSE)
     return choice
+
+
+def _has_word(name: str, word: re.Pattern[str]) -> bool:
+    return any(map(word.fullmatch, words_of(name)))
+
+
+def _rawest(names: Sequence[str], columns: Sequence[int]) -> list[int]:
+    """Leave out what was worked out from another of the columns, like ir_dc beside ir."""
+
+    def steps_from_raw(name: str) -> int:
+        is_level = _has_word(name, _LEVEL) or name.lower().endswith("spo2")
+        return 2 if is_level else _has_word(name, _PROCESSED)
+
+    least = min(steps_from_raw(names[i]) for i in columns)
+    return [i for i in columns if steps_from_raw(names[i]) == least]
 
 
 def unexplained(names: Sequence[str], columns: Sequence[int]) -> list[int]:
@@ -63,6 +89,8 @@ def only_wave(names: Sequence[str], candidates: Sequence[int]) -> tuple[ChannelC
     """Take the one column that may be the pulse, and say so."""
     if not candidates:
         raise no_wave(names)
+    candidates = [i for i in candidates if _has_word(names[i], _PULSE)] or candidates
+    candidates = _rawest(names, candidates)
     if len(candidates) > 1:
         listed = list_columns([names[i] or str(i + 1) for i in candidates])
         raise NeedsChoice("channels", f"it is not clear which of {listed} is the pulse", CHOOSE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 import unicodedata
 
@@ -14,17 +15,20 @@ def _vocabulary(text: str) -> frozenset[str]:
 
 _LIGHTS = {
     Role.AMBIENT: _vocabulary("ambient amb dark"),
-    Role.INFRARED: _vocabulary("ir nir infrared infra infrarot infrarouge infrarrojo 850 880 940"),
-    Role.RED: _vocabulary("red rot rouge rojo 660"),
-    Role.GREEN: _vocabulary("green grn grun gruen vert verde 525 530"),
+    Role.INFRARED: _vocabulary(
+        "ir nir ired infrared infra infrarot infrarouge infrarrojo 红外 红外光 850 880 940"
+    ),
+    Role.RED: _vocabulary("red rot rouge rojo 红光 660"),
+    Role.GREEN: _vocabulary("green grn grun gruen vert verde 绿光 525 530"),
     Role.BLUE: _vocabulary("blue blau bleu azul"),
 }
 _INITIALS = {"r": Role.RED, "g": Role.GREEN, "b": Role.BLUE}
-_PULSE_WAVE = re.compile(r"ppg|pleth|bvp|^optic|^pulsewave|^pulsesensor")
+_PULSE_WAVE = re.compile(r"ppg|pleth|^plet$|bvp|^optic|^pulsewave|^pulsesensor|фпг|脈波|脉搏波")
 _FILLERS = _vocabulary("mean avg average value val raw channel ch led adc count counts signal")
 _TIMES = _vocabulary(
     "time times timestamp timestamps timer stamp datetime date elapsed epoch unix utc clock uptime "
-    "millis micros nanos zeit zeitstempel uhrzeit datum temps tiempo tempo tijd 时间"
+    "millis micros nanos zeit zeitstempel uhrzeit datum temps tiempo tempo tijd 时间 時間 "
+    "時刻 время"
 )
 _TIMES_ALONE = _vocabulary(
     "t ts s sec secs second seconds ms msec millisecond milliseconds us usec μs microseconds "
@@ -39,7 +43,8 @@ _OTHER_QUANTITIES = _vocabulary(
     "spo sao sp saturation perfusion hrv rmssd sdnn rate ratio temp temperature battery batt "
     "status quality sqi confidence valid flag flags error peak peaks beat beats onset onsets "
     "marker event events trigger label annotation annotations gain current rssi contact "
-    "gyro gyr gyroscope mag magnetometer pressure lead avr avl avf ii iii mlii"
+    "gyro gyr gyroscope mag magnetometer pressure lead avr avl avf ii iii mlii "
+    "comment comments remark remarks note notes threshold snr ecgbit edabit emgbit eegbit"
 )
 _ACCELEROMETER = re.compile(r"(acc|acl|accel|acceleration|accelerometer)([xyz]?)")
 _BRACKETS = re.compile(r"[\[(][^\])]*[\])]")
@@ -83,6 +88,7 @@ def is_counter(name: str) -> bool:
     return bool(core & _COUNTERS) or name.strip() == "#" or (bool(core) and core <= _COUNTERS_ALONE)
 
 
+@functools.lru_cache(maxsize=4096)
 def is_other_quantity(name: str) -> bool:
     """Tell whether the name rules out a pulse wave: an ECG, a counter, a device's own number."""
     return (
@@ -127,6 +133,7 @@ def _light_of(name: str) -> Role | None:
     return _INITIALS.get(rest[0]) if len(rest) == 1 else None
 
 
+@functools.lru_cache(maxsize=4096)
 def role_of(name: str) -> Role | None:
     """Return the light that a column of this name measures, or None if it names no pulse wave."""
     words = words_of(name)

@@ -28,7 +28,7 @@ from tests.formats.samples import lines_of, pulse, pulse_csv, read, refusal, sav
         (b"XDF:rubbish", "holds no signals"),
         (b"\xd0\xcf\x11\xe0 rubbish", "cannot be read as a workbook"),
         (b"1" * 1_100_000, "line 1 is longer than 1,000,000 characters"),
-        ((b"1," * 2000 + b"\n") * 9, "2,000 columns; the limit is 1,024"),
+        ((b"1," * 2000 + b"\n") * 40, "2,000 columns; the limit is 1,024"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

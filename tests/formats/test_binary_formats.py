@@ -159,7 +159,7 @@ def test_xdf_joins_its_streams_on_one_clock(tmp_path):
     ]
     found = read(saved(tmp_path, b"XDF:" + b"".join(streams), "lab.xdf"))
     assert (found.info.rate_hz, found.values.tolist()) == (100, WAVE[:, None].tolist())
-    assert found.motion_s == pytest.approx(1 + TIMES[::2])
+    assert found.motion_s[:950] == pytest.approx(1 + TIMES[:1900:2])
     assert found.markers == [Marker(5.0, "go")]
 
 

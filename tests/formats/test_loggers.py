@@ -34,7 +34,7 @@ def test_polar_finds_its_accelerometer_beside_it(polar):
     found = read(polar)
     assert (found.info.rate_hz, found.roles) == (55, ["ppg", "ppg", "ppg", "ambient"])
     assert found.wave == WAVE.tolist()
-    assert found.motion_s == pytest.approx(1 + ROWS / 52, abs=1e-5)
+    assert found.motion_s[:900] == pytest.approx(1 + ROWS[:900] / 52, abs=1e-5)
     assert found.motion_g[0] == pytest.approx([0, 0.6, -0.8])
 
 

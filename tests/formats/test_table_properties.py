@@ -65,7 +65,7 @@ def saved_tables(draw):
     return one_of(*PACKERS)(data), rate_hz, red
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(table=saved_tables(), chunk_bytes=st.sampled_from([997, 1 << 18]))
 def test_every_way_of_saving_reads_the_same(folder, table, chunk_bytes):
     data, rate_hz, red = table

@@ -80,7 +80,7 @@ def test_reads_on_after_a_restart_and_says_so(tmp_path):
     found = read(stamped(tmp_path, np.round(TIMES % 9, 2)))
     assert found.wave == WAVE.tolist()
     assert found.times_s[899:901] == pytest.approx([8.99, 10.99])
-    assert "jumps back, read on after a 2 s gap: 1" in found.notes
+    assert "read on after a 2 s gap: 1" in found.notes
 
 
 def test_keeps_a_gap(tmp_path):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import re
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,12 +13,12 @@ from ppgmonitor.formats.options import NotAWaveform, OpenOptions
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import Group, open_groups
 from ppgmonitor.formats.tables.cells import bare, is_number, number_of
-from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines, text_lines
+from ppgmonitor.formats.tables.lines import Lines, first_lines, replaced, text_lines
 from ppgmonitor.formats.tables.reader import untimed
 from ppgmonitor.formats.tables.separators import split
 from ppgmonitor.formats.tables.stamps import started_unix_s
 from ppgmonitor.formats.tables.table import TextTable
-from ppgmonitor.formats.tracks import Tally, Track, evenly, scaled
+from ppgmonitor.formats.tracks import Track, evenly, scaled
 from ppgmonitor.model import MIN_RATE_HZ, InputError
 
 _COUNTS_PER_G = 64
@@ -82,12 +82,7 @@ def _accelerometer(path: Path) -> Group:
 
 
 def _group(lines: Lines, header: _Header, names: list[str], factor: float) -> Group:
-    def samples(tally: Tally) -> Generator[Chunk, None, None]:
-        for chunk in lines(tally):
-            hidden = max(header.lines + 1 - chunk.first_number, 0)
-            yield dataclasses.replace(chunk, lines=[""] * hidden + chunk.lines[hidden:])
-
-    table = TextTable(samples)
+    table = TextTable(replaced(lines, dict.fromkeys(range(header.lines), "")))
     if len(table.columns) != len(names):
         raise InputError(f"its rows have {len(table.columns)} cells, not {len(names)}")
 

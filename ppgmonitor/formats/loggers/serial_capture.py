@@ -17,10 +17,10 @@ from ppgmonitor.formats.tables.table import SKIPPED_ROWS, TextTable
 from ppgmonitor.formats.tracks import Tally
 from ppgmonitor.model.sketch_line import Quantity, SketchLine, parse_sketch_line, quantity_of
 
-_STAMP = r"(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:[.,:]\d{1,6})?"
+STAMP = r"(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:[.,:]\d{1,6})?"
 # The Arduino IDE's arrow, PlatformIO's angle, and the brackets of Tera Term and minicom.
-_PREFIX = re.compile(rf"\s*(?:({_STAMP}) ?(?:->|>)|\[({_STAMP})\])\s?")
-_BARE_PREFIX = re.compile(rf"\s*({_STAMP})[\t ,;]+(?=[A-Za-z])")
+_PREFIX = re.compile(rf"\s*(?:({STAMP}) ?(?:->|>)|\[({STAMP})\])\s?")
+_BARE_PREFIX = re.compile(rf"\s*({STAMP})[\t ,;]+(?=>?[A-Za-z])")
 _HEAD_LINES = 400
 _FORMAT = "serial capture"
 _NAMES = {
@@ -38,10 +38,11 @@ def read(_path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
         return None
     parts = [_parts(line) for line in head]
     is_stamped = 2 * sum(bool(stamp) for stamp, _ in parts) > len(parts)
-    labelled = [row for _, text in parts if (row := _parsed(text)) and row.labels]
+    rows = [row for _, text in parts if (row := _parsed(text))]
+    labelled = [row for row in rows if row.labels]
     if 2 * len(labelled) > len(parts):
         table = TextTable(_LabelledRows(lines, labelled, is_stamped=is_stamped).read)
-    elif 2 * sum(bool(_PREFIX.match(line)) for line in head) > len(head):
+    elif 2 * min(len(rows), sum(bool(_PREFIX.match(line)) for line in head)) > len(head):
         table = TextTable(rewritten(lines, _bare_row))
     else:
         return None
@@ -83,7 +84,7 @@ class _LabelledRows:
         self._is_stamped = is_stamped
 
     def read(self, tally: Tally) -> Generator[Chunk, None, None]:
-        names = ["time"] * self._is_stamped + [_column_name(label) for label in self._labels]
+        names = ["time"] * self._is_stamped + [column_name(label) for label in self._labels]
         yield Chunk(["\t".join(names)], 1)
         row: dict[str, float] = {}
         for chunk in self._lines(tally):
@@ -112,7 +113,7 @@ def _fields(row: SketchLine) -> list[tuple[str, float]]:
     return list(zip(row.labels, row.values, strict=True))
 
 
-def _column_name(label: str) -> str:
+def column_name(label: str) -> str:
     """In a sketch, R is red, S the signal and B the beats per minute."""
     if label.lower() == "s":
         return "signal"

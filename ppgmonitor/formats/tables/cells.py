@@ -16,6 +16,7 @@ SHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z]+(/0)?[!?])")
 
 _MISSING = re.compile(r"[-–—.?]*|[-+]?(nan|inf(inity)?|ovf)|<?n/?a>?|null|none", re.IGNORECASE)
 _WRAPPING = " \t\xa0\"'[]="
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")
 _NUMBER = re.compile(
     r"(?P<sign>[-+−–]?)(?P<digits>[.,]?\d[\d.,'’ ]{0,40}?)"
     r"(?P<power>[eE][-+]?\d{1,3})?\s?(?:[mμu]?[Vs]|m?g|%)?"
@@ -31,11 +32,13 @@ def bare(cell: str) -> str:
 
 
 def is_missing(cell: str) -> bool:
+    if cell[-1:].isdigit():
+        return False
     return bool(_MISSING.fullmatch(bare(cell)) or SHEET_ERROR.fullmatch(bare(cell)))
 
 
 def is_number(cell: str) -> bool:
-    return not math.isnan(number_of(cell))
+    return bool(_PLAIN.fullmatch(cell)) or not math.isnan(number_of(cell))
 
 
 def number_of(cell: str, decimal_mark: str = ".") -> float:
@@ -49,7 +52,7 @@ def number_of(cell: str, decimal_mark: str = ".") -> float:
     if found is None:
         return math.nan
     digits = found["digits"].strip()
-    mark = decimal_mark if _TWO_WAYS.fullmatch(digits) else _evident_mark(digits)
+    mark = (decimal_mark or ".") if _TWO_WAYS.fullmatch(digits) else _evident_mark(digits)
     whole, _, fraction = digits.rpartition(mark) if mark and mark in digits else (digits, "", "")
     if whole and not whole.isdecimal():
         if not _GROUPED.fullmatch(whole) or (mark and mark in whole):
@@ -85,10 +88,12 @@ def _either(plain: str, cell: str, decimal_mark: str) -> float:
 
 
 def decimal_marks(columns: Sequence[Sequence[str]], separator: str | None) -> list[str]:
-    """Return each column's decimal mark: by its own cells, or else by the others'."""
-    own = [_mark_of([bare(cell) for cell in column if is_number(cell)]) for column in columns]
-    commas = any("," in cell for column in columns for cell in column if is_number(cell))
-    usual = _commonest(own) or ("," if commas and separator != "," else ".")
+    """Return each column's decimal mark: by its own cells, by the others', or else none."""
+    numbers = [[bare(cell) for cell in column if is_number(cell)] for column in columns]
+    own = list(map(_mark_of, numbers))
+    text = "".join(map("".join, numbers))
+    seen = "," if "," in text and separator != "," else "." * ("." in text or "," in text)
+    usual = _commonest(own) or seen
     return [mark or usual for mark in own]
 
 
@@ -96,6 +101,11 @@ def is_doubtful(column: Sequence[str]) -> bool:
     """Tell whether every number has a comma that could as well group digits as start decimals."""
     found = [_TWO_WAYS.fullmatch(bare(cell)) for cell in column if is_number(cell)]
     return bool(found) and all(each and each[1] == "," for each in found)
+
+
+def reading_of(cell: str, decimal_mark: str) -> str:
+    """Say how a number that can be read in two ways was read."""
+    return f"numbers like {bare(cell)} were read as {number_of(cell, decimal_mark):.10g}"
 
 
 def _mark_of(cells: list[str]) -> str:

@@ -7,7 +7,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from ppgmonitor.formats.limits import MAX_COLUMNS, MAX_PREAMBLE_LINES
 from ppgmonitor.formats.options import NotAWaveform
@@ -34,6 +34,10 @@ _UNIT = re.compile(
     r"|m/.*s.*|deg.*|[hms:.]{5,}.*|y{2,4}.*|mv\*?|units?",
     re.IGNORECASE,
 )
+_STARTS_WITH_NUMBER = re.compile(r"""[\s,;|"'\[]*[-+−(.]*\d""")
+_NAMES_FOLLOW = re.compile(
+    r"^\s*(#+|%|//) ?(?![,;\t])((columns?|fields|format|labels?):=?\s*)?", re.I
+)
 _FIELD = re.compile(r"[^\s,;|]+")
 
 
@@ -49,7 +53,7 @@ class Column:
     name: str  # "" without a header
     unit: str
     kind: Kind
-    decimal_mark: str
+    decimal_mark: str  # "" if the first rows hold whole numbers only
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,9 @@ def find_layout(lines: Sequence[str]) -> Layout:
 
 def _likely_rows(lines: Sequence[str], filled: list[int]) -> list[int]:
     """Return the first lines of the commonest shape that holds a number."""
+    numbered = [i for i in filled if _STARTS_WITH_NUMBER.match(lines[i])]
+    if len(numbered) > min(len(filled) / 2, SAMPLE_ROWS):
+        return numbered[:SAMPLE_ROWS]
     shapes = {}
     for i in filled:
         fields = [bare(field) for field in _FIELD.findall(lines[i][:400])]
@@ -107,8 +114,6 @@ def _no_table(lines: Sequence[str]) -> InputError:
     filled = [line.strip() for line in lines if line.strip()]
     if not filled:
         return InputError("the file is empty")
-    if filled[0].startswith(("{", "[", "<")):
-        return NotAWaveform("it is JSON or XML, not a table", "export the signal as CSV")
     if len(filled) <= _HEADER_LINES and any(map(_recognised, _FIELD.findall(" ".join(filled)))):
         return InputError("it has a header but no rows of numbers")
     where = f" in its first {MAX_PREAMBLE_LINES:,} lines" if len(lines) >= HEAD_LINES else ""
@@ -123,9 +128,10 @@ def _kind_of(cells: Sequence[str]) -> Kind:
     filled = [cell for cell in cells if not is_missing(cell)][-40:]
     if not filled:
         return Kind.EMPTY
-    if 2 * sum(map(is_number, filled)) >= len(filled):
-        return Kind.NUMBER
-    return Kind.STAMP if 2 * sum(map(is_stamp, filled)) >= len(filled) else Kind.TEXT
+    stamps, numbers = sum(map(is_stamp, filled)), sum(map(is_number, filled))
+    if 2 * stamps >= len(filled) and stamps >= numbers:
+        return Kind.STAMP
+    return Kind.NUMBER if 2 * numbers >= len(filled) else Kind.TEXT
 
 
 def _first_row(lines: Sequence[str], filled: list[int], separator: str, kinds: list[Kind]) -> int:
@@ -139,14 +145,17 @@ def _first_row(lines: Sequence[str], filled: list[int], separator: str, kinds: l
         run = [*run, i] if is_row(lines[i]) else []
         if len(run) == _RUN:
             break
-    if Kind.NUMBER not in kinds or not (run or is_row(lines[filled[max(len(filled) - 2, 0)]])):
+    run = run or [i for i in filled[-2:] if is_row(lines[i])]  # the last line may be cut
+    if Kind.NUMBER not in kinds or not run:
         raise _no_table(lines)
-    start = run[0] if run else len(lines)
+    start = run[0]
     # Step back over damaged rows and remarks among the first rows.
     damaged = start
     for i in reversed([i for i in filled if i < start][-4 * _RUN :]):
         cells = split(lines[i], separator)
         values = sum(map(is_value, cells))
+        if cells and cells[0].endswith("="):  # a setting for each column
+            break
         if len(cells) == len(kinds) and (is_row(lines[i]) or values > len(cells) / 2):
             start = damaged = i
         elif any(map(_recognised, cells)) and not values:
@@ -165,11 +174,16 @@ def _header(
 ) -> tuple[list[str], list[str], int]:
     """Return the names, the units, and the line where rows begin."""
     first = [bare(cell) for cell in split(lines[start], separator)]
-    if width > 1 and first == ["", *map(str, range(width - 1))]:
-        return [], [], start + 1  # what pandas calls columns that have no names
+    if _is_numbering(first, [split(line, separator) for line in lines[start + 1 :][:_RUN]]):
+        return [], [], start + 1
     above = [line for line in lines[:start] if line.strip(' \t,;"#')][-4 * _HEADER_LINES :]
     rows = [_names_in(line, separator, width) for line in above]
-    rows = [row for row in rows if _may_be_header(row, width)][-_HEADER_LINES:]
+    nearest = list(takewhile(lambda row: _may_be_header(row, width), reversed(rows)))[::-1]
+    fitting = [row for row in rows if _may_be_header(row, width)]
+    # Words further up are a title or settings, unless they name a pulse wave.
+    is_named = any(not _are_units(row) for row in nearest)
+    has_wave = any(role_of(cell) for row in fitting if row not in nearest for cell in row)
+    rows = (fitting if has_wave or not (is_named or width == 1) else nearest)[-_HEADER_LINES:]
     named = [row for row in rows if not _are_units(row)] or rows[:1]
     if not named:
         return [], [], start
@@ -181,8 +195,18 @@ def _header(
     return names, units[-1] if units else [], start
 
 
+def _is_numbering(first: list[str], following: list[list[str]]) -> bool:
+    """pandas calls columns without names 0, 1, 2; a row of those values has others near it."""
+    names = first[1:] if first[:1] == [""] else first
+    if not names or names != list(map(str, range(len(names)))):
+        return False
+    values = [number_of(cells[-1]) for cells in following if cells]
+    apart = min((abs(value - len(names) + 1) for value in values), default=0)
+    return names != first or apart > 10 * max(max(values, default=0) - min(values, default=0), 1)
+
+
 def _names_in(line: str, separator: str, width: int) -> list[str]:
-    text = re.sub(r"^\s*(#+|%|//) ?(?![,;\t])((columns?|fields|format):\s*)?", "", line, flags=re.I)
+    text = _NAMES_FOLLOW.sub("", line)
     cells = split(text, separator)
     if separator == SPACES and len(cells) != width:
         spaced = re.split(r"\s{2,}|\t", text.strip())
@@ -204,7 +228,8 @@ def _may_be_header(cells: list[str], width: int) -> bool:
         return _are_units(cells)
     if len(cells) == width:
         return width > 1 or not re.search(r"[:=]|\d ?hz$|\w{4}\.$", cells[0], re.IGNORECASE)
-    return len(cells) > 1 and (_are_units(cells) or sum(map(_recognised, cells)) > 1)
+    has_remarks = len(cells) == width + 1 and _recognised(cells[-1])
+    return len(cells) > 1 and (_are_units(cells) or has_remarks or sum(map(_recognised, cells)) > 1)
 
 
 def _are_units(cells: list[str]) -> bool:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import codecs
 import contextlib
-from collections.abc import Callable, Generator
+import re
+from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from ppgmonitor.model import InputError
 _CHUNK_BYTES = 1 << 18
 # Byte-order marks also turn up inside files that were joined.
 _UNSEEN = ("\0", "\ufeff", "\x1a", "\u200b")
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,21 @@ def rewritten(lines: Lines, rewrite: Callable[[str], str]) -> Lines:
     return read
 
 
+def replaced(lines: Lines, changes: Mapping[int, str]) -> Lines:
+    """Return the same lines but for some of the first, which count from 0."""
+
+    def read(tally: Tally) -> Generator[Chunk, None, None]:
+        with contextlib.closing(lines(tally)) as chunks:
+            for chunk in chunks:
+                numbered = enumerate(chunk.lines, chunk.first_number - 1)
+                if chunk.first_number <= max(changes) + 1:
+                    yield replace(chunk, lines=[changes.get(i, line) for i, line in numbered])
+                else:
+                    yield chunk
+
+    return read
+
+
 def first_lines(lines: Lines, count: int) -> list[str]:
     found: list[str] = []
     size = 0
@@ -82,7 +99,7 @@ def _split(text: str, *, is_last: bool) -> tuple[list[str], str]:
             held = text[-2:] if text.endswith("\r\r") else "\r" * text.endswith("\r")
         text = text.removesuffix(held).replace("\r\r\n", "\n").replace("\r\n", "\n")
         text = text.replace("\r", "\n")
-    lines = text.split("\n")
+    lines = (_COLOUR_CODE.sub("", text) if "\x1b" in text else text).split("\n")
     return lines, lines.pop() + held
 
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ppgmonitor.formats.gravity import axes_by_unit, scale_to_g
+from ppgmonitor.formats.limits import MAX_FILE_RATE_HZ
 from ppgmonitor.formats.options import (
     GIVE_RATE,
     PREVIEW_ROWS,
@@ -23,16 +25,17 @@ from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import is_same_rate
 from ppgmonitor.formats.tables import shapes
 from ppgmonitor.formats.tables.cells import bare
-from ppgmonitor.formats.tables.stated_rate import stated_rates_hz
-from ppgmonitor.formats.tables.table import TextTable
+from ppgmonitor.formats.tables.stated_rate import stated_averaging, stated_rates_hz
+from ppgmonitor.formats.tables.table import MISSING_CELLS, TextTable
 from ppgmonitor.formats.tables.time_column import Clock, clock_columns, filled_forward, find_clock
 from ppgmonitor.formats.tables.wave_columns import choose_waves
 from ppgmonitor.formats.timeline import mended
 from ppgmonitor.formats.tracks import Block, Tally, Track, evenly, scaled
-from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, InputError
+from ppgmonitor.model import MIN_RATE_HZ, InputError
 from ppgmonitor.model.column_names import is_time, role_of
 
 _FEW_INTERVALS = 500
+_RATE_COLUMN = re.compile(r"fs\b|fs_|sampl", re.IGNORECASE)
 
 
 def open_table(
@@ -101,7 +104,9 @@ def _track(
     def stamped(tally: Tally) -> Iterator[Block]:
         assert isinstance(timing, Clock)
         latest = math.nan
-        for rows in filter(len, table.rows([timing.column, *columns], tally)):
+        for rows in filter(len, table.rows([*timing.columns, *columns], tally)):
+            if timing.fraction:
+                rows = np.column_stack([rows[:, 0] + rows[:, 1] * timing.fraction[1], rows[:, 2:]])
             rows = rows[~np.isnan(rows).all(axis=1)] if np.isnan(rows[:, 0]).any() else rows
             stamps = filled_forward(rows[:, 0], latest) if timing.is_patchy else rows[:, 0]
             latest = stamps[-1] if len(stamps) else latest
@@ -116,14 +121,20 @@ def _track(
 
 
 def _without_empty_rows(track: Track) -> Track:
-    return lambda tally: (block[~np.isnan(block.values).all(axis=1)] for block in track(tally))
+    def read(tally: Tally) -> Iterator[Block]:
+        for block in track(tally):
+            tally.counts.pop(MISSING_CELLS, None)  # they are the other sensors' turn, not a fault
+            yield block[~np.isnan(block.values).all(axis=1)]
+        tally.counts.pop(MISSING_CELLS, None)
+
+    return read
 
 
 def _timing(
     table: TextTable, clocks: list[int], waves: list[int], options: OpenOptions
 ) -> tuple[Clock | None, float, list[str]]:
     """The user's rate comes first, then a time column, then a rate in the header."""
-    stated_hz = stated_rates_hz(table.layout.preamble)
+    stated_hz = stated_rates_hz([*table.layout.preamble, *_constant_columns(table)])
     clock = fault = None
     try:
         clock = find_clock(table, clocks, waves, options.time_unit) if clocks else None
@@ -150,12 +161,24 @@ def _timing(
     return None, rate_hz, [f"{fault.cause}; the header's {rate_hz:g} Hz was used"] if fault else []
 
 
+def _constant_columns(table: TextTable) -> list[str]:
+    """A column may say the rate again in every row; write each as a line of a header would."""
+    return [
+        f"{name} = {values[0]:g}"
+        for name, values in zip(table.names, table.head.T, strict=True)
+        if _RATE_COLUMN.match(name) and len(values) and (values == values[0]).all()
+    ]
+
+
 def _only_rate_hz(table: TextTable, waves: list[int], stated_hz: list[float]) -> float:
-    if len(stated_hz) == 1 and MIN_RATE_HZ <= stated_hz[0] <= MAX_RATE_HZ:
-        return stated_hz[0]
     rates = " and ".join(f"{rate_hz:g} Hz" for rate_hz in stated_hz[:4])
+    if len(stated_hz) == 1 and (count := stated_averaging(table.layout.preamble)) > 1:
+        cause = f"its header gives {rates} and averaging of {count}, which may divide the rate"
+        raise NeedsChoice("rate", cause, GIVE_RATE)
+    if len(stated_hz) == 1 and MIN_RATE_HZ <= stated_hz[0] <= MAX_FILE_RATE_HZ:
+        return stated_hz[0]
     if len(stated_hz) == 1:
-        cause = f"its header says {rates}, outside {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz"
+        cause = f"its header says {rates}, outside {MIN_RATE_HZ:g} to {MAX_FILE_RATE_HZ:,} Hz"
         raise NeedsChoice("rate", cause, f"if that is wrong, {GIVE_RATE}")
     if stated_hz:
         raise NeedsChoice("rate", f"its header gives {rates}", GIVE_RATE)

@@ -60,8 +60,10 @@ def find_separator(sample: Sequence[str], above: Sequence[str]) -> str:
     unread = {mark: _unread_share(sample[-40:], mark) for mark in seen}
     # The order settles near ties, such as those that a column of remarks makes.
     best = next(mark for mark in seen if unread[mark] <= min(unread.values()) + 0.02)
-    if best == "," and _has_decimal_commas(sample, above):
+    if best == "," and has_decimal_commas(sample, above):
         return SINGLE
+    if best == SPACES and _has_header_of_commas(sample, above):
+        return ","
     if best in (SINGLE, SPACES) and (named := _separator_in_header(above)):
         # Remarks with spaces in them, or rows that mostly leave their last cells out.
         return named if named in seen or best == SINGLE else best
@@ -80,7 +82,13 @@ def _separator_in_header(above: Sequence[str]) -> str | None:
     return next((mark for mark in "\t;" if mark in header.strip()), None)
 
 
-def _has_decimal_commas(sample: Sequence[str], above: Sequence[str]) -> bool:
+def _has_header_of_commas(sample: Sequence[str], above: Sequence[str]) -> bool:
+    """Dates of an unknown form fall apart at their spaces into what look like numbers."""
+    commas = statistics.mode(line.count(",") for line in sample)
+    return bool(above) and 0 < commas == above[-1].count(",") and not is_comment(above[-1])
+
+
+def has_decimal_commas(sample: Sequence[str], above: Sequence[str] = ()) -> bool:
     """Tell one column of `512,25` from the two columns of `78184,97906`."""
     pairs = [found for line in sample if (found := _PAIR.fullmatch(line.strip()))]
     fractions = [found[2] for found in pairs if found[2]]

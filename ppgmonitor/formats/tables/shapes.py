@@ -9,6 +9,7 @@ from ppgmonitor.model import Array
 _LEAST_VALUES = 8
 _HELD_ROWS = 50
 _FLAG_LEVELS = 4
+_MOST_TURNS = 8
 
 
 def known(values: Array) -> Array:
@@ -46,6 +47,15 @@ def moving_columns(head: Array, columns: list[int]) -> list[int]:
     still_from = max(min(_HELD_ROWS, len(head) // 2), 5 * min(holds.values(), default=0))
     moving = [i for i in columns if holds[i] < still_from and not is_flag(head[:, i])]
     return moving or columns
+
+
+def turns_taken(values: Array) -> int:
+    """Return how many signals seem to share the column row by row; mains hum can look the same."""
+    values = known(values)
+    if len(values) < _HELD_ROWS:
+        return 1
+    jumps = [np.abs(values[lag:] - values[:-lag]).mean() for lag in range(1, _MOST_TURNS + 1)]
+    return next((lag for lag, jump in enumerate(jumps, 1) if jump < 0.1 * jumps[0]), 1)
 
 
 def may_be_heart_rates(values: Array) -> bool:

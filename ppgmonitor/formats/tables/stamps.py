@@ -18,14 +18,19 @@ DAY_S = 86400.0
 _MONTH = r"[^\W\d]{3,9}\.?"
 DATE = (
     rf"\d{{1,4}}[-/.] ?\d\d?[-/.] ?\d{{1,4}}|\d\d?\.?[- ]{_MONTH}[- ]\d{{2,4}}"
-    rf"|{_MONTH} \d\d?,? \d{{4}}|\d{{8}}|\d+ days?"
+    rf"|{_MONTH}  ?\d\d?(?:,? \d{{4}})?|\d{{8}}|\d+ days?"
 )
 _STAMP = re.compile(
     rf"(?:(?:{_MONTH},? )?(?P<date>{DATE})[T_, ]+)?"
     r"(?:(?P<hours>\d{1,3}):)?(?P<minutes>\d{1,4}):(?P<seconds>\d\d?)(?:[.,:](?P<part>\d{1,12}))?"
     r"\s?(?P<half>[AaPp]\.?[Mm]\.?)?\s?(?:Z|UTC|GMT|[A-Z]{1,3}T)?"
     r"(?P<zone>[-+]\d\d(?::?\d\d)?)?"
-    rf"(?: (?P<late_date>{DATE}))?"
+    rf"(?: (?P<late_date>{DATE})| ?\d{{4}})?"
+)
+# Without colons, as in file names: 20240305140701250, 2024-03-05_14-07-01-250, 14.07.01.250.
+_RUN_TOGETHER = re.compile(
+    r"(?:(20[0-4]\d[-_.]?(?:0[1-9]|1[0-2])[-_.]?[0-3]\d)[-T_ ]?|(?=\d\d([-_.])\d\d\2\d\d[-_.,]))"
+    r"([0-2]\d)[-_.]?([0-5]\d)[-_.]?([0-5]\d)(?:[-_.,]?(\d{1,9}))?Z?"
 )
 _ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?\n)+")
 _DATE_FORMS = (
@@ -36,7 +41,27 @@ _EPOCH = datetime.datetime(1970, 1, 1)
 
 
 def is_stamp(cell: str) -> bool:
-    return ":" in cell and len(cell) < 80 and _STAMP.fullmatch(bare(cell)) is not None
+    return (":" in cell or len(cell) > 9) and len(cell) < 80 and _parts(cell) is not None
+
+
+def _parts(cell: str) -> re.Match[str] | None:
+    text = bare(cell)
+    if ":" in text:
+        return _STAMP.fullmatch(text)
+    if (found := _RUN_TOGETHER.fullmatch(text)) is None:
+        return None
+    date = re.sub(r"\D", "", found[1]) + " " if found[1] else ""
+    return _STAMP.fullmatch(f"{date}{found[3]}:{found[4]}:{found[5]}.{found[6] or 0}")
+
+
+def has_unpadded_milliseconds(cells: Sequence[str]) -> bool:
+    """Tell whether `7.90` is followed by `7.100`, as careless formatting writes it."""
+    parts = [found["part"] or "0" for cell in cells if (found := _parts(cell))]
+    if len(set(map(len, parts))) < 2 or max(map(len, parts)) > 3:
+        return False
+    as_whole = np.diff([int(part) for part in parts])
+    as_fraction = np.diff([float(f"0.{part}") for part in parts])
+    return bool((as_whole < 0).sum() < (as_fraction < 0).sum())
 
 
 def started_unix_s(cell: str) -> float | None:
@@ -54,18 +79,19 @@ class StampReader:
     and of the possible readings of a new date the nearest one is taken.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, unpadded: bool = False) -> None:
+        self._least_digits = 3 if unpadded else 1
         self._date = ""
         self._day = 0
 
     def seconds_of(self, cells: Sequence[str]) -> Array:
-        if _ISO.fullmatch("\n".join(cells) + "\n"):
+        if self._least_digits == 1 and _ISO.fullmatch("\n".join(cells) + "\n"):
             with contextlib.suppress(ValueError):
                 return np.array(cells, dtype="datetime64[us]").astype(np.int64) / 1e6
         return np.array([self._seconds(cell) for cell in cells], dtype=np.float64)
 
     def _seconds(self, cell: str) -> float:
-        found = _STAMP.fullmatch(bare(cell))
+        found = _parts(cell)
         if found is None:
             return math.nan
         date = found["date"] or found["late_date"]
@@ -77,7 +103,7 @@ class StampReader:
         if date and date != self._date:
             self._turn_to(date)
         whole = self._day * DAY_S + 3600 * hours + 60 * minutes + seconds - _zone_s(found["zone"])
-        return whole + float(f"0.{found['part'] or 0}")
+        return whole + float("0." + (found["part"] or "").zfill(self._least_digits))
 
     def _turn_to(self, date: str) -> None:
         before, after = list(_days_of(self._date)), list(_days_of(date))

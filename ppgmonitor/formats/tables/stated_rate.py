@@ -12,8 +12,10 @@ _VALUE = r"(?P<value>\d+(?:[.,]\d+)*(?:e[-+]?\d+)?)"
 _THEN = r"""\s*(?:[\[(_]?(?:in )?(?P<early>k?hz|sps|[mµu]?s)[\])]?)?(?:[\s:=,;"']|is |of |at )*"""
 _RATE_WORDS = (
     r"sampl\w*?[ _-]?(?:rate|freq(?:uency)?)|sampled|frame[ _]?rate|abtast(?:rate|frequenz)"
-    r"|(?<![a-z])(?:fs|f_s|sr|srate|sfreq|fps)|^\W*(?:rate|freq(?:uency)?)"
+    r"|(?<![a-z])(?:fs|f_s|sr|srate|sfreq|fps)"
 )
+_VAGUE_RATE = re.compile(rf"^\W*(?:rate|freq(?:uency)?){_THEN}{_VALUE}\s*(?P<unit>k?hz|bpm)?")
+_AVERAGING = re.compile(r"(?:averag(?:e|ing)|avg|smp_ave|decimation)\W{0,3}(\d+)(?![\d.])")
 _STEP_WORDS = r"sampl\w*?[ _-]?(?:interval|period)|^\W*(?:interval|dt)"
 _STATEMENTS = (
     (False, re.compile(rf"(?:{_RATE_WORDS}){_THEN}{_VALUE}\s*(?P<unit>k?hz|bpm)?")),
@@ -42,12 +44,20 @@ def stated_rates_hz(preamble: Sequence[str]) -> list[float]:
     return sorted({float(f"{rate_hz:.6g}") for rate_hz in rates_hz if rate_hz > 0})
 
 
+def stated_averaging(preamble: Sequence[str]) -> int:
+    """Return of how many samples the sensor makes one, as MAX3010x chips do."""
+    found = (_AVERAGING.search(line[:1000].lower()) for line in preamble)
+    counts = (each[1] for each in found if each)
+    return next((int(count) for count in counts if count in ("2", "4", "8", "16", "32")), 1)
+
+
 def _names_pulse(word: str) -> bool:
     return len(word) > 1 and role_of(word) is not None
 
 
 def _statements(line: str) -> Iterator[float]:
-    for is_step, statement in _STATEMENTS:
+    vague = [] if _NOT_SAMPLING.search(line) else [(False, _VAGUE_RATE)]
+    for is_step, statement in (*_STATEMENTS, *vague):
         for found in statement.finditer(line):
             unit = found["unit"] or found["early"]
             if unit != "bpm" and (unit or not is_step):

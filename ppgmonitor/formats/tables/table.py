@@ -4,16 +4,25 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import re
 from collections.abc import Generator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.formats.tables.cells import is_missing, is_number, numbers_of
+from ppgmonitor.formats.tables.cells import (
+    bare,
+    decimal_marks,
+    is_doubtful,
+    is_missing,
+    is_number,
+    numbers_of,
+    reading_of,
+)
 from ppgmonitor.formats.tables.layout import HEAD_LINES, SAMPLE_ROWS, Kind, find_layout
 from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines
 from ppgmonitor.formats.tables.separators import SINGLE, SPACES, is_comment, split
-from ppgmonitor.formats.tables.stamps import StampReader
+from ppgmonitor.formats.tables.stamps import StampReader, has_unpadded_milliseconds
 from ppgmonitor.formats.tracks import Tally
 from ppgmonitor.model import Array, InputError
 
@@ -22,6 +31,7 @@ MISSING_CELLS = "empty or unreadable cells"
 HEAD_ROWS = 2000
 _RECENT_ROWS = 200
 _FEW_ROWS = 50
+_MARKED = re.compile(r"\d[.,]\d")
 
 
 class TextTable:
@@ -47,6 +57,11 @@ class TextTable:
         head = np.full((len(found), len(self.columns)), np.nan)
         head[:, valued] = found
         return head
+
+    def stamp_reader(self, column: int) -> StampReader:
+        cells = [row[column] for row in self.layout.sample]
+        is_text = self.columns[column].kind is Kind.STAMP
+        return StampReader(unpadded=is_text and has_unpadded_milliseconds(cells))
 
     def is_sparse(self, columns: Sequence[int]) -> bool:
         """Tell whether many rows leave these columns empty, as they do beside a faster sensor."""
@@ -88,10 +103,11 @@ class _Parser:
     def __init__(self, table: TextTable, columns: Sequence[int], tally: Tally) -> None:
         self._separator = table.layout.separator
         self._width = len(table.columns)
-        self._is_named = any(table.names)
+        self._names = table.names
         self._columns = list(columns)
         self._used = [table.columns[i] for i in columns]
-        self._stamp_readers = [StampReader() for _ in columns]
+        self._stamp_readers = [table.stamp_reader(i) for i in columns]
+        self._marks = [column.decimal_mark for column in self._used]
         self._tally = tally
         self._recent = np.empty((0, len(columns)))
 
@@ -107,7 +123,7 @@ class _Parser:
         return values
 
     def _at_once(self, lines: list[str]) -> Array | None:
-        marks = {column.decimal_mark for column in self._used}
+        marks = set(self._marks) - {""}
         if len(marks) > 1 or any(column.kind is Kind.STAMP for column in self._used):
             return None
         text = "\n".join(lines)
@@ -124,7 +140,10 @@ class _Parser:
             )
         except ValueError:
             return None
-        return values if np.isfinite(values).all() else None
+        undecided = values[:, [not mark for mark in self._marks]]
+        return (
+            values if np.isfinite(values).all() and (undecided == undecided.round()).all() else None
+        )
 
     def _has_even_rows(self, lines: list[str], text: str) -> bool:
         if self._separator == SINGLE:
@@ -141,23 +160,34 @@ class _Parser:
         if not rows:
             return np.empty((0, len(self._columns)))
         cells = [[row[i] for row in rows] for i in self._columns]
-        values = np.column_stack(
-            [
-                reader.seconds_of(texts)
-                if column.kind is Kind.STAMP
-                else numbers_of(texts, column.decimal_mark)
-                for texts, column, reader in zip(
-                    cells, self._used, self._stamp_readers, strict=True
-                )
-            ]
-        )
+        values = np.column_stack([self._values(i, texts) for i, texts in enumerate(cells)])
         kept = np.ones(len(rows), dtype=bool)
         for i in np.flatnonzero(np.isnan(values).all(axis=1)):
             kept[i] = all(is_missing(texts[i]) for texts in cells)
+            self._refuse_new_order(rows[i], numbers[i])
         self._count(SKIPPED_ROWS, numbers[~kept])
         self._count(MISSING_CELLS, numbers[kept][np.nonzero(np.isnan(values[kept]))[0]])
         kept[~kept] = [_was_sample(chunk.lines[n - chunk.first_number]) for n in numbers[~kept]]
         return values[kept]
+
+    def _values(self, used: int, cells: list[str]) -> Array:
+        if self._used[used].kind is Kind.STAMP:
+            return self._stamp_readers[used].seconds_of(cells)
+        if not self._marks[used] and _MARKED.search("\n".join(cells)):
+            # Whole numbers so far: those just before tell whether 1,002 is near one or a thousand.
+            first = next(i for i, cell in enumerate(cells) if _MARKED.search(cell))
+            before = [f"{value:.0f}" for value in self._recent[-_FEW_ROWS:, used]] + cells[:first]
+            around = before[-_FEW_ROWS:] + cells[first : first + SAMPLE_ROWS]
+            (self._marks[used],) = decimal_marks([around], self._separator)
+            if is_doubtful([cells[first]]):
+                self._tally.remark(reading_of(cells[first], self._marks[used]))
+        return numbers_of(cells, self._marks[used])
+
+    def _refuse_new_order(self, cells: list[str], number: int) -> None:
+        """Files that were joined repeat their header, and need not agree on it."""
+        names = list(map(bare, cells))
+        if any(names) and names != self._names and sorted(names) == sorted(self._names):
+            raise InputError(f"line {number} puts the columns in another order; split it there")
 
     def _split(self, chunk: Chunk) -> tuple[list[list[str]], NDArray[np.intp]]:
         """Return the rows and their line numbers. A misshapen row has only unreadable cells."""
@@ -176,10 +206,10 @@ class _Parser:
     def _is_whole(self, cells: list[str], line: str) -> bool:
         """Tell a row with a remark or with cells left out from lines run together or broken."""
         if len(cells) > self._width:
-            return not any(map(is_number, cells[self._width :]))
+            return not is_number(cells[self._width])
         if self._separator != SPACES and line.count(self._separator) >= self._width - 1:
             return True
-        return self._is_named and len(cells) > min(1, max(self._columns))
+        return any(self._names) and len(cells) > min(1, max(self._columns))
 
     def _unless_cut(self, line: str, number: int) -> Array:
         """Keep a last line without a line end only if its values follow from those before."""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Generator
 
+from ppgmonitor.formats.options import NotAWaveform
 from ppgmonitor.formats.tables.cells import is_number
 from ppgmonitor.formats.tables.layout import SAMPLE_ROWS
 from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines, rewritten
@@ -12,31 +14,46 @@ from ppgmonitor.formats.tables.separators import is_comment, unquote_whole
 from ppgmonitor.formats.tracks import Tally
 
 _LEAST_IN_ONE_LINE = 20
+_MOST_LISTS = 20
+_DOCUMENT = re.compile(r'\s*(\[\s*)?\{\s*"|\s*<(\?xml|!doctype|html)', re.IGNORECASE)
 
 
 def as_rows(lines: Lines) -> Lines:
-    """Undo the two ways in which a table's rows get lost."""
+    """Undo the ways in which a table's rows get lost."""
     head = [line for line in first_lines(lines, SAMPLE_ROWS) if line.strip()]
+    # An object on a line of its own is a row of a log, or a table's header.
+    if _DOCUMENT.match("".join(head[:3])) and not (head[1:] and head[0].rstrip().endswith("}")):
+        raise NotAWaveform("it is JSON, XML or HTML, not a table", "export the signal as CSV")
     data = [line for line in head if not is_comment(line)]
-    if 1 <= len(data) <= 2 and len(cells := _cells_of_list(data[-1])) >= _LEAST_IN_ONE_LINE:
-        is_alone = len(data) == 1 or len(_cells_of_list(data[0])) < _LEAST_IN_ONE_LINE
-        if is_alone and all(map(is_number, cells[:_LEAST_IN_ONE_LINE])):
-            return _as_column(lines, data[-1])
+    if len(head) < SAMPLE_ROWS and (listings := _listings(data)):
+        return _as_columns(lines, listings)
     if data and sum(unquote_whole(line) != line for line in data) > 0.9 * len(data):
         return rewritten(lines, unquote_whole)
     return lines
 
 
+def _listings(data: list[str]) -> list[str]:
+    """Return the lines that each hold all of a signal's samples, if the file is written so."""
+    if not 0 < len(data) <= _MOST_LISTS:
+        return []
+    rows = list(map(_cells_of_list, data))
+    long = [i for i, cells in enumerate(rows) if len(cells) >= _LEAST_IN_ONE_LINE]
+    are_numbers = all(is_number(cell) for i in long for cell in rows[i][1:_LEAST_IN_ONE_LINE])
+    is_wide = all(len(rows[i]) >= _LEAST_IN_ONE_LINE * len(long) for i in long)
+    is_last = len(data) - 1 in long
+    return [data[i] for i in long] if are_numbers and is_wide and is_last else []
+
+
 def _cells_of_list(line: str) -> list[str]:
     has_other_marks = re.search(r"[;\t]|\d \d", line.strip())
-    return re.split(r",?[;\s]+" if has_other_marks else r"[,\s]+", line.strip(" \t[](),;"))
+    marks = r"[;\t]" if re.search(r"[;\t]", line) else r",?\s+" if has_other_marks else ","
+    return [cell.strip() for cell in re.split(marks, line.strip(" \t[](),;"))]
 
 
-def _as_column(lines: Lines, listing: str) -> Lines:
-    """All the samples are on one line."""
-
+def _as_columns(lines: Lines, listings: list[str]) -> Lines:
     def read(tally: Tally) -> Generator[Chunk, None, None]:
         whole = [line for chunk in lines(tally) for line in chunk.lines]
-        yield Chunk(whole[: whole.index(listing)] + _cells_of_list(listing), 1)
+        rows = itertools.zip_longest(*map(_cells_of_list, listings), fillvalue="")
+        yield Chunk(whole[: whole.index(listings[0])] + list(map("\t".join, rows)), 1)
 
     return read

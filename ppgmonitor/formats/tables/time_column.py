@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ppgmonitor.formats.limits import MAX_FILE_RATE_HZ
 from ppgmonitor.formats.options import (
     GIVE_RATE,
     TIME_UNIT_NAMES,
@@ -19,9 +21,18 @@ from ppgmonitor.formats.tables import shapes
 from ppgmonitor.formats.tables.layout import Kind
 from ppgmonitor.formats.tables.stamps import started_unix_s
 from ppgmonitor.formats.tables.table import TextTable
+from ppgmonitor.formats.timeline import BAD_TIMES, mended
+from ppgmonitor.formats.tracks import Block, Tally
 from ppgmonitor.formats.wave_names import no_wave
 from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, Array
-from ppgmonitor.model.column_names import is_heart_rate, is_interval, is_time, role_of, words_of
+from ppgmonitor.model.column_names import (
+    is_heart_rate,
+    is_interval,
+    is_other_quantity,
+    is_time,
+    role_of,
+    words_of,
+)
 
 _UNIT_WORDS = {
     "ms": "ms msec msecs milli millis millisec millisecond milliseconds",
@@ -33,7 +44,8 @@ _UNIT_WORDS = {
     "d": "day days",
 }
 _UNIX_YEARS_S = (9.4e8, 4.1e9)  # 2000 to 2100
-_SPREADSHEET_DAYS = (25_000, 80_000)
+_SAME_RATE = 0.1
+_MOST_MISPLACED = 0.2
 _LONGEST_BURST_S = 2.5
 _GIVE_UNIT = "say which with --time-unit, or replace the times with --rate HZ"
 _RANGE = f"{MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz"
@@ -47,6 +59,11 @@ class Clock:
     is_patchy: bool  # only the first row of each burst has a stamp
     started_unix_s: float | None
     notes: tuple[str, ...]
+    fraction: tuple[int, float] | None = None  # a column with the part of a second, and its unit
+
+    @property
+    def columns(self) -> list[int]:
+        return [self.column, self.fraction[0]] if self.fraction else [self.column]
 
 
 def clock_columns(table: TextTable) -> list[int]:
@@ -56,10 +73,25 @@ def clock_columns(table: TextTable) -> list[int]:
         column, values = table.columns[i], table.head[:, i]
         if column.kind is Kind.STAMP or (column.kind is Kind.NUMBER and is_time(column.name)):
             return True
-        may_be_unlabelled = len(table.columns) > 1 and (i == 0 or not column.name)
-        return may_be_unlabelled and shapes.is_clock(values) and not _is_row_count(table, i)
+        is_wave = role_of(column.name) and not {"t", "ts", "time"} & set(words_of(column.name))
+        if len(table.columns) == 1 or is_wave or (i > 0 and is_other_quantity(column.name)):
+            return False
+        return shapes.is_clock(values) and not _is_row_count(table, i)
 
-    return [i for i in range(len(table.columns)) if holds_times(i)]
+    found = [i for i in range(len(table.columns)) if holds_times(i)]
+    return sorted({*found, *(i + 1 for i in found if _fraction_after(table, i))})
+
+
+def _fraction_after(table: TextTable, column: int) -> tuple[int, float] | None:
+    """Whole seconds may be followed by a column of milliseconds that starts again with each."""
+    if column + 1 == len(table.columns):
+        return None
+    seconds, parts = table.head[:, column], table.head[:, column + 1]
+    ticks, steps = np.diff(seconds) == 1, np.diff(parts)
+    if not ticks.any() or (seconds % 1).any() or not ((steps < 0) == ticks).mean() > 0.995:
+        return None
+    sizes = [size for size in (1e3, 1e6, 1e9) if 0.8 * size < np.nanmax(parts) < size]
+    return (column + 1, 1 / sizes[0]) if sizes and (steps[ticks] < 0).all() else None
 
 
 def _is_row_count(table: TextTable, column: int) -> bool:
@@ -70,7 +102,8 @@ def _is_row_count(table: TextTable, column: int) -> bool:
 def find_clock(table: TextTable, columns: list[int], waves: list[int], unit: str | None) -> Clock:
     """Take the steadiest of the time columns that make sense, or raise the first one's fault."""
     clocks, faults = [], []
-    for column in columns:
+    fractions = [i + 1 for i in columns if _fraction_after(table, i)]
+    for column in (i for i in columns if i not in fractions):
         try:
             clocks.append(_clock(table, column, waves, unit))
         except NotAWaveform as fault:
@@ -81,8 +114,23 @@ def find_clock(table: TextTable, columns: list[int], waves: list[int], unit: str
             faults.append(fault)
     if not clocks:
         raise faults[0]
-    least = min(clock.pace.jitter for clock in clocks)
-    return next(clock for clock in clocks if clock.pace.jitter <= 1.5 * least + 0.002)
+    own = min(clocks, key=lambda clock: _distance(table.names, clock.column, waves[0]))
+    alike = [c for c in clocks if abs(c.pace.rate_hz / own.pace.rate_hz - 1) < _SAME_RATE]
+    least = min(clock.pace.jitter for clock in alike)
+    clock = next(clock for clock in alike if clock.pace.jitter <= 1.5 * least + 0.002)
+    if len(alike) == len(clocks):
+        return clock
+    note = (
+        f"its time columns disagree; column {clock.column + 1} was used, which gives "
+        f"{clock.pace.rate_hz:g} Hz (--channels time=N,... chooses another)"
+    )
+    return replace(clock, notes=(*clock.notes, note))
+
+
+def _distance(names: Sequence[str], clock: int, wave: int) -> tuple[bool, bool, bool, int]:
+    """Where each signal has a time column, it is named after it or stands just before it."""
+    is_own = any(len(word) > 1 and role_of(word) for word in words_of(names[clock]))
+    return not is_own, not is_time(names[clock]), clock > wave, abs(wave - clock)
 
 
 def filled_forward(stamps: Array, before: float = math.nan) -> Array:
@@ -93,6 +141,9 @@ def filled_forward(stamps: Array, before: float = math.nan) -> Array:
 
 def _clock(table: TextTable, column: int, waves: list[int], given_unit: str | None) -> Clock:
     rows = table.first_rows([column, *waves], HEAD_STAMPS)
+    if fraction := _fraction_after(table, column):
+        rows = table.first_rows([column, fraction[0], *waves], HEAD_STAMPS)
+        rows = np.column_stack([rows[:, 0] + rows[:, 1] * fraction[1], rows[:, 2:]])
     rows = rows[~np.isnan(rows[:, 1:]).all(axis=1)] if table.is_sparse(waves) else rows
     is_patchy = bool(np.isnan(rows[:200, 0]).sum() > 0.3 * len(rows[:200]))
     stamps = shapes.known(filled_forward(rows[:, 0]) if is_patchy else rows[:, 0])
@@ -101,21 +152,40 @@ def _clock(table: TextTable, column: int, waves: list[int], given_unit: str | No
     step = rough_step(stamps) or float(np.diff(stamps).max(initial=0)) / max(len(stamps), 1)
     if len(stamps) < 2:
         raise NeedsChoice("rate", f"it has too few rows to tell the rate from {name}", GIVE_RATE)
-    if np.mean(np.diff(stamps) < 0) > 0.8:
-        raise NeedsChoice("rate", f"the times in {name} run backwards", "sort it oldest first")
+    backward_share = np.mean(np.diff(stamps) < 0)
+    if backward_share > 0.8:
+        remedy = f"sort it oldest first or, if only the times are wrong, {GIVE_RATE}"
+        raise NeedsChoice("rate", f"the times in {name} run backwards", remedy)
+    if backward_share > _MOST_MISPLACED:
+        raise _out_of_order(name)
     step = step if step > 0 else float(np.median(np.diff(stamps)))
     if step <= 0:
         raise NeedsChoice("rate", f"the times in {name} do not advance", GIVE_RATE)
 
     is_text = table.columns[column].kind is Kind.STAMP
-    stated = "s" if is_text else given_unit or _stated_unit(table, column)
+    stated = "s" if is_text or fraction else given_unit or _stated_unit(table, column)
     unit = stated or _likely_unit(name, stamps[0], step, rows[:, 1])
     pace = _checked(pace_of(stamps * TIME_UNITS[unit]), name, unit if stated else None, step)
+    if backward_share and _misplaced_share(stamps * TIME_UNITS[unit], pace) > _MOST_MISPLACED:
+        raise _out_of_order(name)
     notes = []
     if not stated and unit != "s":
         notes = [f"{name} was read as {TIME_UNIT_NAMES[unit]}, which gives {pace.rate_hz:g} Hz"]
     started_s = _started_s(table, stamps[0] * TIME_UNITS[unit] * (not is_text))
-    return Clock(column, TIME_UNITS[unit], pace, is_patchy, started_s, tuple(notes))
+    return Clock(column, TIME_UNITS[unit], pace, is_patchy, started_s, tuple(notes), fraction)
+
+
+def _misplaced_share(times_s: Array, pace: Pace) -> float:
+    tally = Tally()
+    block = Block(times_s, np.arange(len(times_s), dtype=np.float64)[:, np.newaxis])
+    for _ in mended(lambda _: iter([block]), pace)(tally):
+        pass
+    return tally.counts[BAD_TIMES] / len(times_s)
+
+
+def _out_of_order(name: str) -> NeedsChoice:
+    remedy = f"sort it by time or, if the rows are one signal in order, {GIVE_RATE}"
+    return NeedsChoice("rate", f"the times in {name} are out of order", remedy)
 
 
 def _stated_unit(table: TextTable, column: int) -> str | None:
@@ -130,13 +200,15 @@ def _stated_unit(table: TextTable, column: int) -> str | None:
     return None
 
 
-def _likely_unit(name: str, first: float, step: float, values: Array) -> str:
+def _nearest_unit(step: float) -> str:
     """Units lie 1,000 times apart and rates only 100, so at most one unit gives a usable rate."""
-    if _SPREADSHEET_DAYS[0] < first < _SPREADSHEET_DAYS[1] and step < 1e-5:
-        return "d"
-    units = ("s", "ms", "us", "ns")
-    unit = min(units, key=lambda each: abs(math.log(200 * step * TIME_UNITS[each])))
-    if unit == "s" or _is_unix(first * TIME_UNITS[unit]):
+    units = ("s", "ms", "us", "ns", "d")
+    return min(units, key=lambda each: abs(math.log(200 * step * TIME_UNITS[each])))
+
+
+def _likely_unit(name: str, first: float, step: float, values: Array) -> str:
+    unit = _nearest_unit(step)
+    if unit in ("s", "d") or _is_unix(first * TIME_UNITS[unit]):
         return unit
     # About one row a second, in the next unit up, is what a list of rates or intervals has.
     if step * TIME_UNITS[unit] * 1000 <= 5:
@@ -153,17 +225,17 @@ def _likely_unit(name: str, first: float, step: float, values: Array) -> str:
 
 
 def _checked(pace: Pace | None, name: str, stated_unit: str | None, step: float) -> Pace:
-    if pace is None or pace.backward_share > 0.2:
-        raise NeedsChoice("rate", f"the times in {name} are out of order", GIVE_RATE)
+    if pace is None:
+        raise _out_of_order(name)
     if pace.is_bursty and pace.usual_step_s > _LONGEST_BURST_S:
         cause = f"the times in {name} are rounded to {pace.usual_step_s:.3g} s, which is too coarse"
         raise NeedsChoice("rate", cause, GIVE_RATE)
-    if pace.is_in_range:
+    if pace.is_in_range or (stated_unit and MAX_RATE_HZ < pace.rate_hz <= MAX_FILE_RATE_HZ):
         return pace
     if stated_unit is None:
         cause = (
-            f"{name} steps by {step:.4g}: that is {1 / step:.4g} Hz in seconds, and "
-            f"no usual unit gives {_RANGE}"
+            f"{name} steps by {step:.6g}: that is {pace.rate_hz:g} Hz in "
+            f"{TIME_UNIT_NAMES[_nearest_unit(step)]}, and no usual unit gives {_RANGE}"
         )
         raise NeedsChoice("time-unit", cause, _GIVE_UNIT)
     cause = f"{name} gives {pace.rate_hz:g} rows a second, and a waveform needs {_RANGE}"

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from itertools import pairwise
 
 import numpy as np
 
 from ppgmonitor.formats.options import NeedsChoice
 from ppgmonitor.formats.tables import shapes
-from ppgmonitor.formats.tables.cells import is_doubtful, number_of
+from ppgmonitor.formats.tables.cells import is_doubtful, reading_of
 from ppgmonitor.formats.tables.layout import Kind
 from ppgmonitor.formats.tables.separators import SINGLE
 from ppgmonitor.formats.tables.table import TextTable
@@ -22,9 +23,10 @@ from ppgmonitor.formats.wave_names import (
 )
 from ppgmonitor.model import InputError
 from ppgmonitor.model.channel_choice import ChannelChoice, choose_channels, list_columns
-from ppgmonitor.model.column_names import is_heart_rate, is_interval
+from ppgmonitor.model.column_names import is_heart_rate, is_interval, role_of
 from ppgmonitor.model.sketch_line import is_pulse_sensor_plot
 
+_SIGNAL_NUMBER = re.compile(r"(ch|channel|sensor|led|tag|type)?[ _]?(id|no)?(?<=.)", re.IGNORECASE)
 _MOST_UNNAMED = 3  # more than red, infrared and green are likely to include something else
 
 
@@ -36,8 +38,10 @@ def choose_waves(
     cells = [row[choice.columns[0]] for row in table.layout.sample]
     is_unquoted = table.layout.separator == SINGLE and "," in cells[0] and not table.names[0]
     if is_unquoted or is_doubtful(cells):
-        value = number_of(cells[0], table.columns[choice.columns[0]].decimal_mark)
-        notes.append(f"numbers like {cells[0].strip()} were read as {value:.10g}")
+        notes.append(reading_of(cells[0], table.columns[choice.columns[0]].decimal_mark))
+    name = table.names[choice.columns[0]]
+    if not role_of(name) and (turns := shapes.turns_taken(table.head[:, choice.columns[0]])) > 1:
+        notes.append(f"its values repeat every {turns} rows; if signals take turns, it is misread")
     return choice, notes
 
 
@@ -48,7 +52,7 @@ def _choose(
         counters = [i for i, name in enumerate(table.names) if not name and _counts(table, i)]
         return _checked(table, choose_channels(table.names, text, reserved=clocks + counters)), []
     numeric = [i for i, column in enumerate(table.columns) if _is_numeric(table, i)]
-    if choice := recognised_waves(table.names):
+    if choice := recognised_waves(["" if i in clocks else n for i, n in enumerate(table.names)]):
         filled = [i for i in choice.columns if i in numeric]
         if 0 < len(filled) < len(choice.columns):
             empty = list_columns([table.names[i] for i in choice.columns if i not in filled])
@@ -116,7 +120,12 @@ def _refuse_interleaved(table: TextTable) -> None:
     for i, column in enumerate(table.columns):
         labels = [row[i].strip() for row in table.layout.sample]
         turns = sum(one != other for one, other in pairwise(labels) if one and other)
-        if column.kind is Kind.TEXT and len(set(labels)) <= 16 and turns > len(labels) / 4:
+        if column.kind is Kind.TEXT:
+            names_wave = any(len(label) > 1 and role_of(label) for label in set(labels))
+            is_label = turns > len(labels) / 4 or (turns > 1 and names_wave)
+        else:
+            is_label = bool(_SIGNAL_NUMBER.fullmatch(column.name)) and turns > len(labels) / 2
+        if is_label and len(set(labels)) <= 16:
             raise InputError(
                 f"its rows take turns between {list_columns(sorted(set(labels)))}; "
                 "save it with a column for each signal"
