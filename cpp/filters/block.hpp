@@ -27,7 +27,17 @@ struct Block {
   const double* in;
   double* out;
   const double* motion_g;  // per frame; negative where unknown
+  // The caller's memory for the next block, of at least this one's size, or else `in` again.
+  const double* next_in = in;
+  const double* next_out = in;
 };
+
+// For kernels so quick that they would otherwise spend half of their time waiting for memory.
+template <class Vec>
+void prefetch_next(const Block& block, std::size_t at) {
+  Vec::prefetch(block.next_in + at);
+  Vec::prefetch(block.next_out + at);
+}
 
 template <class Vec>
 Vec clamp(Vec x, Vec low, Vec high) {

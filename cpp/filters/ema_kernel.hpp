@@ -8,7 +8,7 @@ namespace ppg {
 
 struct EmaArgs {
   const double* alpha;     // a row
-  std::size_t alpha_step;  // from one frame's row to the next; 0 if they share one
+  std::size_t alpha_step;  // the block's stride, or 0 if all frames share one row
   double* mean;            // a row; in double, the lag
   double* last;            // a row of input; double only
   bool subtract;           // give x − y instead of y
@@ -17,21 +17,30 @@ struct EmaArgs {
 
 // Holds the lag x − y in place of y. Each frame then waits for two operations instead of three,
 // and a constant input comes through exactly.
-template <class Vec>
-void ema_kernel(const Block& block, const EmaArgs& args) {
-  const Block b = block;
-  const EmaArgs a = args;
+template <class Vec, bool kAdaptive, bool kSubtract>
+void ema_lanes(const Block b, const EmaArgs a) {
   for (std::size_t lane = 0; lane < b.channels; lane += Vec::kLanes) {
     Vec lag = Vec::load(a.mean + lane), last = Vec::load(a.last + lane);
-    for (std::size_t i = 0, at = lane; i < b.frames; ++i, at += b.stride) {
+    Vec kept = Vec::all(1) - Vec::load(a.alpha + lane);
+    for (std::size_t at = lane; at < b.frames * b.stride; at += b.stride) {
+      prefetch_next<Vec>(b, at);
+      if constexpr (kAdaptive) kept = Vec::all(1) - Vec::load(a.alpha + at);
       const Vec x = Vec::load(b.in + at);
-      const Vec kept = Vec::all(1) - Vec::load(a.alpha + i * a.alpha_step + lane);
       lag = kept * (lag + (x - last));
       last = x;
-      (a.subtract ? lag : x - lag).store(b.out + at);
+      (kSubtract ? lag : x - lag).store(b.out + at);
     }
     lag.store(a.mean + lane);
     last.store(a.last + lane);
+  }
+}
+
+template <class Vec>
+void ema_kernel(const Block& block, const EmaArgs& args) {
+  if (args.alpha_step > 0) {
+    (args.subtract ? ema_lanes<Vec, true, true> : ema_lanes<Vec, true, false>)(block, args);
+  } else {
+    (args.subtract ? ema_lanes<Vec, false, true> : ema_lanes<Vec, false, false>)(block, args);
   }
 }
 

@@ -40,6 +40,10 @@ void pack(const ChainBlock& block, std::size_t channels, const double* last, dou
 
 void unpack(const double* rows, std::size_t count, std::size_t channels, double* to) {
   const std::size_t stride = stride_for(channels);
+  if (channels == stride) {
+    std::copy_n(rows, count * stride, to);
+    return;
+  }
   for (std::size_t lane = 0; lane < channels; ++lane) {
     for (std::size_t i = 0; i < count; ++i) to[i * channels + lane] = rows[i * stride + lane];
   }
@@ -74,7 +78,7 @@ void StageChain::process_traced(const ChainBlock& block, double* trace) {
       prime_from(block.input + done * channels_);
       count = 1;
     }
-    process_chunk(block.slice(done, count, channels_));
+    process_chunk(block.slice(done, count, channels_), done + 2 * count <= block.frames);
     if (rows) {
       unpack(traced_stage()->trace().data(), count * rows, channels_,
              trace + done * rows * channels_);
@@ -109,10 +113,14 @@ const double* StageChain::usable_rows(const ChainBlock& chunk) {
   return rows;
 }
 
-void StageChain::process_chunk(const ChainBlock& chunk) {
+void StageChain::process_chunk(const ChainBlock& chunk, bool as_much_follows) {
   const double* motion_g =
       chunk.motion_g ? read_motion(chunk, motion_g_.data()) : no_motion_.data();
   Block block{chunk.frames, channels_, stride_, position_, usable_rows(chunk), nullptr, motion_g};
+  if (as_much_follows && channels_ == stride_) {
+    block.next_in = chunk.input + chunk.frames * stride_;
+    block.next_out = chunk.filtered + chunk.frames * stride_;
+  }
   if (chunk.baseline) std::fill_n(removed_.data(), chunk.frames * stride_, 0.0);
   for (const auto& stage : stages_) {
     const bool straight_out = stage == stages_.back() && channels_ == stride_;

@@ -43,7 +43,7 @@ class StageChain final : public Chain {
   bool all_primed();
   void prime_from(const double* frame);
   const double* usable_rows(const ChainBlock& chunk);
-  void process_chunk(const ChainBlock& chunk);
+  void process_chunk(const ChainBlock& chunk, bool as_much_follows);
   void add_leftover(const ChainBlock& chunk);
   void flush_denormals();
   const Stage* traced_stage() const;

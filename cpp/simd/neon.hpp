@@ -15,6 +15,7 @@ struct Neon {
   static Neon all(double value) { return {vdupq_n_f64(value)}; }
   static Neon load(const double* from) { return {vld1q_f64(from)}; }
   void store(double* to) const { vst1q_f64(to, v); }
+  static void prefetch(const double*) {}
 
   friend Neon operator+(Neon a, Neon b) { return {vaddq_f64(a.v, b.v)}; }
   friend Neon operator-(Neon a, Neon b) { return {vsubq_f64(a.v, b.v)}; }

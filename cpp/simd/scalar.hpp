@@ -14,6 +14,7 @@ struct Scalar {
   static Scalar all(double value) { return {value}; }
   static Scalar load(const double* from) { return {*from}; }
   void store(double* to) const { *to = v; }
+  static void prefetch(const double*) {}  // a hint, which a type may ignore
 
   friend Scalar operator+(Scalar a, Scalar b) { return {a.v + b.v}; }
   friend Scalar operator-(Scalar a, Scalar b) { return {a.v - b.v}; }

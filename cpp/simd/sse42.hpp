@@ -15,6 +15,9 @@ struct Sse42 {
   static Sse42 all(double value) { return {_mm_set1_pd(value)}; }
   static Sse42 load(const double* from) { return {_mm_loadu_pd(from)}; }
   void store(double* to) const { _mm_storeu_pd(to, v); }
+  static void prefetch(const double* at) {
+    _mm_prefetch(reinterpret_cast<const char*>(at), _MM_HINT_T0);
+  }
 
   friend Sse42 operator+(Sse42 a, Sse42 b) { return {_mm_add_pd(a.v, b.v)}; }
   friend Sse42 operator-(Sse42 a, Sse42 b) { return {_mm_sub_pd(a.v, b.v)}; }
