@@ -52,10 +52,18 @@ endif()
 set_source_files_properties(cpp/simd/sse42.cpp PROPERTIES COMPILE_OPTIONS "${sse42_flags}")
 set_source_files_properties(cpp/simd/avx2.cpp PROPERTIES COMPILE_OPTIONS "${avx2_flags}")
 
+# Reading the standard headers is most of the work of compiling a file. The kernels go without.
+target_precompile_headers(ppg_core PRIVATE
+  <algorithm> <array> <cmath> <deque> <memory> <numeric> <optional> <span> <string> <vector>)
+file(GLOB simd_sources cpp/simd/*.cpp)
+set_source_files_properties(${simd_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+
 if(PPG_PYTHON)
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 CONFIG REQUIRED)
-  pybind11_add_module(_native ${binding_sources})
+  # The bindings hold no hot loop. They compile much faster as one unit, optimised for size.
+  pybind11_add_module(_native OPT_SIZE ${binding_sources})
+  set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(_native PRIVATE ppg_core)
   install(TARGETS _native LIBRARY DESTINATION ppgmonitor)
 endif()
