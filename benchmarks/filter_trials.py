@@ -42,10 +42,15 @@ def in_motion(noise):
 
 
 def harmonic_pulse():
-    """75 bpm with two harmonics."""
+    """75 bpm with two harmonics. The rate sways by 2 %, so that no filter locks to the beat."""
+
+    def wave(beats):
+        return sum(np.sin(2 * np.pi * k * beats) / 2 ** (k - 1) for k in (1, 2, 3))
+
     t = np.arange(600 * RATE_HZ) / RATE_HZ
-    wave = sum(np.sin(2 * np.pi * 1.25 * k * t) / 2 ** (k - 1) for k in (1, 2, 3))
-    return Trial(wave[:, None], RATE_HZ, t[wave[:80].argmax() :: 80])
+    beats = 1.25 * t + 0.04 * np.sin(2 * np.pi * 0.1 * t)
+    peak = wave(np.arange(1000) / 1000).argmax() / 1000
+    return Trial(wave(beats)[:, None], RATE_HZ, np.interp(np.arange(peak, 749), beats, t))
 
 
 def with_noise(trial, snr_db):

@@ -8,7 +8,7 @@ figure.
 """
 
 import sys
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from pathlib import Path
 
 import numpy as np
@@ -72,31 +72,40 @@ def snr_db(stages, clean, spoiled):
     return 10 * np.log10(wanted.var() / (got - wanted).var())
 
 
-def notch_kept_pct(stages, trial):
-    """The depth from the notch up to the next wave, in the mean beat, at 6 dB SNR."""
+def notch_kept_pct(stages, trial, noisy):
+    """The rise from the notch to the next wave in the mean beat, which lasts one second.
 
-    def depth(wave):
-        beat = steady(wave).reshape(-1, RATE_HZ).mean(axis=0)
-        falling = np.roll(beat, -beat.argmax())[: RATE_HZ // 2]
-        return np.max(falling - np.minimum.accumulate(falling))
-
-    return 100 * depth(filtered(stages, with_noise(trial, 6), False)) / depth(trial.samples[:, 0])
+    Both points are placed on the clean beat, so that leftover noise does not count as depth.
+    """
+    clean, out = (
+        steady(wave).reshape(-1, RATE_HZ).mean(axis=0)
+        for wave in (trial.samples[:, 0], filtered(stages, noisy, False))
+    )
+    clean, out = (np.roll(beat, -clean.argmax())[: RATE_HZ // 2] for beat in (clean, out))
+    wave = np.argmax(clean - np.minimum.accumulate(clean))
+    notch = clean[:wave].argmin()
+    return max(0, 100 * (out[wave] - out[notch]) / (clean[wave] - clean[notch]))
 
 
 def delay_ms(stages, clean):
-    """By cross-correlation of slopes, which weighs the upstroke most."""
-    out = f.Filter(stages, RATE_HZ, 2).process(clean.samples)[:, 0]
+    """By cross-correlation of slopes, within 0.3 s of the delay that the filter states."""
+    chain = f.Filter(stages, RATE_HZ, 2)
+    out = chain.process(clean.samples)[:, 0]
     before, after = (np.diff(steady(wave)) for wave in (clean.samples[:, 0], out))
-    likeness = signal.correlate(after, before)[len(before) - 21 :][:200]
-    return 1000 * (signal.resample_poly(likeness, 10, 1).argmax() / 10 - 20) / RATE_HZ
+    first = round((chain.delay_s - 0.3) * RATE_HZ)
+    likeness = signal.correlate(after, before)[len(before) - 1 + first :][: round(0.6 * RATE_HZ)]
+    return 1000 * (signal.resample_poly(likeness, 10, 1).argmax() / 10 + first) / RATE_HZ
 
 
 def simulator_rows():
     clean, noisy, moving = simulated(), simulated(noise=NOISE), in_motion(NOISE)
-    even = simulated(bpm=60, variability=0, breathing=0, duration_s=3000)
+    even = simulated(bpm=60, variability=0, breathing=0, duration_s=60)
+    even = replace(even, samples=np.tile(steady(even.samples), (500, 1)), motion_g=None)
+    even_in_noise = with_noise(even, 6)
     for name, stages in METHODS.items():
         snrs = (f"{snr_db(stages, clean, trial):.1f}" for trial in (noisy, moving))
-        yield name, *snrs, round(delay_ms(stages, clean)), f"{notch_kept_pct(stages, even):.0f}"
+        notch_pct = notch_kept_pct(stages, even, even_in_noise)
+        yield name, *snrs, round(delay_ms(stages, clean)), round(notch_pct)
 
 
 def mean_score(scores):

@@ -50,7 +50,7 @@ print(time.process_time(), int(peak.split()[1]) / 1024)
 shortfalls = []
 
 
-def best_times_s(*contenders, rounds=15, calls=1):
+def best_times_s(*contenders, rounds=40, calls=1):
     best = [np.inf] * len(contenders)
     for _ in range(rounds):
         for index, work in enumerate(contenders):
@@ -174,7 +174,7 @@ def simd():
 
     def row(name, stage):
         runs = [partial(on_path, path, f.Filter(stage, 100, 8)) for path in paths]
-        times_s = best_times_s(*runs, calls=5)
+        times_s = best_times_s(*runs, rounds=15, calls=5)
         ratio = judged(name, times_s[-1] / times_s[0], 2)
         return name, *(f"{1e9 * time_s / len(x):.1f}" for time_s in times_s), ratio
 
