@@ -8,6 +8,7 @@ import dataclasses
 import json
 import sys
 
+from ppgmonitor.cli.news import LinkNews
 from ppgmonitor.cli.options import add_source_options, positive_number, source_from
 from ppgmonitor.cli.progress import ProgressBar
 from ppgmonitor.filters import alpha_for
@@ -16,7 +17,7 @@ from ppgmonitor.monitor.calibration.keeping import keep_outcome
 from ppgmonitor.monitor.calibration.procedure import NEEDED_S, Calibration, Outcome
 from ppgmonitor.monitor.calibration.wording import guidance_for, profile_facts
 from ppgmonitor.monitor.measurement import Measurement, Update
-from ppgmonitor.store import Store
+from ppgmonitor.store import Store, checked_name
 
 PATIENCE_S = 180.0
 
@@ -37,15 +38,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    name = checked_name(args.user)
     measurement = Measurement(source_from(args))
     with Store() as store, contextlib.closing(ProgressBar()) as bar:
-        user = store.users.ensure(args.user)
+        link = LinkNews(lambda text: bar.print(text, sys.stderr))
+        measurement.add_listener(link)
         guide = _Guide(measurement, bar)
         measurement.run(args.seconds, until=guide.is_done)
         info = measurement.info
         if info is None or guide.calibration is None:
-            raise InputError(f"no profile was made: no data arrived. {measurement.link.message}")
+            raise InputError(f"no profile was made: no data arrived. {link.trouble}".strip())
         outcome = guide.calibration.outcome()
+        user = store.users.ensure(name)
         keep_outcome(store, user.id, info.sensor, outcome)
         if args.json:
             bar.print(json.dumps(_summary(user.name, info, outcome)), sys.stdout)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
+import sys
 from collections.abc import Mapping
 
+from ppgmonitor.cli.news import write_line
 from ppgmonitor.model import Reading, SignalState
 from ppgmonitor.model.phrases import format_duration
 from ppgmonitor.monitor.measurement import Update
@@ -20,19 +23,38 @@ _VITALS = {
 
 
 class ReadingPrinter:
-    """A listener of a `Measurement`. A device's own numbers are marked as the device's."""
+    """A listener of a `Measurement`. A device's own numbers are marked as the device's.
 
-    def __init__(self, as_json: bool = False) -> None:
+    With `fills_silence`, the lines go on by the wall clock while nothing arrives.
+    """
+
+    def __init__(self, as_json: bool = False, *, fills_silence: bool = False) -> None:
+        self.has_lost_reader = False
         self._line_of = _json_line if as_json else _text_line
+        self._fills_silence = fills_silence
         self._printed_second = -1
+        self._zero_clock_s: float | None = None  # when the readings' time was 0
 
     def __call__(self, update: Update) -> None:
         by_device = {vital: shown for vital, shown in update.vitals.items() if shown.by_device}
         for reading in update.readings:
-            # A device may send its numbers many times a second.
-            if int(reading.time_s) != self._printed_second:
-                self._printed_second = int(reading.time_s)
-                print(self._line_of(reading, by_device), flush=True)
+            self._zero_clock_s = update.clock_s - reading.time_s
+            self._print(reading, by_device)
+        is_silent = update.reading.state is SignalState.NO_DATA and not update.finished
+        if is_silent and self._fills_silence and self._zero_clock_s is not None:
+            second = (update.clock_s - self._zero_clock_s) // 1
+            self._print(dataclasses.replace(update.reading, time_s=second), {})
+
+    def _print(self, reading: Reading, by_device: Mapping[Vital, Shown]) -> None:
+        second = round(reading.time_s)  # a device's numbers come early, late or more often
+        is_old_gap = reading.state is SignalState.NO_DATA and second < self._printed_second
+        if second == self._printed_second or is_old_gap:
+            return
+        self._printed_second = second
+        try:
+            write_line(self._line_of(reading, by_device), sys.stdout)
+        except OSError as error:  # a log on a full disk must not end the measurement
+            self.has_lost_reader |= isinstance(error, BrokenPipeError)
 
 
 def _value(reading: Reading, vital: Vital, by_device: Mapping[Vital, Shown]) -> float | None:
@@ -41,7 +63,7 @@ def _value(reading: Reading, vital: Vital, by_device: Mapping[Vital, Shown]) -> 
 
 
 def _text_line(reading: Reading, by_device: Mapping[Vital, Shown]) -> str:
-    cells = [f"{format_duration(reading.time_s):>7}"]
+    cells = [f"{format_duration(round(reading.time_s)):>7}"]
     for vital, (title, unit, decimals) in _VITALS.items():
         value = _value(reading, vital, by_device)
         cells.append(f"{title} {'--' if value is None else f'{value:.{decimals}f}':>3} {unit}")
@@ -60,6 +82,7 @@ def _json_line(reading: Reading, by_device: Mapping[Vital, Shown]) -> str:
         "quality": reading.quality,
         "motion": reading.motion,
         "input_rate_hz": reading.input_rate_hz,
+        "temperature_c": reading.temperature_c,
     }
     return json.dumps(
         {

@@ -5,109 +5,141 @@ from __future__ import annotations
 import argparse
 import contextlib
 import signal
-import sys
 import threading
 from collections.abc import Iterator
 
-from ppgmonitor.cli import FAILURE_STATUS
-from ppgmonitor.cli.options import (
-    add_preset_option,
-    add_seconds_option,
-    add_source_options,
-    source_from,
-)
+from ppgmonitor.cli import FAILURE_STATUS, options
+from ppgmonitor.cli.news import LinkNews, tell
 from ppgmonitor.cli.reading_lines import ReadingPrinter
 from ppgmonitor.engine import Settings
-from ppgmonitor.engine.presets import load_preset
-from ppgmonitor.model import LinkState, LiveSource, Origin, Role
-from ppgmonitor.model.plain_text import printable
+from ppgmonitor.engine.presets import Preset, load_preset
+from ppgmonitor.model import InputError, LiveSource, Origin, Role
 from ppgmonitor.monitor.alarms import AlarmSettings, AlarmWatch
 from ppgmonitor.monitor.measurement import Measurement, Update
 from ppgmonitor.monitor.personal import Attendant, personal_setup
+from ppgmonitor.monitor.player import Player
+from ppgmonitor.monitor.publishing import Publisher
 from ppgmonitor.monitor.recorder import Recorder, RecorderStatus
-from ppgmonitor.store import Store, StoreError
+from ppgmonitor.monitor.review.logbook import LIMITS_PREFIX
+from ppgmonitor.monitor.review.rerun import rerun_of
+from ppgmonitor.store import Store, StoreError, checked_name
 
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_source_options(parser)
+    options.add_source_options(parser)
     parser.add_argument(
         "--user", metavar="NAME", help="whose session it is; a new name makes a new user"
     )
-    add_preset_option(parser)
-    add_seconds_option(parser)
+    options.add_preset_option(parser)
+    parser.set_defaults(preset=None)  # a stored session brings its own
+    options.add_lsl_option(parser)
+    options.add_seconds_option(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object per reading")
 
 
 def run(args: argparse.Namespace) -> int:
-    base = Settings(load_preset(args.preset))
-    source = source_from(args)
-    with _opened_store(args.user) as store:
-        user_id = store.users.ensure(args.user).id if store and args.user is not None else None
-        taping = _Taping(source, base, store, user_id)
-        taping.measurement.add_listener(ReadingPrinter(args.json))
+    preset = None if args.preset is None else load_preset(args.preset)
+    name = None if args.user is None else checked_name(args.user)
+    source = options.source_from(args)
+    store = user_id = None
+    with contextlib.ExitStack() as stack:
+        with _despite_a_full_disk():
+            store = stack.enter_context(Store())
+            user_id = store.users.ensure(name).id if name else None
+        measurement = _measurement(source, preset, store, user_id)
+        taping = _Taping(measurement, store, user_id, name if user_id is None else None)
+        printer = ReadingPrinter(args.json, fills_silence=not isinstance(source, Player))
+        measurement.add_listener(printer)
+        if args.lsl_out:
+            Publisher(measurement, args.lsl_out)
         with _stop_requests() as stop, contextlib.closing(taping.recorder):
-            taping.measurement.run(args.seconds, until=stop.is_set)
-        return _conclude(taping.recorder.status)
+            measurement.run(args.seconds, until=lambda: stop.is_set() or printer.has_lost_reader)
+        return taping.conclude()
+
+
+def _measurement(
+    source: LiveSource, preset: Preset | None, store: Store | None, user_id: int | None
+) -> Measurement:
+    if rerun := rerun_of(source, user_id, preset):
+        return rerun
+    base = Settings(preset) if preset else Settings()
+    measurement = Measurement(
+        source, base, prepare=lambda info: personal_setup(store, user_id, info, base)
+    )
+    Attendant(measurement, store, user_id)
+    return measurement
 
 
 class _Taping:
-    """A measurement with its recorder and alarms, whose news goes to stderr."""
+    """A measurement's recorder and alarms, whose news goes to stderr."""
 
     def __init__(
-        self, source: LiveSource, base: Settings, store: Store | None, user_id: int | None
+        self,
+        measurement: Measurement,
+        store: Store | None,
+        user_id: int | None,
+        new_user: str | None,
     ) -> None:
-        self.measurement = Measurement(
-            source, base, prepare=lambda info: personal_setup(store, user_id, info, base)
+        self._measurement = measurement
+        self.recorder = Recorder(
+            store, user_id=user_id, new_user=new_user, on_status=self._tell_storage
         )
-        self.recorder = Recorder(store, user_id=user_id, on_status=self._tell_storage)
         limits = store.preferences.get(AlarmSettings.KEY) if store else None
         self._alarms = AlarmWatch(AlarmSettings.from_stored(limits), self._log_alarm)
+        self._link = LinkNews(tell)
         self._problem = ""
-        self._link_state = LinkState.CONNECTED
-        Attendant(self.measurement, store, user_id)
-        self.measurement.add_listener(self._tell_news)
-        self.measurement.add_listener(self._alarms)
-        self.recorder.attach(self.measurement)
+        for listener in (self._link, self._tell_news, self._alarms):
+            measurement.add_listener(listener)
+        self.recorder.attach(measurement)
+
+    def conclude(self) -> int:
+        status = self.recorder.status
+        if status.problem:
+            kept = f"session {status.session_id} is incomplete"
+            outcome = kept if status.session_id else "nothing was stored"
+            tell(f"ppgmonitor: {outcome}. {status.problem}")
+            return FAILURE_STATUS
+        if status.session_id is None:
+            raise InputError(
+                f"no data arrived, so no session was stored. {self._link.trouble}".strip()
+            )
+        tell(f"Stored as session {status.session_id}.")
+        return 0
 
     def _log_alarm(self, text: str) -> None:
-        self.recorder.add_event("alarm", text)
-        _tell(f"Alarms: {text}")
+        if text.startswith(LIMITS_PREFIX):
+            self.recorder.add_event("alarm", text, 0.0)
+        else:
+            self.recorder.add_event("alarm", text)
+            tell(f"Alarm: {text}")
 
     def _tell_storage(self, status: RecorderStatus) -> None:
         self._alarms.note_recorder(status.problem, status.disk_full)
         if status.problem != self._problem:
             self._problem = status.problem
-            _tell(status.problem or "Recording again; nothing was lost.")
+            tell(status.problem or "Recording again; nothing was lost.")
 
     def _tell_news(self, update: Update) -> None:
-        if update.began and (info := self.measurement.info):
+        if update.began and (info := self._measurement.info):
             made_up = "" if info.origin is Origin.LIVE else f" ({info.origin} data)"
-            _tell(f"Recording {info.name}{made_up}. Ctrl+C ends it.")
+            tell(f"Recording {info.name}{made_up}. Ctrl+C ends it.")
             has_spo2 = None not in (info.index_of(Role.RED), info.index_of(Role.INFRARED))
-            if has_spo2 and not self.measurement.settings.spo2_curve.calibrated:
-                _tell("SpO2 is uncalibrated for this sensor.")
-        link = update.link
-        if link.state != self._link_state and link.state in (LinkState.CONNECTED, LinkState.LOST):
-            self._link_state = link.state
-            _tell(f"Link {link.state}. {link.message}")
+            if has_spo2 and not self._measurement.settings.spo2_curve.calibrated:
+                tell("SpO2 is uncalibrated for this sensor.")
         for problem in update.problems:
-            _tell(problem)
+            tell(problem)
 
 
 @contextlib.contextmanager
-def _opened_store(user: str | None) -> Iterator[Store | None]:
-    """Give None if the disk is too full even for that: the recorder will keep trying."""
+def _despite_a_full_disk() -> Iterator[None]:
+    """Monitoring goes on, and the recorder announces it and keeps trying."""
     try:
-        store = Store()
+        yield
     except StoreError as error:
-        if not error.disk_full or user is not None:
+        if not error.disk_full:
             raise
-        yield None
-        return
-    with store:
-        yield store
 
 
 @contextlib.contextmanager
@@ -123,24 +155,3 @@ def _stop_requests() -> Iterator[threading.Event]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
-
-
-def _conclude(status: RecorderStatus) -> int:
-    if status.session_id is None and not status.problem:
-        _tell("No data arrived, so no session was stored.")
-        return 0
-    if status.problem:
-        kept = (
-            f"session {status.session_id} is incomplete"
-            if status.session_id
-            else "nothing was stored"
-        )
-        _tell(f"ppgmonitor: {kept}. {status.problem}")
-        return FAILURE_STATUS
-    _tell(f"Stored as session {status.session_id}.")
-    return 0
-
-
-def _tell(text: str) -> None:
-    with contextlib.suppress(OSError):  # a log on the same full disk must not end the recording
-        print(printable(text.strip(), sys.stderr.encoding), file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""`ppgmonitor sessions`: list the stored sessions."""
+"""`ppgmonitor sessions`: list the stored sessions, or delete some."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ import json
 from collections.abc import Sequence
 
 from ppgmonitor.model import InputError
-from ppgmonitor.model.phrases import format_duration, format_moment
+from ppgmonitor.model.phrases import format_moment
 from ppgmonitor.model.plain_text import printable
-from ppgmonitor.store import Session, Store
+from ppgmonitor.store import Session, Store, parse_session_id
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,11 +21,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="only those with these words in their user, source, date, notes or markers",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object per session")
+    parser.add_argument("--delete", nargs="+", metavar="ID", help="erase these sessions for good")
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.delete:
+        return _delete(args)
     with Store() as store:
-        sessions = store.sessions.all(args.search, user_id=_user_id(store, args.user))
+        user_id = None if args.user is None else store.users.named(args.user).id
+        sessions = store.sessions.all(args.search, user_id=user_id)
     if args.json:
         for session in reversed(sessions):
             print(json.dumps(_facts(session)))
@@ -38,12 +42,14 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _user_id(store: Store, name: str | None) -> int | None:
-    if name is None:
-        return None
-    if (user := store.users.find(name)) is None:
-        raise InputError(f"there is no user named {name!r}")
-    return user.id
+def _delete(args: argparse.Namespace) -> int:
+    if args.user is not None or args.search or args.json:
+        raise InputError("--delete goes by ID alone, without --user, --search or --json")
+    ids = sorted(set(map(parse_session_id, args.delete)))
+    with Store() as store:
+        store.sessions.delete(*ids)
+    print(f"Erased session{'s' * (len(ids) > 1)} {', '.join(map(str, ids))}.")
+    return 0
 
 
 def _facts(session: Session) -> dict[str, object]:
@@ -84,7 +90,7 @@ def _print_table(sessions: Sequence[Session]) -> None:
             str(session.id),
             format_moment(session.started_unix_s),
             session.user or "guest",
-            format_duration(session.duration_s),
+            session.length_text,
             session.source_text,
             session.notes,
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from ppgmonitor.engine import Settings
@@ -25,7 +26,8 @@ class Recorder:
     """Makes one session. No call raises or waits for the disk, but for `close`.
 
     `on_status` is called from another thread when the session gets its ID, and when a problem
-    begins or ends. With no `store`, the one in the data folder is opened as soon as it can be.
+    begins or ends. With no `store`, the one in the data folder is opened as soon as it can be,
+    and a `new_user` is created then.
     """
 
     def __init__(
@@ -33,15 +35,16 @@ class Recorder:
         store: Store | None,
         *,
         user_id: int | None = None,
+        new_user: str | None = None,
         on_status: Callable[[RecorderStatus], None] | None = None,
     ) -> None:
         self._scribe = Scribe(store.path.parent if store else data_folder(), on_status)
-        self._user_id = user_id
+        self._user_id, self._new_user = user_id, new_user
         self._measurement: Measurement | None = None
         self._info: StreamInfo | None = None
         self._begun = False
         self._run_is_over = False
-        self._latest_stamp_s = float("nan")
+        self._latest_stamp_s = math.nan
         self._link_state = LinkState.CONNECTED
         self.closed = False
 
@@ -67,6 +70,8 @@ class Recorder:
         measurement = self._measurement
         origin_s = measurement.origin_s if measurement else None
         stamp_s = self._latest_stamp_s if time_s is None or origin_s is None else origin_s + time_s
+        if origin_s is None:
+            stamp_s = -math.inf  # before the first frame, however many the next commit holds
         with self._scribe.batch() as batch:
             batch.events.append(Event(stamp_s, kind, text))
 
@@ -114,7 +119,9 @@ class Recorder:
         elif self._info and self._measurement:
             self._begun = True
             state = self._measurement.initial_state
-            self._scribe.start(SessionStart(self._info, settings.to_json(), self._user_id, state))
+            self._scribe.start(
+                SessionStart(self._info, settings.to_json(), self._user_id, state, self._new_user)
+            )
 
     def _note_link(self, link: LinkStatus) -> None:
         # Taken from updates, not from the tap, for only they know of a link that has gone silent.

@@ -7,7 +7,7 @@ from ppgmonitor.store.session import Session, SessionState, parse_session_id
 from ppgmonitor.store.store import Store
 from ppgmonitor.store.store_file import data_folder
 from ppgmonitor.store.stored_session import StoredSession
-from ppgmonitor.store.users import User
+from ppgmonitor.store.users import User, checked_name
 
 __all__ = [
     "Event",
@@ -18,6 +18,7 @@ __all__ = [
     "StoreError",
     "StoredSession",
     "User",
+    "checked_name",
     "data_folder",
     "parse_session_id",
 ]

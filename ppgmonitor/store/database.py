@@ -8,7 +8,7 @@ import tempfile
 import threading
 import time
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -36,17 +36,9 @@ class Database:
         self.path = path  # for messages
         self._lock = threading.RLock()
         self._damage: StoreError | None = None
-        with self._guarded():
-            self._connection = sqlite3.connect(
-                uri,
-                uri=True,
-                timeout=store_file.LOCK_WAIT_S,
-                isolation_level=None,
-                check_same_thread=False,
-            )
-            self._close = weakref.finalize(self, self._connection.close)
-            for setting in _CONNECTION_SETTINGS:
-                self._connection.execute(f"PRAGMA {setting}")
+        self._uri = uri
+        self._must_connect = True
+        self._close: Callable[[], object] = lambda: None
 
     @classmethod
     def open(cls, path: Path) -> Database:
@@ -75,6 +67,7 @@ class Database:
 
     def close(self) -> None:
         with self._lock:
+            self._must_connect = False
             self._close()
 
     def rows(self, query: str, *parameters: object) -> list[Any]:
@@ -113,6 +106,15 @@ class Database:
         """Write every page anew, so that no stale copy of a row is left in a page's slack."""
         with self._guarded():
             self._connection.execute("VACUUM")
+
+    def _connect(self) -> bool:
+        """Return whether the connection shuts out all others."""
+        self._connection, is_exclusive = store_file.connect(self._uri)
+        self._close = weakref.finalize(self, self._connection.close)
+        for setting in _CONNECTION_SETTINGS:
+            self._connection.execute(f"PRAGMA {setting}")
+        self._must_connect = False
+        return is_exclusive
 
     def _bring_up_to_date(self) -> None:
         with self._guarded():
@@ -153,10 +155,16 @@ class Database:
     @contextlib.contextmanager
     def _guarded(self) -> Iterator[None]:
         with self._lock:
+            must_let_go = False
             try:
+                must_let_go = self._must_connect and self._connect()
                 yield
             except sqlite3.Error as error:
                 failure = explain(error, self.path)
                 if failure.damaged:
                     self._damage = failure
                 raise failure from error
+            finally:
+                if must_let_go:
+                    self._close()
+                    self._must_connect = True

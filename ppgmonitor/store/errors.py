@@ -9,8 +9,9 @@ from pathlib import Path
 from ppgmonitor.model import InputError
 
 _PRIMARY_CODE_MASK = 0xFF
+NO_INDEX_CODES = {sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE}
 # A quota or a file size limit shows as a failed write, and a full disk as a failed index file.
-_NO_ROOM_CODES = {sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE}
+_NO_ROOM_CODES = {sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, *NO_INDEX_CODES}
 _DAMAGE_CODES = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB}
 
 

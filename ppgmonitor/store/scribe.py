@@ -36,6 +36,7 @@ class SessionStart:
     settings_json: str
     user_id: int | None
     restored_state: bytes | None
+    new_user: str | None = None  # the name of one who could not be stored beforehand
     started_unix_s: float = field(default_factory=time.time)
 
 
@@ -115,8 +116,7 @@ class Scribe:
         if self._writer is None:
             if not self._waiting_samples:
                 return
-            self._store = self._store or Store(self._folder)
-            self._writer = self._store.sessions.begin(**vars(start))
+            self._writer = self._begin(start)
         while self._waiting:
             taken = list(itertools.islice(self._waiting, _MOST_BATCHES_A_COMMIT))
             batch = Batch.join(taken)
@@ -124,6 +124,16 @@ class Scribe:
             self._waiting_samples -= batch.samples
             for _ in taken:
                 self._waiting.popleft()
+
+    def _begin(self, start: SessionStart) -> SessionWriter:
+        store = self._store = self._store or Store(self._folder)
+        return store.sessions.begin(
+            start.info,
+            start.settings_json,
+            user_id=store.users.ensure(start.new_user).id if start.new_user else start.user_id,
+            restored_state=start.restored_state,
+            started_unix_s=start.started_unix_s,
+        )
 
     def _hold_on(self, error: StoreError, start: SessionStart) -> None:
         if not self.status.problem:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from ppgmonitor.model import InputError, Origin, StreamInfo
+from ppgmonitor.model.phrases import format_duration
 
 _MAX_ID_DIGITS = 18  # SQLite's integers have 64 bits
 
@@ -27,6 +28,10 @@ class Session:
     frames: int
     notes: str
     state: SessionState
+
+    @property
+    def length_text(self) -> str:
+        return format_duration(round(self.duration_s))
 
     @property
     def source_text(self) -> str:

@@ -111,7 +111,7 @@ class SessionWriter:
     def _add_annotations(self, batch: Batch, clock: SessionClock) -> None:
         def time_of(stamp_s: float) -> float:
             time_s = clock.time_of(float(stamp_s))
-            return max(time_s, 0.0) if math.isfinite(time_s) else clock.now_s
+            return max(time_s, 0.0) if time_s < math.inf else clock.now_s
 
         for marker in batch.markers:
             statement = "INSERT INTO markers VALUES (NULL, ?, ?, ?)"

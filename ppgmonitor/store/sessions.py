@@ -10,6 +10,7 @@ from ppgmonitor.model import InputError, StreamInfo
 from ppgmonitor.model.phrases import format_moment
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.documents import decoding, info_from_json, to_json
+from ppgmonitor.store.erasing import erase_session
 from ppgmonitor.store.session import Session, SessionState
 from ppgmonitor.store.session_writer import SessionWriter
 from ppgmonitor.store.stored_session import StoredSession
@@ -88,10 +89,8 @@ class Sessions:
 
     def delete(self, *session_ids: int) -> None:
         """Overwrite the sessions with zeros, and give their space back to the disk."""
-        with self._database.writing():
-            for session_id in session_ids:
-                self.get(session_id)
-                self._database.change("DELETE FROM sessions WHERE id = ?", session_id)
+        for session in [self.get(session_id) for session_id in session_ids]:
+            erase_session(self._database, session.id)
         self._database.release_space()
 
     def _session_from(self, row: Any) -> Session:

@@ -8,7 +8,7 @@ import sqlite3
 from pathlib import Path
 
 from ppgmonitor.store import schema
-from ppgmonitor.store.errors import StoreError, damaged_store
+from ppgmonitor.store.errors import NO_INDEX_CODES, StoreError, damaged_store
 
 FILE_NAME = "ppgmonitor.sqlite3"
 LOCK_WAIT_S = 10.0
@@ -41,14 +41,39 @@ def keep_private(path: Path) -> None:
             file.chmod(file.stat().st_mode & 0o700)
 
 
+def connect(uri: str) -> tuple[sqlite3.Connection, bool]:
+    """Return a connection, and whether it shuts out all others for as long as it is open.
+
+    Sharing needs an index file. A full disk has no room for that, yet must stay readable.
+    """
+
+    def opened(locking: str) -> sqlite3.Connection:
+        connection = sqlite3.connect(
+            uri, uri=True, timeout=LOCK_WAIT_S, isolation_level=None, check_same_thread=False
+        )
+        try:
+            connection.execute(f"PRAGMA locking_mode = {locking}")
+            schema.version_of(connection)
+        except sqlite3.Error:
+            connection.close()
+            raise
+        return connection
+
+    try:
+        return opened("NORMAL"), False
+    except sqlite3.Error as error:
+        if error.sqlite_errorcode not in NO_INDEX_CODES:
+            raise
+    return opened("EXCLUSIVE"), True
+
+
 def vet(path: Path) -> None:
     """Refuse a file that is damaged, another program's or newer, without changing a byte."""
     size = path.stat().st_size
     if 0 < size < _SMALLEST_DATABASE_BYTES:  # SQLite would take some of these for empty
         raise damaged_store(path)
     # A writable connection folds a leftover log into the file; a read-only one leaves litter.
-    mode = "ro" if _side_file(path, "wal").exists() else "rw"
-    probe = sqlite3.connect(f"{path.as_uri()}?mode={mode}", uri=True, timeout=LOCK_WAIT_S)
+    probe, _ = connect(f"{path.as_uri()}?mode={'ro' if _has_log(path) else 'rw'}")
     with contextlib.closing(probe):
         probe.execute("BEGIN")
         _check_identity(probe, path)
@@ -67,6 +92,13 @@ def _check_identity(probe: sqlite3.Connection, path: Path) -> None:
     is_ours = probe.execute("PRAGMA application_id").fetchone() == (schema.APPLICATION_ID,)
     if not is_blank and not (is_ours and version > 0):
         raise StoreError(f"{path} is not a ppgmonitor store and was left as it is; move it away")
+
+
+def _has_log(path: Path) -> bool:
+    try:
+        return _side_file(path, "wal").stat().st_size > 0
+    except FileNotFoundError:
+        return False
 
 
 def _side_file(path: Path, ending: str) -> Path:

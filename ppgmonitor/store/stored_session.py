@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -89,14 +89,17 @@ class StoredSession:
         with self._decoding():
             return decode_samples(block)
 
-    def packets(self) -> Iterator[Packet]:
-        packets = (
-            shifted(entry, self.origin_s)
-            for index in range(len(self.places))
-            for entry in self.entries(index)
-            if not isinstance(entry, SettingsChange)
-        )
-        return merge_markers(packets, deque(self.markers()))
+    def packets(self, on_settings: Callable[[str], None] | None = None) -> Iterator[Packet]:
+        """`on_settings` hears the JSON of each change, between the packets that it lay between."""
+        return merge_markers(self._unmarked_packets(on_settings), deque(self.markers()))
+
+    def _unmarked_packets(self, on_settings: Callable[[str], None] | None) -> Iterator[Packet]:
+        for index in range(len(self.places)):
+            for entry in self.entries(index):
+                if not isinstance(entry, SettingsChange):
+                    yield shifted(entry, self.origin_s)
+                elif on_settings:
+                    on_settings(entry.settings_json)
 
     def notes(self) -> list[Entry]:
         """Return the entries that are not samples, timed from the first frame. This is quick."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ppgmonitor.model import InputError
 from ppgmonitor.store.database import Database
-from ppgmonitor.store.errors import StoreError
+from ppgmonitor.store.erasing import erase_user
 
 MAX_NAME_CHARACTERS = 80
 _SELECT = "SELECT id, name, created_unix_s FROM users"
@@ -21,7 +21,8 @@ class User:
     created_unix_s: float
 
 
-def _checked(name: str) -> str:
+def checked_name(name: str) -> str:
+    """Return the name as it would be stored, or raise `InputError`."""
     tidy = unicodedata.normalize("NFC", " ".join(name.split()))
     categories = {unicodedata.category(character) for character in tidy}
     if categories <= {"Cf", "Zs"}:
@@ -56,6 +57,11 @@ class Users:
         row = self._database.row(f"{_SELECT} WHERE name_key = ?", fold(name))
         return User(*row) if row else None
 
+    def named(self, name: str) -> User:
+        if (user := self.find(name)) is None:
+            raise InputError(f"there is no user named {name!r}; 'ppgmonitor users' lists them")
+        return user
+
     def get(self, user_id: int) -> User:
         row = self._database.row(f"{_SELECT} WHERE id = ?", user_id)
         if row is None:
@@ -63,7 +69,7 @@ class Users:
         return User(*row)
 
     def create(self, name: str) -> User:
-        name = _checked(name)
+        name = checked_name(name)
         with self._database.writing():
             self._require_free(name)
             inserted = self._database.change(
@@ -82,7 +88,7 @@ class Users:
             return self.find(name) or self.create(name)
 
     def rename(self, user_id: int, name: str) -> User:
-        name = _checked(name)
+        name = checked_name(name)
         with self._database.writing():
             self._require_free(name, but_for=user_id)
             self._database.change(
@@ -92,15 +98,7 @@ class Users:
 
     def delete(self, user_id: int) -> None:
         """Erase the user and all that is theirs, from the file's free space and its log too."""
-        with self._database.writing():
-            self.get(user_id)
-            self._database.change("DELETE FROM users WHERE id = ?", user_id)
-        try:
-            self._database.rebuild()
-        except StoreError as error:
-            # Rebuilding needs room for a copy. The rows themselves are zeroed without it.
-            if not error.disk_full:
-                raise
+        erase_user(self._database, self.get(user_id).id)
         self._database.release_space()
 
     def _require_free(self, name: str, but_for: int | None = None) -> None:

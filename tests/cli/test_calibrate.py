@@ -61,6 +61,8 @@ def test_bad_signal_stores_nothing_and_leaves_the_old_profile(capsys, source, ca
 def test_it_gives_up_when_its_time_is_over(capsys):
     assert main(["calibrate", "--source", "sim:rest", "--user", "user-a", "--seconds", "0.2"]) == 2
     assert "no profile was made" in capsys.readouterr().err
+    with Store() as store:
+        assert store.users.all() == []
 
 
 def test_an_empty_name_is_refused(capsys):

@@ -5,11 +5,15 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from ppgmonitor.cli import main
+from ppgmonitor.cli.reading_lines import ReadingPrinter
+from ppgmonitor.model import LinkState, LinkStatus, Reading, SignalState
+from ppgmonitor.monitor.measurement import Update
 from ppgmonitor.monitor.review import Review
 from ppgmonitor.store import SessionState, Store
 from tests.rigs.recordings import record, simulated
@@ -58,6 +62,66 @@ def test_record_prints_each_second_and_stores_the_session(command):
     assert command("record", "--source", "session:1", "--speed", "max", "--json")[1] == lines
 
 
+def test_a_session_is_played_under_its_own_settings_unless_others_are_asked_for(command):
+    def printed(source, *flags):
+        return command("record", "--source", source, "--speed", "max", "--json", *flags)[1]
+
+    assert command("calibrate", "--source", "sim:rest", "--speed", "max", "--user", "a")[0] == 0
+    live = printed("sim:noisy,duration_s=15", "--user", "a", "--preset", "ema")
+    assert printed("session:1") == printed("session:1", "--user", "a") == live
+    assert printed("session:1", "--preset", "default") != live
+    assert printed("session:1", "--user", "b", "--preset", "ema") != live
+
+
+def test_users_are_added_renamed_and_erased_with_their_sessions(command, data_dir):
+    assert command("users", "--add", "first secret")[:2] == (0, ["Added first secret."])
+    command(
+        "record", "--source", "sim:rest,duration_s=2", "--speed", "max", "--user", "FIRST secret"
+    )
+    assert command("users", "--rename", "first secret", "other secret")[0] == 0
+    assert command("users")[1] == ["other secret: 1 session, no profile"]
+    assert json.loads(command("users", "--json")[1][0])["sessions"] == 1
+    assert command("users", "--delete", "other secret")[0] == 0
+    assert command("sessions", "--json")[1] == command("users", "--json")[1] == []
+    assert not any(b"secret" in file.read_bytes() for file in data_dir.iterdir())
+
+
+def test_sessions_are_deleted_only_if_every_id_is_right(command):
+    with Store() as store:
+        for _ in range(3):
+            record(store, simulated("rest,duration_s=1"))
+    assert command("sessions", "--delete", 1, 9)[0] == 2
+    assert command("sessions", "--delete", 3, 1)[1] == ["Erased sessions 1, 3."]
+    assert [json.loads(line)["id"] for line in command("sessions", "--json")[1]] == [2]
+
+
+@pytest.mark.parametrize("name", ["record", "calibrate"])
+def test_a_sensor_that_never_delivers_gives_its_reason(command, monkeypatch, name):
+    class Silent:
+        def start(self, emit):
+            emit(LinkStatus(LinkState.CONNECTING, "The port is silent. Check the cable."))
+
+        def stop(self):
+            pass
+
+    monkeypatch.setattr("ppgmonitor.cli.options.open_source", lambda *_: Silent())
+    status, _, err = command(name, "--source", "serial:x", "--user", "a", "--seconds", 0.2)
+    first, last = err.splitlines()
+    assert (status, first) == (2, "The port is silent. Check the cable.")
+    assert ("no data arrived" in last, last.endswith(first)) == (True, True)
+
+
+def test_each_second_gets_one_line_through_jitter_and_a_lost_link(capsys):
+    printer, link = ReadingPrinter(True, fills_silence=True), LinkStatus(LinkState.CONNECTED)
+    for clock_s in (0.0, 1.01, 1.99, 3.01, 5.6, 5.9, 6.1, 7.0):
+        silent = 5 < clock_s < 7
+        reading = Reading(clock_s, SignalState.NO_DATA if silent else SignalState.MEASURING)
+        printer(Update(reading, {}, link, 0, clock_s, readings=() if silent else (reading,)))
+    rows = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+    assert [round(row["time_s"]) for row in rows] == [0, 1, 2, 3, 5, 6, 7]
+    assert [row["time_s"] for row in rows if row["state"] == "no_data"] == [5, 6]
+
+
 def test_record_gives_the_reason_for_dashes_and_logs_alarms(command):
     _, lines, err = command(
         "record", "--source", "sim:rest,bpm=170,duration_s=25", "--speed", "max"
@@ -102,6 +166,8 @@ def test_export_writes_the_table_that_is_asked_for(command, tmp_path):
         (["record", "--source", "session:7"], "no session 7"),
         (["record", "--source", "demo", "--user", " "], "cannot be empty"),
         (["sessions", "--user", "nobody"], "no user named"),
+        (["sessions", "--delete", "1", "--user", "a"], "by ID alone"),
+        (["users", "--delete", "nobody"], "no user named"),
     ],
 )
 def test_bad_input_gets_one_line_and_status_2(command, arguments, cause):
@@ -169,3 +235,35 @@ def test_a_full_disk_is_announced_while_readings_go_on(room_comes_back):
         assert ("session 1 is incomplete" in process.stderr.read()) != room_comes_back
         review = Review.of_session(store, 1)
         assert review.session.frames == round(review.duration_s * 100) + 1
+
+
+@linux_only
+def test_a_disk_that_is_full_from_the_start_can_still_be_read(run_cli):
+    import resource
+
+    def run_with_no_room(*arguments):
+        limit = (0, resource.getrlimit(resource.RLIMIT_FSIZE)[1])
+        return run_cli(
+            *arguments, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit)
+        )
+
+    with Store() as store:
+        record(store, simulated("rest,duration_s=2"))
+    assert json.loads(run_with_no_room("sessions", "--json").stdout)["frames"] == 200
+    source = ["--source", "sim:rest,duration_s=4", "--speed", "max"]
+    done = run_with_no_room("record", *source, "--user", "new")
+    assert (done.returncode, len(done.stdout.splitlines()), "is full" in done.stderr) == (
+        1,
+        3,
+        True,
+    )
+
+
+@linux_only
+def test_a_log_that_cannot_be_written_does_not_end_the_recording():
+    source = ["--source", "sim:rest,duration_s=200", "--speed", "max"]
+    with Path("/dev/full").open("w") as full:
+        arguments = [sys.executable, "-m", "ppgmonitor", "record", *source]
+        assert subprocess.run(arguments, stdout=full, stderr=full, check=False).returncode == 0
+    with Store() as store:
+        assert store.sessions.get(1).frames == 20_000

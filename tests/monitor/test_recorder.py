@@ -10,8 +10,10 @@ import pytest
 from ppgmonitor.engine import Pipeline, Settings, join_results, load_preset, run
 from ppgmonitor.model import Frames, LinkState, LinkStatus, Marker, Spo2Curve
 from ppgmonitor.monitor.measurement import Measurement
+from ppgmonitor.monitor.player import Player
 from ppgmonitor.monitor.recorder import Recorder
 from ppgmonitor.monitor.review import Review
+from ppgmonitor.monitor.review.rerun import rerun_of
 from ppgmonitor.store import SessionState, Store
 from ppgmonitor.store.entries import shifted
 from tests.rigs.recordings import Listed, assert_same_rows, record, simulated
@@ -73,6 +75,11 @@ def test_replay_is_what_was_shown_through_restored_state_and_changed_settings(st
     assert_replay_is_what_was_shown(review, shown())
     assert [settings for _, settings in review.settings_changes] == list(changes.values())
     assert review.session.state is SessionState.COMPLETE
+
+    rerun = rerun_of(Player(review.stored, np.inf), None, None)
+    shown_again = watched(rerun)
+    rerun.run()
+    assert_replay_is_what_was_shown(review, shown_again())
 
 
 def test_recording_begun_in_mid_run_replays_alike(store):
@@ -205,3 +212,11 @@ def test_state_that_was_just_restored_survives_the_start_of_recording(store):
     measurement.advance(1)
     measurement.stop()
     assert store.sessions.open(1).restored_state == state is not None
+
+
+def test_an_event_before_the_first_frame_stays_at_the_start(store):
+    measurement, recorder = Measurement.stepped(simulated("rest,duration_s=9")), Recorder(store)
+    recorder.attach(measurement)
+    recorder.add_event("alarm", "Early")
+    measurement.advance(np.inf)
+    assert store.sessions.open(1).events()[0].time_s == 0

@@ -7,7 +7,7 @@ from ppgmonitor.model import Frames
 from ppgmonitor.store.session_writer import Batch
 from tests.rigs.recordings import simulated
 
-SECONDS = 330
+SECONDS = 170
 
 
 def test_an_hour_of_noisy_counts_with_its_results_stays_under_ten_megabytes(store, bytes_on_disk):

@@ -130,3 +130,20 @@ def test_preferences_are_shared_or_one_users(store):
     assert store.preferences.get("theme", "unset", user_id=user) is None
     store.preferences.remove("theme")
     assert store.preferences.get("theme", "unset") == "unset"
+
+
+@pytest.mark.parametrize("kind", ["users", "sessions"])
+def test_more_can_be_erased_than_the_disk_has_room_for(store, add_session, kind):
+    resource = pytest.importorskip("resource")
+    add_session(1500, store.users.create("user-a").id)
+    store.close()
+    size, limits = store.path.stat().st_size, resource.getrlimit(resource.RLIMIT_FSIZE)
+    with Store() as cramped:
+        # No file may grow larger than the store is, and a single commit's log would.
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+        try:
+            getattr(cramped, kind).delete(1)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        assert cramped.sessions.all() == []
+    assert store.path.stat().st_size < size / 5

@@ -9,6 +9,7 @@ from ppgmonitor.monitor.review.review import Review
 from ppgmonitor.store import Event
 
 MARKER, EXCLUSION, SETTINGS = "marker", "exclusion", "settings"
+LIMITS_PREFIX = "Limits: "  # of the event that lists the alarm limits at the start
 
 
 @dataclass(frozen=True, order=True)

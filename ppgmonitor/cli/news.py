@@ -1,0 +1,60 @@
+"""What a command without a window tells the user while it measures."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TextIO
+
+from ppgmonitor.model import LinkState
+from ppgmonitor.model.plain_text import printable
+from ppgmonitor.monitor.measurement import Update
+
+
+def write_line(text: str, stream: TextIO) -> None:
+    """Print a line. One that cannot be written is dropped, or Python would fail on it at exit."""
+    try:
+        print(printable(text, stream.encoding), file=stream, flush=True)
+    except OSError:
+        _drop_unwritten(stream)
+        raise
+
+
+def _drop_unwritten(stream: TextIO) -> None:
+    original = os.dup(number := stream.fileno())
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), number)
+    stream.flush()
+    os.dup2(original, number)
+    os.close(original)
+
+
+def tell(text: str) -> None:
+    with contextlib.suppress(OSError):  # a log on a full disk must not end the measurement
+        write_line(text.strip(), sys.stderr)
+
+
+class LinkNews:
+    """A listener that says why a sensor is not delivering, and when it does again."""
+
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self.trouble = ""  # the latest sentence with a cause or a remedy
+        self._say = say
+        self._is_lost = False
+
+    def __call__(self, update: Update) -> None:
+        link = update.link
+        if link.state is LinkState.CONNECTED:
+            if self._is_lost:
+                self._say("Link connected.")
+            self._is_lost, self.trouble = False, ""
+        elif link.state in (LinkState.CONNECTING, LinkState.LOST):
+            is_loss = link.state is LinkState.LOST and not self._is_lost
+            is_progress = not link.message or link.message.endswith("…")
+            if is_loss or not (is_progress or link.message == self.trouble):
+                self._say(f"Link lost. {link.message}" if is_loss else link.message)
+                self.trouble = link.message
+            self._is_lost |= is_loss
