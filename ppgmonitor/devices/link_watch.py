@@ -24,7 +24,7 @@ class LinkWatch:
     def __init__(self) -> None:
         self.status = LinkStatus(LinkState.CONNECTING)
         self._link: Listening | None = None
-        self._heard_s = -math.inf  # the latest data, or the opening of the link
+        self._heard_s = -math.inf  # the latest data, or when the link's first is due
         self._has_failed = False
         self._damaged_bytes = 0
         self._counted_s = -math.inf
@@ -34,7 +34,7 @@ class LinkWatch:
         for report in arrival.reports:
             match report:
                 case Listening():
-                    self._link, self._heard_s = report, arrival.time_s
+                    self._link, self._heard_s = report, arrival.time_s + report.warm_up_s
                 case Battery():
                     self.status = replace(self.status, battery_pct=report.percent)
                 case SignalStrength():

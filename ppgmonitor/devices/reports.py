@@ -21,6 +21,7 @@ class Listening:
     sensor: str
     patience_s: float = 6.0
     silence_hint: str = "check that it is switched on"
+    warm_up_s: float = 0.0  # so long may pass before the first data with nothing amiss
 
 
 @dataclass(frozen=True)

@@ -130,6 +130,14 @@ def test_an_open_link_without_data_is_not_connected(play):
     assert log.status.message.startswith("No data is arriving from Sensor")
 
 
+def test_a_sensor_that_needs_time_to_start_is_not_blamed_meanwhile(play):
+    log = play(
+        [[Listening("Sensor", "key", warm_up_s=8), RED_AND_IR], *silence(7), *data(4), *silence(3)]
+    )
+    blamed = [each.state for each in log.of(LinkStatus) if "No data" in each.message]
+    assert blamed == [LOST]
+
+
 def test_silence_shows_within_three_seconds_and_stays_a_gap(play):
     log = play(opening() + data(5) + silence(4) + data(5))
     assert log.states == [CONNECTING, CONNECTED, LOST, CONNECTED]

@@ -106,6 +106,7 @@ class BleProtocol:
     services: tuple[str, ...] = ()
     company_ids: tuple[int, ...] = ()
     patience_s: float = 6.0  # of silence, before the link is opened anew
+    warm_up_s: float = 0.0
     is_standard: bool = False  # the others get the standard services listened to beside them
 
 

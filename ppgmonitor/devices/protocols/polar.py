@@ -190,5 +190,6 @@ BLE = BleProtocol(
     (CONTROL,),
     name_prefixes=("Polar",),
     company_ids=(0x006B,),
-    patience_s=15,  # it may think for seconds before each answer
+    warm_up_s=8,  # it may think for seconds before each answer
+    patience_s=10,
 )

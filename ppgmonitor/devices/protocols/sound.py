@@ -55,17 +55,18 @@ class Demodulator:
         # Turning the taps rather than the sound leaves the magnitude the same, and costs nothing.
         turns = math.tau * (carrier_hz or 0.0) / rate_hz * places
         in_quadrature = (2 * taps * np.cos(turns), 2 * taps * np.sin(turns))
-        self._taps = np.column_stack(in_quadrature if carrier_hz else (taps,))
+        self._taps = np.array(in_quadrature if carrier_hz else (taps,))
         self._rest: Array | None = None
 
     def feed(self, sound: Array) -> Array:
         """Take sound (n, channels), cut anywhere, and return the samples (m, channels) it ends."""
-        sound = sound if self._rest is None else np.concatenate((self._rest, sound))
-        if len(sound) < len(self._taps):
-            self._rest = sound
-            return np.empty((0, sound.shape[1]))
-        windows = sliding_window_view(sound, len(self._taps), axis=0)[:: self._factor]
-        self._rest = sound[len(windows) * self._factor :]
-        parts = np.einsum("mct,tp->mcp", windows, self._taps)
+        rows = np.ascontiguousarray(sound.T)  # the sums are several times faster along a row
+        rows = rows if self._rest is None else np.hstack((self._rest, rows))
+        if rows.shape[1] < self._taps.shape[1]:
+            self._rest = rows
+            return np.empty((0, len(rows)))
+        windows = sliding_window_view(rows, self._taps.shape[1], axis=1)[:, :: self._factor]
+        self._rest = rows[:, windows.shape[1] * self._factor :]
+        parts = np.einsum("cmt,pt->mcp", windows, self._taps)
         samples: Array = parts[..., 0] if parts.shape[2] == 1 else np.linalg.norm(parts, axis=2)
         return samples

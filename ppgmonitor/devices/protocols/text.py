@@ -187,5 +187,6 @@ BLE = BleProtocol(
     lambda peer: BytePipe(peer, UART_NOTIFY, TextDecoder(), _UART_WAKE),
     (UART_NOTIFY,),
     services=(UART_SERVICE,),
-    patience_s=15,
+    warm_up_s=4,
+    patience_s=10,
 )

@@ -23,9 +23,10 @@ from ppgmonitor.model import Array, InputError
 _BLOCK_S = 0.02
 _LATENCY_S = 0.2  # room for the moments when Python is busy elsewhere
 _WAITING_BLOCKS = 500
-# A virtual input, such as ALSA's file plugin, delivers as fast as it is read. It is held to this
-# many times real time, so that nothing of it is lost. A real card gets that fast only to catch up.
-_FASTEST_PACE = 4
+# A virtual input, such as ALSA's file plugin, delivers as fast as it is read. It is held to about
+# real time, so that nothing of it is lost. A real card is faster only while it catches up.
+_FASTEST_PACE = 1.1
+_CATCHING_UP_S = 1.0
 _ANY_CHANNELS = 128
 _TONE_LEVEL = 0.5
 _HIGHEST_TONE_SHARE = 0.48  # of the card's rate
@@ -106,7 +107,7 @@ class Capture:
     def on_block(self, block: Any, _count: int, _time: Any, status: Any) -> None:
         now_s = time.monotonic()
         self._blocks.put((now_s, block.astype(np.float64)), after_loss=bool(status.input_overflow))
-        self._due_s = max(self._due_s, now_s - _LATENCY_S) + _BLOCK_S / _FASTEST_PACE
+        self._due_s = max(self._due_s, now_s - _CATCHING_UP_S) + _BLOCK_S / _FASTEST_PACE
         if self._due_s > now_s:
             time.sleep(self._due_s - now_s)
 

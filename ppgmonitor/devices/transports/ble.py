@@ -141,9 +141,10 @@ class Link:
 
     def _introduction(self, protocol: BleProtocol, seen: Sighting) -> Sequence[Report]:
         address = seen.device.address
+        sensor = f"ble:{protocol.name}:{address}"
         hint = "check that it is switched on, worn and near"
         return [
-            Listening(self._title, f"ble:{protocol.name}:{address}", protocol.patience_s, hint),
+            Listening(self._title, sensor, protocol.patience_s, hint, protocol.warm_up_s),
             Facts({"protocol": protocol.name, "address": address}),
             *([] if seen.signal_dbm is None else [SignalStrength(seen.signal_dbm)]),
         ]
