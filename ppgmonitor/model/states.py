@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from enum import IntEnum, IntFlag
 
+from ppgmonitor.model.translation import N_
+
 
 class _State(IntEnum):
     @property
@@ -77,19 +79,19 @@ class Reason(_State):
 
 _REASON_TEXTS = {
     Reason.NONE: "",
-    Reason.SETTLING: "Settling",
-    Reason.NO_DATA: "No data arriving",
-    Reason.NO_CONTACT: "No skin contact",
-    Reason.SATURATED: "Sensor saturated",
-    Reason.MOTION: "Too much motion",
-    Reason.NO_PULSE: "No pulse found",
-    Reason.NOISY: "Noisy signal",
-    Reason.WEAK: "Weak pulse",
-    Reason.SLIPPING: "Sensor slipping",
-    Reason.NEEDS_RED_IR: "Needs red and infrared",
-    Reason.OUT_OF_RANGE: "Outside the sensor's curve",
-    Reason.FEW_BEATS: "Too few clean beats",
-    Reason.NO_RHYTHM: "No clear breathing rhythm",
+    Reason.SETTLING: N_("Settling"),
+    Reason.NO_DATA: N_("No data arriving"),
+    Reason.NO_CONTACT: N_("No skin contact"),
+    Reason.SATURATED: N_("Sensor saturated"),
+    Reason.MOTION: N_("Too much motion"),
+    Reason.NO_PULSE: N_("No pulse found"),
+    Reason.NOISY: N_("Noisy signal"),
+    Reason.WEAK: N_("Weak pulse"),
+    Reason.SLIPPING: N_("Sensor slipping"),
+    Reason.NEEDS_RED_IR: N_("Needs red and infrared"),
+    Reason.OUT_OF_RANGE: N_("Outside the sensor's curve"),
+    Reason.FEW_BEATS: N_("Too few clean beats"),
+    Reason.NO_RHYTHM: N_("No clear breathing rhythm"),
 }
 
 
