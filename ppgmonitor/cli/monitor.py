@@ -34,6 +34,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _check(args: argparse.Namespace) -> None:
     if args.kiosk and args.record:
         raise InputError("--record does not go with --kiosk, whose operator chooses what is kept")
+    if args.reset_pin and not args.kiosk:
+        raise InputError("--reset-pin goes with --kiosk, which then asks for a new PIN")
     if args.screenshot and args.screenshot.is_dir():
         raise InputError(f"--screenshot needs a file's name, but {args.screenshot} is a folder")
     if args.screenshot and not args.screenshot.parent.is_dir():

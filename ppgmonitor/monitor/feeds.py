@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.model import Array, FrameFlag, Signals
+from ppgmonitor.model import Array, FrameFlag, Signals, SignalState
 from ppgmonitor.monitor.history import History
 
 _NOT_MEASURED = np.uint8(FrameFlag.HELD | FrameFlag.RESUMED)
 _GATED = np.uint8(FrameFlag.GATED)
 LONGEST_BEAT_S = 2.5
 BREATH_STEP_S = 0.1
+DRIFT_S = 8.0  # a level's mean over this long is drift, which would push the breaths off scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Strip:
     gated: NDArray[np.bool_] | None = None
     beats_s: Array = field(default_factory=lambda: np.zeros(0))
     identity: Hashable = None  # when this changes, what was drawn before is out of date
+    may_magnify: bool = True
 
 
 Feed = Callable[[float, float], Strip]  # start_s, end_s
@@ -60,17 +62,33 @@ def pulse_feed(history: History) -> Feed:
         beats = history.beats(start_s - history.delay_s, end_s - history.delay_s)
         beats_s = beats.column("time_s") + history.delay_s if beats else np.zeros(0)
         identity = (history.channel, strip.identity)
-        return Strip(strip.times_s, strip.values, strip.gated, beats_s, identity)
+        # An empty sensor's noise is to stay a flat line, rather than be blown up into a wave.
+        covered = history.state is not SignalState.NO_CONTACT
+        return Strip(strip.times_s, strip.values, strip.gated, beats_s, identity, covered)
 
     return read
 
 
 def _beat_levels(history: History, start_s: float, end_s: float) -> tuple[Array, Array, int]:
-    beats = history.beats(start_s - 2 * LONGEST_BEAT_S, end_s + 2 * LONGEST_BEAT_S)
+    beats = history.beats(start_s - 2 * (LONGEST_BEAT_S + DRIFT_S), end_s + 2 * LONGEST_BEAT_S)
     if not beats:
         return np.zeros(0), np.zeros(0), 0
+    beats_s = beats.column("time_s")
     levels = beats.column("dc")[:, history.channel] * _upright(history)
-    return beats.column("time_s"), levels, len(beats)
+    # Twice, for once turns a slope into an offset.
+    return beats_s, _without_drift(beats_s, _without_drift(beats_s, levels)), len(beats)
+
+
+def _without_drift(beats_s: Array, levels: Array) -> Array:
+    """Take from each level the mean of those lately before it, back to the last break."""
+    known = np.isfinite(levels)
+    index = np.arange(len(levels))
+    breaks = (np.diff(beats_s, prepend=beats_s[0]) > LONGEST_BEAT_S) | ~np.roll(known, 1)
+    first = np.maximum(
+        beats_s.searchsorted(beats_s - DRIFT_S), np.maximum.accumulate(index * breaks)
+    )
+    sums = np.concatenate(([0.0], np.cumsum(np.where(known, levels, 0.0))))
+    return np.asarray(levels - (sums[index + 1] - sums[first]) / (index + 1 - first))
 
 
 def breathing_feed(history: History) -> Feed:

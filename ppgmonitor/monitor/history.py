@@ -18,6 +18,7 @@ from ppgmonitor.model import (
     Packet,
     Results,
     Signals,
+    SignalState,
     StreamInfo,
     Table,
 )
@@ -39,6 +40,7 @@ class History:
         self.end_s = 0.0
         self.channel = 0  # the one that beats are taken from
         self.polarity = 0  # the last known, so that a trace does not turn over when contact is lost
+        self.state = SignalState.STARTING
         self.delay_s = 0.0  # of the filtered signal
         self.last_beat_s = 0.0
         self.markers: deque[Marker] = deque(maxlen=KEPT_MARKERS)
@@ -72,6 +74,7 @@ class History:
             self.last_beat_s = float(beats["time_s"][-1])
         if len(readings):
             self.channel = max(0, int(readings["channel"][-1]))
+            self.state = SignalState(readings["state"][-1])
             self.polarity = int(readings["polarity"][-1]) or self.polarity
 
     def add_packets(self, packets: Iterable[Packet]) -> None:

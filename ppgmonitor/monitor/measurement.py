@@ -38,7 +38,6 @@ SILENCE_S = 2.5
 HEADLESS_STEP_S = 0.05
 MOST_UNREAD_FRAMES = 2048  # a player waits here, so that no speed can overrun the engine's rings
 LONGEST_HOLD_S = 1.0
-_SETTLING = SETTLING_READING
 _SILENT = LinkStatus(LinkState.LOST, "No data is arriving.")
 
 
@@ -138,6 +137,10 @@ class Measurement:
     @property
     def now_s(self) -> float:
         return self.history.end_s
+
+    @property
+    def from_sensor(self) -> bool:
+        return not isinstance(self.source, Player)
 
     @property
     def paused(self) -> bool:
@@ -247,7 +250,7 @@ class Measurement:
             raise InputError(self.link.message)
 
     def _receive(self, event: SourceEvent) -> None:
-        can_wait = isinstance(self.source, Player)
+        can_wait = not self.from_sensor
         if not isinstance(event, LinkStatus | Temperature | Marker):
             self._heard_s = self._clock()
         self._intake.receive(event, wait=can_wait)

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
-from ppgmonitor.model import RateSource, Reason
+import numpy as np
+
+from ppgmonitor.model import Gate, RateSource, Reason, SignalState
+from ppgmonitor.monitor.alarms import AlarmSettings
+from ppgmonitor.monitor.alarms.conditions import gives_spo2
+from ppgmonitor.monitor.history import TREND_SPAN_S, History
 from ppgmonitor.monitor.status import Displayed, engine_reading, gate_status
 from ppgmonitor.monitor.vitals import Shown, Vital
 
 NOT_SENT = "Not sent by this device"
+ENDED = "Ended"
+ALARMS_OFF = "off"
 
 
 def note_for(vital: Vital, measurement: Displayed) -> str:
@@ -15,9 +22,11 @@ def note_for(vital: Vital, measurement: Displayed) -> str:
         return NOT_SENT
     parts = []
     if shown.confirmed is None and vital is Vital.PERFUSION:
-        parts.append("Needs the signal's DC level")
+        parts.append("Needs the steady light level")
     elif vital is Vital.PULSE and reading.hr_source is RateSource.TRACKER:
-        parts.append("From the spectrum")
+        parts.append(
+            "Tracked through motion" if reading.gate is not Gate.STILL else "From the spectrum"
+        )
     elif vital is Vital.SPO2 and not measurement.settings.spo2_curve.calibrated:
         parts.append("Uncalibrated")
     elif vital is Vital.PRV and reading.prv_degraded:
@@ -29,6 +38,30 @@ def note_for(vital: Vital, measurement: Displayed) -> str:
     return " · ".join(parts)
 
 
+def closing_note(vital: Vital, history: History, decimals: int) -> str:
+    """Sum up a measurement that has ended, as no number is current any more."""
+    values = history.trend(vital, history.end_s - TREND_SPAN_S)[1]
+    if not np.isfinite(values).any():
+        return ENDED
+    span = " of the last hour" if history.end_s > TREND_SPAN_S else ""
+    return f"{ENDED} · median{span} {np.nanmedian(values):.{decimals}f}"
+
+
+def limits_note(vital: Vital, shown: Shown, settings: AlarmSettings) -> str:
+    """Return the range that raises no alarm, or nothing for an SpO2 that cannot be measured."""
+    if vital is Vital.SPO2 and not gives_spo2(shown):
+        return ""
+    match settings.normal_range(vital):
+        case None, None:
+            return ALARMS_OFF
+        case low, None:
+            return f"≥ {low}"
+        case None, high:
+            return f"≤ {high}"
+        case low, high:
+            return f"{low}–{high}"
+
+
 def _absent(measurement: Displayed) -> tuple[Shown, str]:
     if measurement.info and not measurement.info.channels:
         return Shown(), NOT_SENT
@@ -37,7 +70,7 @@ def _absent(measurement: Displayed) -> tuple[Shown, str]:
 
 def quality_shown(measurement: Displayed) -> tuple[Shown, str]:
     reading = engine_reading(measurement)
-    if reading is None:
+    if reading is None or reading.state is SignalState.STARTING:
         return _absent(measurement)
     good = reading.quality_reason is Reason.NONE
     return Shown(reading.quality * 100), "Clean signal" if good else reading.quality_reason.text

@@ -45,7 +45,11 @@ def _extent(values: Array) -> Range | None:
 
 
 def fitted_range(
-    current: Range | None, times_s: Array, values: Array, span_s: float = 8.0
+    current: Range | None,
+    times_s: Array,
+    values: Array,
+    span_s: float = 8.0,
+    may_magnify: bool = True,
 ) -> Range | None:
     """Return the range to draw in: the current one for as long as it serves, for a steady picture.
 
@@ -60,7 +64,7 @@ def fitted_range(
     height = (high - low) or max(abs(high) * 1e-3, 1e-9)
     if current and current[0] <= low and high <= current[1]:
         fills = height >= LEAST_FILL * (current[1] - current[0])
-        if fills or high == low:
+        if fills or high == low or not may_magnify:
             return current
     middle, half = (low + high) / 2, height * (0.5 + HEADROOM)
     return middle - half, middle + half

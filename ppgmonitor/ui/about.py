@@ -17,9 +17,11 @@ KEYS = {
     "Ctrl+O": "Open a file",
     "Ctrl+T": "Dark or light",
     "F11": "Full screen",
+    "Ctrl+Q": "Quit",
     "Space": "Pause or play",
     "M": "Set a marker",
     "R": "Start or stop recording",
+    "F8": "Silence the alarms",
     "F, C": "Bench: freeze, cursors",
 }
 

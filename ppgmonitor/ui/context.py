@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from ppgmonitor.engine.presets import Preset
 from ppgmonitor.model import InputError, LiveSource
+from ppgmonitor.monitor.alarms import AlarmSettings, AlarmWatch
 from ppgmonitor.monitor.measurement import Measurement, Update
 from ppgmonitor.monitor.recorder import Recorder
 from ppgmonitor.monitor.station import Station
@@ -35,6 +37,7 @@ class AppContext(QObject):
     preset_changed = Signal()
     page_requested = Signal(str, object)
     file_requested = Signal(object)
+    kiosk_requested = Signal()
     notified = Signal(str, str)
 
     def __init__(self) -> None:
@@ -62,6 +65,12 @@ class AppContext(QObject):
     @property
     def recorder(self) -> Recorder | None:
         return self.station.recorder
+
+    @functools.cached_property
+    def alarms(self) -> AlarmWatch:
+        """The alarm bar feeds it, and any page may read it."""
+        settings = AlarmSettings.from_stored(self.preference(AlarmSettings.KEY))
+        return AlarmWatch(settings, self._log_alarm)
 
     def preference(self, key: str, default: Any = None) -> Any:
         return self.station.preference(key, default)
@@ -130,6 +139,10 @@ class AppContext(QObject):
     def shut_down(self) -> None:
         self.station.close()
         self._timer.stop()
+
+    def _log_alarm(self, text: str) -> None:
+        if self.recorder:
+            self.recorder.add_event("alarm", text, self.alarms.time_s)
 
     def _run(self, measurement: Measurement) -> None:
         measurement.add_listener(self._relay)

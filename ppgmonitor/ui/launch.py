@@ -11,6 +11,7 @@ from ppgmonitor.engine import Settings
 from ppgmonitor.model import InputError, LinkState, LinkStatus, LiveSource
 from ppgmonitor.monitor.measurement import RawEvent
 from ppgmonitor.monitor.player import Player
+from ppgmonitor.monitor.sources import rewound
 from ppgmonitor.ui.application import application, run_window
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.shell import Shell
@@ -35,12 +36,25 @@ def _open_shell(context: AppContext) -> Shell:
 
 
 def _prepare(context: AppContext, request: Request) -> None:
-    if request.reset_pin:
-        from ppgmonitor.monitor.kiosk import PinLock
-
-        PinLock(context.store.preferences).clear()
     context.station.base_settings = request.settings
     context.station.publish(request.lsl_name)
+
+
+def _run_shell(
+    shell: Shell, seconds: float | None = None, screenshot: Path | None = None
+) -> Request | None:
+    """Run the window to its end, and return the kiosk that it was closed for, if any."""
+    station, kiosks = shell.context.station, []
+
+    def hand_over() -> None:
+        if station.measurement:
+            kiosks.append(Request(rewound(station.measurement.source), station.base_settings))
+            shell.close()
+
+    shell.context.kiosk_requested.connect(hand_over)
+    run_window(shell, shell.close, seconds, screenshot)
+    shell.deleteLater()
+    return kiosks[0] if kiosks else None
 
 
 def show_start(file: Path | None) -> None:
@@ -48,7 +62,9 @@ def show_start(file: Path | None) -> None:
         shell = _open_shell(context)
         if file:
             QTimer.singleShot(0, shell, lambda: shell.open_file(file))
-        run_window(shell, shell.close)
+        kiosk = _run_shell(shell)
+    if kiosk:
+        show_kiosk(kiosk)
 
 
 def show_monitor(request: Request, user_name: str | None, record: bool | None) -> None:
@@ -70,17 +86,21 @@ def show_monitor(request: Request, user_name: str | None, record: bool | None) -
         note_excuse(measurement.link)
         if isinstance(request.source, Player):
             context.notify(" ".join(getattr(request.source.recording, "notes", ())))
-        run_window(shell, shell.close, request.seconds, request.screenshot)
-        unanswered = request.seconds is not None and measurement.origin_s is None
-        sensor = not isinstance(request.source, Player)
-        if measurement.link.state is LinkState.FAILED or (unanswered and sensor):
-            raise InputError(excuse)
+        kiosk = _run_shell(shell, request.seconds, request.screenshot)
+    unanswered = request.seconds is not None and measurement.origin_s is None
+    if kiosk:
+        show_kiosk(kiosk)
+    elif measurement.link.state is LinkState.FAILED or (unanswered and measurement.from_sensor):
+        raise InputError(excuse)
 
 
 def show_kiosk(request: Request) -> None:
+    from ppgmonitor.monitor.kiosk import PinLock
     from ppgmonitor.ui.kiosk.window import KioskWindow
 
     with application() as context:
+        if request.reset_pin:
+            PinLock(context.store.preferences).clear()
         _prepare(context, request)
         window = KioskWindow(context, request.source, base=request.settings)
         window.showFullScreen()

@@ -14,7 +14,7 @@ from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.live.controls import UserButton
 from ppgmonitor.ui.page import Page
 from ppgmonitor.ui.theme import theme
-from ppgmonitor.ui.widgets import STRETCH, Button, Glyph, Label, column, row
+from ppgmonitor.ui.widgets import STRETCH, Button, Glyph, Label, column, confirm, row
 
 
 class Tile(Button):
@@ -89,5 +89,13 @@ class StartPage(Page):
         self.scenarios.setCurrentIndex(-1)
 
     def _simulate(self, scenario: str) -> None:
+        running = self.context.station.running
+        warning = "A sensor is being measured. The simulation would take its place."
+        if (
+            running
+            and running.from_sensor
+            and not confirm(self, "Stop measuring?", warning, "Simulate")
+        ):
+            return
         with self.context.reporting():
             self.context.start_measurement(open_source(f"sim:{scenario}"))

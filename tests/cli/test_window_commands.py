@@ -35,6 +35,7 @@ def _quiet(monkeypatch):
         ("monitor --source demo --preset nothing", "butterworth"),
         ("monitor --source serial:port --speed 2", "--speed is for files"),
         ("monitor --source demo --kiosk --user user-a", "not allowed with"),
+        ("monitor --source demo --reset-pin", "goes with --kiosk"),
         ("monitor --source demo --screenshot nowhere/a.png", "no folder nowhere"),
     ],
 )

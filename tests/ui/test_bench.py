@@ -225,3 +225,11 @@ def test_without_its_extra_the_switch_says_what_to_install(shell, bench, monkeyp
     bench.lsl_action.trigger()
     assert not bench.lsl_action.isChecked()
     assert "ppgmonitor[lsl]" in shell.toast.text()
+
+
+def test_markers_are_flagged_in_the_frozen_channels(bench, context, qtbot):
+    context.measurement.mark("cuff {on}")
+    context.measurement.advance(2)
+    qtbot.keyClick(bench, Qt.Key.Key_F)
+    (flag,) = bench.panels["channels"].flags
+    assert (flag.value(), flag.label.toPlainText()) == (pytest.approx(-2, abs=0.05), "cuff {on}")

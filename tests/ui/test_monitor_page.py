@@ -1,11 +1,14 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication
 
 from ppgmonitor.engine import join_results, run
 from ppgmonitor.engine.simd import simd_path
-from ppgmonitor.model import DeviceReading, StreamInfo
+from ppgmonitor.model import DeviceReading, LinkState, LinkStatus, StreamInfo
+from ppgmonitor.monitor.alarms import AlarmKind, Priority
+from ppgmonitor.monitor.feeds import breathing_feed
 from ppgmonitor.monitor.measurement import Measurement
 from ppgmonitor.monitor.player import Player
 from ppgmonitor.monitor.vitals import Vital
@@ -169,8 +172,71 @@ def test_a_session_recorded_from_the_middle_replays_as_it_was_shown(shell, page,
 
 def test_after_the_end_no_number_stays_and_it_can_be_played_again(context, page, measure, qtbot):
     ended = measure("rest,duration_s=10", 11)
-    assert page.board.numbers[Vital.PULSE].text == DASHES
+    pulse = page.board.numbers[Vital.PULSE]
+    assert (pulse.text, pulse.note[:-2]) == (DASHES, "Ended · median ")
+    assert int(pulse.note[-2:]) == pytest.approx(72, abs=3)
+    assert page.title.detail.text() == "0:10 of 0:10 · Ended"
     assert not page.record_button.isEnabled()
     qtbot.mouseClick(page.transport.play_button, LEFT)
     assert isinstance(context.station.running.source, Player)
     assert context.station.running.source.recording is ended.source.recording
+
+
+def test_a_number_shows_its_limits_and_its_alarm(context, page, measure, qapp):
+    measurement = measure("rest,bpm=165", 20)
+    qapp.processEvents()
+    pulse, spo2 = (page.board.numbers[vital] for vital in (Vital.PULSE, Vital.SPO2))
+    assert (pulse.limits, pulse.alarm) == ("50–120", Priority.HIGH)
+    assert (spo2.limits, spo2.alarm) == ("≥ 90", None)
+    assert inked(pulse, "alarm_high").mean() > 0.1
+    settings = context.alarms.settings
+    for kind in (AlarmKind.SPO2_LOW, AlarmKind.SPO2_VERY_LOW):
+        settings = settings.with_limit(kind, enabled=False)
+    context.alarms.configure(settings)
+    measurement.step()
+    assert spo2.limits == "off"
+    measure("rest,channels=1", 10)
+    assert (pulse.alarm, spo2.limits) == (None, "")
+
+
+def test_an_empty_sensor_draws_a_flat_line(page, measure, qapp):
+    measurement = measure("finger-off", 0)
+    while measurement.reading.hr_reason.name != "NO_CONTACT":
+        measurement.advance(1)
+    measurement.advance(12)
+    qapp.processEvents()
+    assert 0 < inked(page.board.pulse_trace, "pulse").any(axis=1).mean() < 0.15
+
+
+def test_the_breathing_trace_shows_the_breaths_and_not_the_drift(measure):
+    feed = breathing_feed(measure("rest,resp_per_min=15", 70).history)
+    values = feed(36, 68).values
+    assert np.count_nonzero(np.diff((values > 0).astype(int)) == 1) == 8
+    assert feed(50, 52).values == pytest.approx(values[140:160])  # as when repainted in slivers
+
+
+class Sensor:
+    starts = 0
+
+    def start(self, emit):
+        self.starts += 1
+        emit(StreamInfo((), 0, name="strap"))
+        emit(LinkStatus(LinkState.CONNECTED))
+
+    def stop(self):
+        pass
+
+
+def test_a_stopped_sensor_is_started_again_by_the_same_button(context, page, qtbot):
+    context.start_measurement(sensor := Sensor())
+    qtbot.mouseClick(page.stop_button, LEFT)
+    assert context.station.running is None
+    qtbot.mouseClick(page.stop_button, LEFT)
+    assert (context.station.running.source, sensor.starts) == (sensor, 2)
+
+
+def test_the_demo_takes_a_sensors_place_only_when_confirmed(shell, qtbot):
+    measurement = shell.context.start_measurement(Sensor(), show=False)
+    QTimer.singleShot(0, lambda: QApplication.activeModalWidget().reject())
+    qtbot.mouseClick(shell.page.demo_tile, LEFT)
+    assert shell.context.station.running is measurement

@@ -42,7 +42,14 @@ class AlarmKind(Enum):
     @property
     def technical(self) -> bool:
         """Whether it is about the equipment rather than the person."""
-        return self not in BOUNDS and self is not AlarmKind.PULSE_LOST
+        return self.vital is None
+
+    @property
+    def vital(self) -> Vital | None:
+        """The one that it is about, if it is about the person."""
+        if self is AlarmKind.PULSE_LOST:
+            return Vital.PULSE
+        return BOUNDS[self].vital if self in BOUNDS else None
 
 
 @dataclass(frozen=True)

@@ -79,20 +79,21 @@ class AlarmSettings:
             f"for {limit.delay_s} s ({limit.priority.word})"
         )
 
+    def normal_range(self, vital: Vital) -> tuple[int | None, int | None]:
+        """Return the nearest limit below and above, or None for a side with none switched on."""
+        sides: dict[bool, list[int]] = {False: [], True: []}
+        for kind, bound in BOUNDS.items():
+            if bound.vital is vital and self.limits[kind].enabled:
+                sides[bound.is_upper].append(self.limits[kind].value)
+        return max(sides[False], default=None), min(sides[True], default=None)
+
     def summary(self) -> str:
         """Return the nearest limits on each side of each vital, in a line."""
         parts = []
-        for vital, name in ((Vital.PULSE, "Pulse"), (Vital.SPO2, "SpO₂")):
-            bounds = {kind: bound for kind, bound in BOUNDS.items() if bound.vital is vital}
-            set_at = [
-                (b, self.limits[k].value) for k, b in bounds.items() if self.limits[k].enabled
-            ]
-            lows = [f"below {value}" for bound, value in set_at if not bound.is_upper]
-            highs = [f"above {value}" for bound, value in set_at if bound.is_upper]
-            sides = " or ".join(lows[-1:] + highs[:1])
-            parts.append(
-                f"{name} alarm {sides} {set_at[0][0].unit}" if sides else f"{name} alarms off"
-            )
+        for vital, name, unit in ((Vital.PULSE, "Pulse", "bpm"), (Vital.SPO2, "SpO₂", "%")):
+            limits = zip(("below", "above"), self.normal_range(vital), strict=True)
+            sides = " or ".join(f"{side} {value}" for side, value in limits if value is not None)
+            parts.append(f"{name} alarm {sides} {unit}" if sides else f"{name} alarms off")
         return "  ·  ".join(parts)
 
     def to_stored(self) -> dict[str, Any]:

@@ -45,6 +45,7 @@ class AlarmWatch:
         self._log = log or (lambda text: None)
         self._storage = ("", False)
         self._clock_s = 0.0
+        self.time_s: float | None = None  # of the reading that a line being logged is about
         self.reset()
 
     @property
@@ -102,7 +103,9 @@ class AlarmWatch:
             self._limits_logged = True
             self._log(f"Limits: {'; '.join(map(self._settings.describe, BOUNDS))}")
         for reading in update.readings:
+            self.time_s = reading.time_s
             self._judge(reading, update)
+        self.time_s = None
         if update.finished:
             self.reset()
             return

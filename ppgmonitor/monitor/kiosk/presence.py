@@ -36,7 +36,7 @@ class Presence:
         self._vacant = 0
 
     def observe(self, reading: Reading, history: History) -> None:
-        if self.touching:
+        if self.touching and not self.is_new:  # a new one stays new until it has been served
             self.occupy()
         raw = history.signals(reading.time_s - _LEVEL_SPAN_S, reading.time_s).raw
         level = float(np.sqrt(np.mean(np.square(raw)))) if raw.size else np.nan

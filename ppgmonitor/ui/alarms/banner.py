@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from PySide6.QtCore import QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ppgmonitor.monitor.alarms import Alarm, Priority
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import plain_tip
+from ppgmonitor.ui.widgets.painting import paint_alarm_plate
 
 FLASH_HZ = {Priority.HIGH: 1.5, Priority.MEDIUM: 0.5, Priority.LOW: 0.0}
 TURN_S = 2.0
@@ -66,15 +67,11 @@ class AlarmBanner(QWidget):
         return QSize(max(widths, default=0), theme().px(36))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        look, token = theme(), f"alarm_{self.priority.word}"
-        on_colour = QColor("white" if self.priority is Priority.HIGH else "black")
+        look = theme()
         area = QRectF(self.rect()).adjusted(1, 1, -1, -1)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QPen(look.colour(token), 2))
-            painter.setBrush(look.colour(token, 1.0 if self._lit else 0.25))
-            painter.drawRoundedRect(area, look.px(7), look.px(7))
-            painter.setPen(on_colour if self._lit else look.colour("text"))
+            painter.setPen(paint_alarm_plate(painter, area, self.priority, lit=self._lit))
             painter.setFont(look.font(self._size_px, bold=True))
             area.adjust(look.px(_PADDING), 0, -look.px(_PADDING), 0)
             text = painter.fontMetrics().elidedText(

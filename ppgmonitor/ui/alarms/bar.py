@@ -9,7 +9,7 @@ from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QWidget
 
 from ppgmonitor.devices.speaker import Speaker
-from ppgmonitor.monitor.alarms import AlarmSettings, AlarmWatch, Priority, tones
+from ppgmonitor.monitor.alarms import AlarmSettings, Priority, tones
 from ppgmonitor.monitor.alarms.annunciator import Annunciator
 from ppgmonitor.monitor.measurement import Update
 from ppgmonitor.monitor.player import Player
@@ -27,8 +27,8 @@ class AlarmBar(QWidget):
     def __init__(self, context: AppContext) -> None:
         super().__init__()
         self._context = context
-        settings = AlarmSettings.from_stored(context.preference(AlarmSettings.KEY))
-        self.watch = AlarmWatch(settings, self._log)
+        self.watch = context.alarms
+        settings = self.watch.settings
         self._speaker = Speaker(tones.RATE_HZ)
         self._annunciator = Annunciator(self._speaker, settings.volume_pct)
         self._clock_s = 0.0
@@ -141,7 +141,3 @@ class AlarmBar(QWidget):
     def _demonstrate(self, volume_pct: int) -> str:
         self._annunciator.demonstrate(Priority.MEDIUM, volume_pct)
         return self._speaker.problem
-
-    def _log(self, text: str) -> None:
-        if self._context.recorder:
-            self._context.recorder.add_event("alarm", text)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -17,6 +18,7 @@ from ppgmonitor.monitor.history import SIGNAL_SPAN_S, History
 from ppgmonitor.ui.bench.panel import PlotPanel
 from ppgmonitor.ui.live.lanes import ChannelLanes
 from ppgmonitor.ui.theme import theme
+from ppgmonitor.ui.widgets.plot import place_flag
 
 SHOWN_S = 8.0
 LONGEST_LABEL = 36
@@ -58,8 +60,9 @@ class ChannelsPanel(_StackedPanel):
 
     def __init__(self) -> None:
         super().__init__()
-        self.lanes = ChannelLanes(always_filtered=True)
+        self.lanes = ChannelLanes(beside_pulse=False)
         self._history: History | None = None
+        self.flags: list[Any] = []
         self._box.insertWidget(0, self.lanes, 1)
         self.plot.hide()
 
@@ -78,7 +81,8 @@ class ChannelsPanel(_StackedPanel):
             self._history = specimen.history
             self.lanes.follow(specimen.history)
         self.lanes.advance(specimen.end_s)
-        self.caption.setText(f"{len(specimen.info.channels)} at {specimen.info.rate_hz:g} Hz")
+        self.lanes.traces[0].show_markers(specimen.history.markers)
+        self.caption.setText(f"{specimen.info.rate_hz:g} Hz, filtered over raw in grey")
 
     def _draw_frozen(self, specimen: Specimen) -> None:
         start_s, channels = specimen.end_s - SIGNAL_SPAN_S, range(len(specimen.info.channels))
@@ -89,7 +93,16 @@ class ChannelsPanel(_StackedPanel):
             self.stack(token, times_s, rows)
         self.name_lanes([channel.name for channel in specimen.info.channels])
         self.cursors.measure(specimen.channel_name, times_s, rows[specimen.channel])
+        self._flag_markers(specimen)
         self.caption.setText("Frozen. Drag to go back, scroll to zoom")
+
+    def _flag_markers(self, specimen: Specimen) -> None:
+        markers = [m for m in specimen.history.markers if specimen.end_s - m.time_s < SIGNAL_SPAN_S]
+        self.flags += [self.plot.flag("marker") for _ in range(len(markers) - len(self.flags))]
+        for flag, marker in itertools.zip_longest(self.flags, markers):
+            flag.setVisible(marker is not None)
+            if marker:
+                place_flag(flag, marker.time_s - specimen.end_s, marker.text[:LONGEST_LABEL])
 
 
 def _score_line(trial: Trial) -> str:

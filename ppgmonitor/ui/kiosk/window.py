@@ -14,7 +14,7 @@ from ppgmonitor.model.translation import spoken
 from ppgmonitor.monitor.kiosk import KioskFlow, KioskSettings, Stage
 from ppgmonitor.monitor.measurement import Measurement, Update
 from ppgmonitor.monitor.personal import personal_setup
-from ppgmonitor.monitor.player import Player
+from ppgmonitor.monitor.sources import rewound
 from ppgmonitor.store import User
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk import look
@@ -28,7 +28,7 @@ from ppgmonitor.ui.kiosk.wording import prompt_for, small_print
 from ppgmonitor.ui.theme import set_theme, theme_events
 from ppgmonitor.ui.widgets import Label, column
 
-REPLAY_AFTER_MS = {LinkState.ENDED: 300, LinkState.FAILED: 10_000}
+RESTART_AFTER_MS = {LinkState.ENDED: 300, LinkState.FAILED: 10_000}
 _ACTIVITY = (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.TouchBegin)
 
 
@@ -99,13 +99,12 @@ class KioskWindow(LockedWindow):
                 self.current.setFocus()  # or Enter would press whatever the last visitor left it on
         self._refresh()
         self.guide.follow(update)
-        if update.finished and isinstance(self.flow.measurement.source, Player):
-            QTimer.singleShot(REPLAY_AFTER_MS[update.link.state], self, self._play_again)
+        if update.finished:
+            QTimer.singleShot(RESTART_AFTER_MS[update.link.state], self, self._start_again)
 
-    def _play_again(self) -> None:
-        player = self.flow.measurement.source
-        if isinstance(player, Player) and self.isVisible():
-            measurement = Measurement(Player(player.recording, player.speed), self._base)
+    def _start_again(self) -> None:
+        if self.isVisible():
+            measurement = Measurement(rewound(self.flow.measurement.source), self._base)
             self.flow.attach(measurement)
             self._context.adopt(measurement)
 

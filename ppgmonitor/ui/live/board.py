@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+import numpy as np
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
+from ppgmonitor.model import SignalState
+from ppgmonitor.monitor.alarms import AlarmWatch
 from ppgmonitor.monitor.feeds import breathing_feed, pulse_feed
 from ppgmonitor.monitor.history import History
 from ppgmonitor.monitor.measurement import Measurement
-from ppgmonitor.monitor.notes import motion_shown, note_for, quality_shown
-from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.monitor.notes import (
+    ENDED,
+    closing_note,
+    limits_note,
+    motion_shown,
+    note_for,
+    quality_shown,
+)
+from ppgmonitor.monitor.vitals import Shown, Vital
 from ppgmonitor.ui.live.lanes import ChannelLanes
 from ppgmonitor.ui.widgets import STRETCH, BigNumber, Card, SweepTrace, column, row
 from ppgmonitor.ui.widgets.big_number import VitalLook
@@ -29,18 +39,18 @@ def _card(number: BigNumber | QBoxLayout, trace: QWidget | None = None) -> Card:
 
 
 class VitalsBoard(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, alarms: AlarmWatch) -> None:
         super().__init__()
+        self._alarms = alarms
         self.pulse_trace = SweepTrace("pulse", "Pulse", width=2.2)
         self.lanes = ChannelLanes()
         self.breathing_trace = SweepTrace(
-            "breathing", f"Level under each beat · {BREATHING_SPAN_S} s", BREATHING_SPAN_S
+            "breathing", f"Baseline of the pulse · {BREATHING_SPAN_S} s", BREATHING_SPAN_S
         )
         self.numbers = {vital: BigNumber(vital) for vital in Vital}
         self.quality, self.motion = BigNumber(QUALITY), BigNumber(MOTION)
         self._history: History | None = None
         self._second = -1
-        self._markers_seen: object = None
         # Many channels make this row tall, but its number must not outgrow the pulse's.
         self._beside_lanes = column((self.numbers[Vital.SPO2], LANES_SHARE), STRETCH, spacing=0)
         self._lanes_card = _card(self._beside_lanes, self.lanes)
@@ -59,16 +69,35 @@ class VitalsBoard(QWidget):
         if history is not self._history:
             self._follow(history)
         self._sweep(history)
-        for vital, number in self.numbers.items():
-            number.show_value(measurement.vitals[vital], note_for(vital, measurement))
-        self.quality.show_value(*quality_shown(measurement))
-        self.motion.show_value(*motion_shown(measurement))
+        if measurement.finished:
+            self._show_end(history)
+        else:
+            self._show_numbers(measurement)
         if int(measurement.reading.time_s) != self._second:
             self._second = int(measurement.reading.time_s)
             self._show_trends(measurement)
 
+    def _show_numbers(self, measurement: Measurement) -> None:
+        for vital, number in self.numbers.items():
+            number.show_value(measurement.vitals[vital], note_for(vital, measurement))
+        self.quality.show_value(*quality_shown(measurement))
+        self.motion.show_value(*motion_shown(measurement))
+        active = self._alarms.active
+        for vital in (Vital.PULSE, Vital.SPO2):
+            self.numbers[vital].show_alarm(
+                limits_note(vital, measurement.vitals[vital], self._alarms.settings),
+                next((alarm.priority for alarm in active if alarm.kind.vital is vital), None),
+            )
+
+    def _show_end(self, history: History) -> None:
+        for vital, number in self.numbers.items():
+            number.show_value(Shown(), closing_note(vital, history, number.look.decimals))
+            number.show_alarm("", None)
+        for number in (self.quality, self.motion):
+            number.show_value(Shown(), ENDED)
+
     def _follow(self, history: History) -> None:
-        self._history, self._second, self._markers_seen = history, -1, None
+        self._history, self._second = history, -1
         channels = len(history.info.channels) if history.info else 1
         self.pulse_trace.follow(pulse_feed(history))
         self.breathing_trace.follow(breathing_feed(history))
@@ -84,9 +113,7 @@ class VitalsBoard(QWidget):
             inverted = ", inverted" if history.polarity < 0 else ""
             name = history.info.channels[history.channel].name
             self.pulse_trace.set_title(f"{name} · filtered{inverted}")
-        if history.markers and history.markers[-1] is not self._markers_seen:
-            self._markers_seen = history.markers[-1]
-            self.pulse_trace.show_markers(list(history.markers)[-8:])
+        self.pulse_trace.show_markers(history.markers)
         for trace in (self.pulse_trace, self.lanes, self.breathing_trace):
             trace.advance(history.end_s)
 
@@ -96,6 +123,7 @@ class VitalsBoard(QWidget):
         for vital, number in self.numbers.items():
             read = history.device_trend if measurement.vitals[vital].by_device else history.trend
             number.show_trend(*read(vital, start_s))
+        settled = history.trend("state", start_s)[1] != SignalState.STARTING
         for field, number in (("quality", self.quality), ("motion", self.motion)):
             times_s, shares = history.trend(field, start_s)
-            number.show_trend(times_s, shares * 100)
+            number.show_trend(times_s, np.where(settled, shares * 100, np.nan))

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from ppgmonitor.engine.presets import PRESET_NAMES, load_preset
 from ppgmonitor.monitor.player import SPEEDS, Player
+from ppgmonitor.monitor.sources import rewound
 from ppgmonitor.store import User
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.widgets import Button, ask_text, on_space, row
@@ -125,7 +126,7 @@ class Transport(QWidget):
             player.paused = not player.paused
         else:
             with self._context.reporting():
-                self._context.start_measurement(Player(player.recording, player.speed), show=False)
+                self._context.start_measurement(rewound(player), show=False)
         self.refresh()
 
     def _step(self) -> None:
@@ -137,6 +138,31 @@ class Transport(QWidget):
     def _set_speed(self, index: int) -> None:
         if player := self._player:
             player.speed = SPEEDS[index]
+
+
+class StopButton(Button):
+    """Stops the measurement. After that, it starts a sensor again."""
+
+    def __init__(self, context: AppContext) -> None:
+        super().__init__("", self._switch)
+        self._context = context
+        context.measurement_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        measurement, running = self._context.measurement, self._context.station.running is not None
+        again = not running and measurement is not None and measurement.from_sensor
+        self.set_icon("play" if again else "stop")
+        self.set_tip("Measure again" if again else "Stop measuring")
+        self.setEnabled(running or again)
+
+    def _switch(self) -> None:
+        context = self._context
+        if context.station.running:
+            context.stop_measurement()
+        elif context.measurement:
+            with context.reporting():
+                context.start_measurement(context.measurement.source, show=False)
 
 
 class MarkerButton(Button):

@@ -22,14 +22,17 @@ class SourceTitle(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.badge = Label(role="badge")
+        self.published = Label("On the network", "caption")
+        self.published.set_tone("warning")
+        self.published.setToolTip("Published by Lab Streaming Layer, for anyone on this network")
         self.name = Label(role="heading", elide=True)
         self.detail = Label(role="caption", elide=True)
-        self.setLayout(
-            column(row(self.name, self.badge, STRETCH), self.detail, spacing=0),
-        )
+        top = row(self.name, self.badge, STRETCH)
+        self.setLayout(column(top, row(self.published, (self.detail, 1)), spacing=0))
 
-    def show_measurement(self, measurement: Measurement) -> None:
+    def show_measurement(self, measurement: Measurement, published: bool) -> None:
         info = measurement.info
+        self.published.setVisible(published and not measurement.finished)
         self.badge.setVisible(info is not None)
         if info is None:
             self.name.setText("Not connected" if measurement.finished else "Connecting…")
@@ -44,7 +47,8 @@ class SourceTitle(QWidget):
             self.name.setText(info.name or "Sensor")
             facts = (f"{name}: {value}" for name, value in info.facts.items())
             self.name.setToolTip(plain_tip("\n".join([info.name, *facts])))
-        parts = [format_duration(measurement.now_s)]
+        now_s = measurement.now_s  # the last frame lies just short of the length
+        parts = [format_duration(round(now_s) if measurement.finished else now_s)]
         if info.duration_s:
             parts[0] += f" of {format_duration(info.duration_s)}"
         if measurement.finished:

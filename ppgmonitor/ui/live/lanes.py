@@ -6,21 +6,23 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ppgmonitor.monitor.feeds import channel_feed
 from ppgmonitor.monitor.history import History
-from ppgmonitor.ui.widgets import SweepTrace
+from ppgmonitor.ui.widgets import Label, SweepTrace, column
 
 MOST_ROWS = 8
 
 
 class ChannelLanes(QWidget):
-    """Each channel filtered, over its raw signal. A lone one may be drawn raw only."""
+    """Each channel filtered, over its raw signal. Beside the pulse, a lone one is raw only."""
 
-    def __init__(self, *, always_filtered: bool = False) -> None:
+    def __init__(self, *, beside_pulse: bool = True) -> None:
         super().__init__()
-        self._always_filtered = always_filtered
+        self._beside_pulse = beside_pulse
         self.traces: list[SweepTrace] = []
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._legend = Label("Each channel filtered, over its raw signal in grey", "caption")
+        self._grid = QGridLayout()
         self._grid.setVerticalSpacing(2)
+        self._grid.setHorizontalSpacing(12)
+        self.setLayout(column(self._legend, (self._grid, 1), spacing=0))
 
     def follow(self, history: History) -> None:
         for trace in self.traces:
@@ -30,7 +32,7 @@ class ChannelLanes(QWidget):
         self.traces = []
         channels = history.info.channels if history.info else ()
         rows = len(channels) if len(channels) <= MOST_ROWS else (len(channels) + 1) // 2
-        raw_only = len(channels) == 1 and not self._always_filtered
+        raw_only = len(channels) == 1 and self._beside_pulse
         for index, channel in enumerate(channels):
             trace = SweepTrace("spo2", channel.name, width=1.6 if len(channels) <= 4 else 1.0)
             raw = channel_feed(history, index, "raw")
@@ -41,8 +43,7 @@ class ChannelLanes(QWidget):
                 trace.follow(channel_feed(history, index), behind=raw)
             self._grid.addWidget(trace, index % rows, index // rows)
             self.traces.append(trace)
-        if channels and not raw_only:
-            self.traces[0].set_title(f"{channels[0].name} · filtered, raw in grey")
+        self._legend.setVisible(self._beside_pulse and len(channels) > 1)
 
     def advance(self, end_s: float) -> None:
         for trace in self.traces:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from ppgmonitor.monitor.measurement import Measurement
 from ppgmonitor.monitor.sources import open_source
 from ppgmonitor.ui.context import AppContext
-from ppgmonitor.ui.live.controls import MarkerButton, RecordButton, Transport
+from ppgmonitor.ui.live.controls import MarkerButton, RecordButton, StopButton, Transport
 from ppgmonitor.ui.live.header import LinkNotice, SourceTitle
 from ppgmonitor.ui.page import Page
 from ppgmonitor.ui.widgets import Button, EmptyState, column, row
@@ -23,7 +23,7 @@ class LivePage(Page):
         self.transport = Transport(context)
         self.marker_button = MarkerButton(context)
         self.record_button = RecordButton(context)
-        self.stop_button = Button("", context.stop_measurement, icon="stop", tip="Stop measuring")
+        self.stop_button = StopButton(context)
         self.demo_button = Button("Watch the demo", self._play_demo, icon="play")
         connect = Button("Connect a sensor", self._connect, icon="sensor", kind="primary")
         self.empty = EmptyState(
@@ -57,14 +57,13 @@ class LivePage(Page):
     def _turn(self) -> None:
         self.empty.setVisible(self.context.measurement is None)
         self._content.setVisible(self.context.measurement is not None)
-        self.stop_button.setEnabled(self.context.station.running is not None)
         self.transport.refresh()
         self._refresh()
 
     def _refresh(self) -> None:
         measurement = self.context.measurement
         if self._entered and measurement is not None:
-            self.title.show_measurement(measurement)
+            self.title.show_measurement(measurement, self.context.station.lsl_name is not None)
             self.link_notice.show_measurement(measurement)
             self.show_measurement(measurement)
 

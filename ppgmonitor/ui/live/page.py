@@ -10,13 +10,13 @@ from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.live.board import VitalsBoard
 from ppgmonitor.ui.live.controls import PresetChooser, UserButton
 from ppgmonitor.ui.live.live_page import LivePage
-from ppgmonitor.ui.widgets import Button
+from ppgmonitor.ui.widgets import Button, confirm
 
 
 class MonitorPage(LivePage):
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
-        self.board = VitalsBoard()
+        self.board = VitalsBoard(context.alarms)
         self.presets = PresetChooser(context)
         self.user_button = UserButton(context)
         self.more_button = Button(icon="more", tip="More")
@@ -26,10 +26,19 @@ class MonitorPage(LivePage):
     def show_measurement(self, measurement: Measurement) -> None:
         self.board.show_measurement(measurement)
 
+    def _offer_kiosk(self) -> None:
+        text = (
+            "This window closes, and the same source runs unattended spot checks, full screen. "
+            "Only the operator's PIN leads out; you choose it at the first start."
+        )
+        if confirm(self, "Run as a kiosk?", text, "Start the kiosk"):
+            self.context.kiosk_requested.emit()
+
     def _more_menu(self, parent: QWidget) -> QMenu:
         context, menu = self.context, QMenu(parent)
         menu.addAction("Calibrate the profile…", lambda: context.show_page("calibration"))
         menu.addAction("SpO₂ curve of this sensor…", lambda: context.show_page("oximetry"))
+        menu.addAction("Run as a kiosk…", self._offer_kiosk)
         menu.addSeparator()
         always = menu.addAction("Record sensors from the start")
         always.setCheckable(True)

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ppgmonitor.model import Array
+from ppgmonitor.monitor.alarms import Priority
+from ppgmonitor.monitor.notes import ALARMS_OFF
 from ppgmonitor.monitor.vitals import Shown, Vital
 from ppgmonitor.ui.theme import theme
-from ppgmonitor.ui.widgets.painting import draw_line
+from ppgmonitor.ui.widgets.labels import plain_tip
+from ppgmonitor.ui.widgets.painting import paint_alarm_plate
+from ppgmonitor.ui.widgets.trend import Trend
 
 DASHES = "– –"
-SHORTEST_TREND_S = 60.0
-TREND_GAP_S = 5.0
 _Align = Qt.AlignmentFlag
 
 
@@ -29,6 +30,9 @@ class VitalLook:
     decimals: int = 0
     trend_middle: float | None = None  # fixes the trend's scale
 
+    def figure(self, value: float) -> str:
+        return f"{value:.{self.decimals}f}"
+
 
 LOOKS = {
     Vital.PULSE: VitalLook("Pulse", "bpm", "pulse", 20),
@@ -40,13 +44,15 @@ LOOKS = {
 
 
 class BigNumber(QWidget):
-    """Fills the room it is given. `text` and `note` are what it says."""
+    """Fills the room it is given. `text`, `note`, `limits` and `alarm` are what it says."""
 
     def __init__(self, vital: Vital | VitalLook) -> None:
         super().__init__()
         self.look = LOOKS[vital] if isinstance(vital, Vital) else vital
         self.text, self.note, self.dimmed = DASHES, "", False
-        self._trend: tuple[Array, Array] | None = None
+        self.limits = ""
+        self.alarm: Priority | None = None
+        self._trend: Trend | None = None
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     def sizeHint(self) -> QSize:
@@ -57,7 +63,7 @@ class BigNumber(QWidget):
 
     def show_value(self, shown: Shown, note: str = "") -> None:
         """The reason for withholding takes the place of `note`."""
-        text = DASHES if shown.value is None else f"{shown.value:.{self.look.decimals}f}"
+        text = DASHES if shown.value is None else self.look.figure(shown.value)
         if shown.confirmed is None:
             note = shown.reason.text or note
         elif shown.by_device:
@@ -65,12 +71,21 @@ class BigNumber(QWidget):
         if (text, note, shown.dimmed) != (self.text, self.note, self.dimmed):
             self.text, self.note, self.dimmed = text, note, shown.dimmed
             self.setAccessibleName(f"{self.look.title} {text} {self.look.unit} {note}")
+            self.setToolTip(plain_tip(note))  # it may not fit
+            self.update()
+
+    def show_alarm(self, limits: str, alarm: Priority | None) -> None:
+        if (limits, alarm) != (self.limits, self.alarm):
+            self.limits, self.alarm = limits, alarm
             self.update()
 
     def show_trend(self, times_s: Array, values: Array) -> None:
-        breaks = np.flatnonzero(np.diff(times_s) > TREND_GAP_S) + 1
-        self._trend = np.insert(times_s, breaks, times_s[breaks]), np.insert(values, breaks, np.nan)
+        self._trend = Trend(self.look, times_s, values)
         self.update()
+
+    @property
+    def _withheld(self) -> bool:
+        return self.dimmed or self.text == DASHES
 
     def paintEvent(self, event: QPaintEvent) -> None:
         look = theme()
@@ -84,9 +99,9 @@ class BigNumber(QWidget):
                 self._paint_number(painter, body)
             else:
                 used = self._paint_number(painter, body.adjusted(0, 0, -0.36 * body.width(), 0))
-                inset = body.height() * 0.14
-                area = body.adjusted(used + look.px(12), inset, -look.px(3), -inset)
-                self._paint_trend(painter, area, *self._trend)
+                inset = body.height() * 0.1
+                area = body.adjusted(used + look.px(14), inset, -look.px(3), -inset)
+                self._trend.paint(painter, area)
 
     def _paint_words(self, painter: QPainter, text_px: float, line: int) -> None:
         look = theme()
@@ -98,13 +113,23 @@ class BigNumber(QWidget):
         painter.setFont(look.font(text_px - 1))
         painter.setPen(look.colour("muted"))
         painter.drawText(top, _Align.AlignVCenter | Qt.TextFlag.TextSingleLine, self.look.unit)
-        if self.dimmed or self.text == DASHES:
+        if self.limits:
+            self._paint_limits(painter, top.adjusted(0, 0, -look.px(3), 0))
+        if self._withheld:
             painter.setPen(look.colour("text"))
         note = painter.fontMetrics().elidedText(
             self.note, Qt.TextElideMode.ElideRight, self.width()
         )
         bottom = QRectF(0, self.height() - line, self.width(), line)
         painter.drawText(bottom, _Align.AlignVCenter, note)
+
+    def _paint_limits(self, painter: QPainter, line: QRectF) -> None:
+        painter.drawText(line, _Align.AlignVCenter | _Align.AlignRight, self.limits)
+        side = 0.8 * line.height()
+        left = line.right() - painter.fontMetrics().horizontalAdvance(self.limits + " ") - side
+        bell = QRectF(left, line.center().y() - side / 2, side, side)
+        sign = ("bell-off", "warning") if self.limits == ALARMS_OFF else ("bell", "muted")
+        theme().icon(*sign).paint(painter, bell.toRect())
 
     def _paint_number(self, painter: QPainter, area: QRectF) -> float:
         """Return the width that is set aside for it, which does not change with the value."""
@@ -117,39 +142,18 @@ class BigNumber(QWidget):
             area.width() / metrics.horizontalAdvance(widest),
             0.8 * area.height() / metrics.capHeight(),
         )
+        room_px, height_px = metrics.horizontalAdvance(widest) * fit, metrics.capHeight() * fit
         font.setPixelSize(max(8, int(100 * fit)))
         if self.text == DASHES:
             font.setWeight(QFont.Weight.Light)
         painter.setFont(font)
-        faded = self.dimmed or self.text == DASHES
-        painter.setPen(theme().colour(self.look.token, 0.38 if faded else 1.0))
-        baseline = area.center().y() + metrics.capHeight() * fit / 2
-        painter.drawText(QPointF(area.left(), baseline), self.text)
-        return metrics.horizontalAdvance(widest) * fit
-
-    def _trend_caption(self, known: Array, span_s: float, width_px: float) -> str:
-        low, high = (f"{value:.{self.look.decimals}f}" for value in (known.min(), known.max()))
-        span = f"{span_s / 60:.0f} min"
-        return span if low == high or width_px < theme().px(88) else f"{low}–{high} in {span}"
-
-    def _paint_trend(self, painter: QPainter, area: QRectF, times_s: Array, values: Array) -> None:
-        known = values[np.isfinite(values)]
-        if not len(known) or area.width() < 20:
-            return
-        look = theme()
-        span_s = max(SHORTEST_TREND_S, times_s[-1] - times_s[0])
-        if area.height() >= look.px(44):
-            painter.setFont(look.font(10))
-            painter.setPen(look.colour("muted"))
-            corner = _Align.AlignRight | _Align.AlignBottom
-            painter.drawText(area, corner, self._trend_caption(known, span_s, area.width()))
-            area = area.adjusted(0, 0, 0, -look.px(15))
-        painter.setPen(look.colour("border"))
-        painter.drawLine(area.bottomLeft(), area.bottomRight())
-        height, middle = self.look.least_trend_height, self.look.trend_middle
-        if middle is None:
-            height = 1.15 * max(float(np.ptp(known)), height)
-            middle = float(known.min() + known.max()) / 2
-        x = area.right() - (times_s[-1] - times_s) * (area.width() / span_s)
-        y = area.center().y() - (values - middle) * (area.height() / height)
-        draw_line(painter, x, y, look.colour(self.look.token), 1.4 * look.scale)
+        ink = theme().colour(self.look.token, 0.38 if self._withheld else 1.0)
+        if self.alarm:
+            size = QSizeF(painter.fontMetrics().horizontalAdvance(self.text), 1.2 * height_px)
+            plate = QRectF(QPointF(1, area.center().y() - size.height() / 2), size)
+            # Filled only while the value is confirmed, so that an old one never looks fresh.
+            on_plate = paint_alarm_plate(painter, plate, self.alarm, lit=not self._withheld)
+            ink = ink if self._withheld else on_plate
+        painter.setPen(ink)
+        painter.drawText(QPointF(area.left(), area.center().y() + height_px / 2), self.text)
+        return room_px

@@ -1,14 +1,16 @@
-"""Fast lines from numpy arrays."""
+"""Strokes that several widgets share: fast lines from numpy arrays, and an alarm's plate."""
 
 from __future__ import annotations
 
 import numpy as np
 import shiboken6
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from ppgmonitor.model import Array
+from ppgmonitor.monitor.alarms import Priority
 from ppgmonitor.monitor.traces import runs
+from ppgmonitor.ui.theme import theme
 
 # Qt's time to stroke a wide line grows much faster than its length, so long ones go in pieces.
 _PIECE = 32
@@ -32,3 +34,14 @@ def draw_line(painter: QPainter, x: Array, y: Array, colour: QColor, width: floa
             painter.drawPoint(polygon.at(first))
         for start in range(first, end - 1, _PIECE):
             painter.drawPolyline(polygon.mid(start, min(_PIECE + 1, end - start)))
+
+
+def paint_alarm_plate(painter: QPainter, area: QRectF, priority: Priority, *, lit: bool) -> QColor:
+    """Paint a plate in the priority's colour, and return the colour for text on it."""
+    look, token = theme(), f"alarm_{priority.word}"
+    painter.setPen(QPen(look.colour(token), 2))
+    painter.setBrush(look.colour(token, 1.0 if lit else 0.25))
+    painter.drawRoundedRect(area, look.px(7), look.px(7))
+    if not lit:
+        return look.colour("text")
+    return QColor("white" if priority is Priority.HIGH else "black")

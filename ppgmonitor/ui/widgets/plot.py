@@ -60,6 +60,18 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
         return self._add(item, paint, ignoreBounds=True)
 
+    def flag(self, token: str) -> Any:
+        """An upright line with a text at its top. `place_flag` sets both."""
+        item = pg.InfiniteLine(label="", labelOpts={"position": 0.95})
+
+        def paint() -> None:
+            item.setPen(pg.mkPen(theme().colour(token, 0.6)))
+            item.label.setColor(theme().colour(token))
+            item.label.fill = pg.mkBrush(theme().colour("raised", 0.92))
+            item.label.setFont(theme().font(11))
+
+        return self._add(item, paint, ignoreBounds=True)
+
     def band(self, token: str, movable: bool = False) -> Any:
         item = pg.LinearRegionItem(movable=movable)
 
@@ -135,6 +147,11 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             for _, label in self._legend.items:
                 size = f"{theme().px(11)}px"
                 label.setText(label.text, color=theme().colour("muted"), size=size)
+
+
+def place_flag(flag: Any, x: float, text: str) -> None:
+    flag.setValue(x)
+    flag.label.setFormat(text.replace("{", "{{").replace("}", "}}"))
 
 
 def _choose_stroke(item: Any) -> None:

@@ -19,6 +19,7 @@ from ppgmonitor.ui.widgets.painting import draw_line
 
 ERASED_SHARE = 0.025  # of the width, ahead of the newest sample
 REFIT_S = 0.25
+MOST_MARKERS = 8
 _OVERLAP_PX = 5  # a line's width and a beat's mark reach this far past their sample
 
 
@@ -45,6 +46,7 @@ class SweepTrace(QWidget):
         self._width = width
         self._layers: list[_Layer] = []
         self._markers: Sequence[Marker] = ()
+        self._newest_marker: Marker | None = None
         self._end_s = self._fitted_s = self._last_beat_s = 0.0
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -62,13 +64,16 @@ class SweepTrace(QWidget):
     def follow(self, feed: Feed | None, behind: Feed | None = None) -> None:
         """Start afresh on `feed`, with `behind` drawn faintly under it, on a scale of its own."""
         self._layers = [_Layer(each) for each in (feed, behind) if each]
-        self._markers = ()
+        self._markers, self._newest_marker = (), None
         self._end_s = self._fitted_s = self._last_beat_s = 0.0
         self.update()
 
     def show_markers(self, markers: Sequence[Marker]) -> None:
-        self._markers = markers
-        self.update()
+        """Take the latest of these, which are in order of time, if there is a new one."""
+        if markers and markers[-1] is not self._newest_marker:
+            self._newest_marker = markers[-1]
+            self._markers = list(markers)[-MOST_MARKERS:]
+            self.update()
 
     def advance(self, end_s: float) -> None:
         """Sweep on to `end_s`."""
@@ -91,7 +96,9 @@ class SweepTrace(QWidget):
         self._markers = [marker for marker in self._markers if marker.time_s >= oldest_s]
         for layer in self._layers:
             strip = layer.feed(self._end_s - self.span_s, self._end_s)
-            fitted = fitted_range(layer.range, strip.times_s, strip.values, self.span_s)
+            fitted = fitted_range(
+                layer.range, strip.times_s, strip.values, self.span_s, strip.may_magnify
+            )
             changed |= (fitted, strip.identity) != (layer.range, layer.identity)
             layer.range, layer.identity = fitted, strip.identity
             if len(strip.times_s) > 1:
@@ -186,7 +193,8 @@ class SweepTrace(QWidget):
         painter.setFont(look.font(11))
         text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, look.px(220))
         width = painter.fontMetrics().horizontalAdvance(text) + look.px(10)
-        box = QRectF(min(x, self.width() - width), look.px(18), width, look.px(18))
+        box = QRectF(min(x, self.width() - width), 0, width, look.px(18))
+        box.moveTop(min(look.px(18), self.height() - box.height()))
         painter.fillRect(box, look.colour("raised", 0.92))
         painter.setPen(look.colour("marker"))
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

@@ -183,3 +183,12 @@ def test_neither_alarm_nor_silence_outlives_a_measurement(bed):
     bed.watch.silence()
     bed.tell(NORMAL, finished=True)
     assert (bed.watch.active, bed.watch.silence_left_s) == ((), 0)
+
+
+def test_a_line_is_logged_at_the_time_of_its_reading():
+    times_s = {}
+    watch = AlarmWatch(log=lambda text: times_s.setdefault(text[:15], watch.time_s))
+    readings = tuple(dataclasses.replace(NORMAL, time_s=s, hr_bpm=160) for s in range(1, 31))
+    vitals = VitalBoard().shown(readings[-1], 30)
+    watch(Update(readings[-1], vitals, CONNECTED, 30, 0, readings=readings))
+    assert (times_s["Pulse very high"], watch.time_s) == (5, None)

@@ -163,6 +163,8 @@ def test_no_visit_starts_unasked_while_somebody_is_at_the_keypad():
     flow = kiosk_with()
     flow.held = True
     assert stages_during(flow, 20) == {Stage.WELCOME}
+    flow.held = False  # and the finger that came meanwhile need not be lifted first
+    wait_for(flow, Stage.MEASURING, 2)
 
 
 def test_a_single_channel_gives_no_oxygen_tile():

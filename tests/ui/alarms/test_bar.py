@@ -6,7 +6,6 @@ from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, simulate
 from ppgmonitor.monitor.alarms import AlarmKind, AlarmSettings, Priority
 from ppgmonitor.monitor.measurement import Measurement
 from ppgmonitor.monitor.recorder import Recorder, RecorderStatus
-from ppgmonitor.ui.alarms.bar import AlarmBar
 from ppgmonitor.ui.theme import theme
 
 LEFT = Qt.MouseButton.LeftButton
@@ -140,10 +139,8 @@ def test_limits_are_checked_applied_and_remembered(bar, context, measure, qtbot)
     assert refusals == ["“Pulse low” (50) must lie below “Pulse high” (45)."]
     measurement.advance(3)
     assert bar.vital_alarms.text.startswith("!! Pulse high: 7")
-    next_run = AlarmBar(context)
-    qtbot.addWidget(next_run)
     expected = AlarmSettings().with_limit(AlarmKind.PULSE_HIGH, value=60, delay_s=2)
-    assert next_run.watch.settings == expected
+    assert AlarmSettings.from_stored(context.preference(AlarmSettings.KEY)) == expected
 
 
 def test_cancelling_changes_no_limit(bar, measure, qtbot):

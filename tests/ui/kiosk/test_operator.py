@@ -12,7 +12,7 @@ from ppgmonitor.model import LinkState, LinkStatus
 from ppgmonitor.monitor.kiosk import GuestPolicy, KioskSettings, PinLock, Stage
 from ppgmonitor.monitor.player import Player
 from ppgmonitor.store import Store
-from ppgmonitor.ui.kiosk.window import KioskWindow
+from ppgmonitor.ui.kiosk.window import RESTART_AFTER_MS, KioskWindow
 from ppgmonitor.ui.theme import theme
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
@@ -179,6 +179,19 @@ def test_a_recording_that_ends_is_played_again(live_kiosk, qtbot):
     first = window.flow.measurement
     qtbot.waitUntil(lambda: window.flow.measurement is not first, timeout=60_000)
     qtbot.waitUntil(lambda: window.flow.measurement.now_s > 2, timeout=60_000)
+
+
+def test_a_sensor_that_failed_for_good_is_tried_again(live_kiosk, qtbot, monkeypatch):
+    class Refusing(Unplugged):
+        starts = 0
+
+        def start(self, emit):
+            self.starts += 1
+            emit(LinkStatus(LinkState.FAILED, "It speaks no known protocol."))
+
+    monkeypatch.setitem(RESTART_AFTER_MS, LinkState.FAILED, 0)
+    live_kiosk(sensor := Refusing())
+    qtbot.waitUntil(lambda: sensor.starts > 1, timeout=60_000)
 
 
 def test_the_command_fills_the_screen_and_can_reset_the_pin(run_cli, x11_env, tmp_path):
