@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,6 +17,8 @@ REFERENCE_LIMITS_PCT = (50.0, 100.0)
 STEADY_S = 5
 # Two oximeters lag by different times, so their readings match only while the value rests.
 _MOST_RATIO_SPREAD = 0.08
+_TELLING_RATIOS = (0.5, 1.0)  # about those of a healthy and of a low saturation
+_HEALTHY_PCT = (80, 115)
 
 
 def steady_ratio(measurement: Measurement, since_s: float = 0.0) -> float:
@@ -59,6 +62,23 @@ def fitted(setup: SensorSetup) -> SensorSetup:
     return dataclasses.replace(setup, spo2_curve=fit_spo2_curve(ratios, references_pct))
 
 
+def with_typed_curve(setup: SensorSetup, texts: Sequence[str]) -> SensorSetup:
+    """Take c0, c1 and c2 as a data sheet gives them. An empty one is 0."""
+    try:
+        c0, c1, c2 = (float(t.strip().replace(",", ".").replace("−", "-") or 0) for t in texts)
+    except ValueError:
+        raise InputError("each of the three coefficients must be a number") from None
+    curve = Spo2Curve(c0, c1, c2, calibrated=True)
+    healthy_pct, low_pct = map(curve.percent_at, _TELLING_RATIOS)
+    if not (_HEALTHY_PCT[0] <= healthy_pct <= _HEALTHY_PCT[1] and 0 < low_pct < healthy_pct):
+        raise InputError(
+            f"a curve must give {_HEALTHY_PCT[0]} to {_HEALTHY_PCT[1]} % at R = "
+            f"{_TELLING_RATIOS[0]:g} and less at R = {_TELLING_RATIOS[1]:g}; "
+            f"this one gives {healthy_pct:.0f} and {low_pct:.0f} %"
+        )
+    return dataclasses.replace(setup, spo2_curve=curve)
+
+
 def unfitted(setup: SensorSetup) -> SensorSetup:
     return dataclasses.replace(setup, spo2_curve=Spo2Curve())
 
@@ -74,7 +94,7 @@ def describe_fit(setup: SensorSetup) -> str:
     if not setup.spo2_curve.calibrated:
         return "Uncalibrated: this is the textbook line, which fits no sensor exactly."
     if not setup.reference_points:
-        return "Fitted to readings that have since been removed."
+        return "There are no readings to check this curve against."
     errors = [setup.spo2_curve.percent_at(ratio) - pct for ratio, pct in setup.reference_points]
     references_pct = [percent for _, percent in setup.reference_points]
     return (

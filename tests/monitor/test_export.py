@@ -11,7 +11,16 @@ import pytest
 
 from ppgmonitor.engine import join_results, run
 from ppgmonitor.formats import open_recording
-from ppgmonitor.model import Channel, DeviceReading, Frames, InputError, Role, Span, StreamInfo
+from ppgmonitor.model import (
+    Acceleration,
+    Channel,
+    DeviceReading,
+    Frames,
+    InputError,
+    Role,
+    Span,
+    StreamInfo,
+)
 from ppgmonitor.monitor.export import export_review, file_stem
 from ppgmonitor.monitor.review import Review
 from tests.rigs.recordings import Listed, retimed, simulated
@@ -56,8 +65,26 @@ def of_samples(values, channel=None, rate_hz=100.0, **facts):
 @pytest.mark.parametrize("name", ["out.csv", "OUT.raw.csv.gz"])
 def test_raw_csv_holds_every_frame(review, table, name):
     raw = table(review, name)
-    assert np.array_equal(raw.iloc[:, 1:], REST.frames().values)
+    assert np.array_equal(raw.iloc[:, 1:4], REST.frames().values)
     np.testing.assert_allclose(raw.time_s, REST.frames().times_s, atol=1e-6)
+
+
+def test_raw_csv_holds_the_latest_motion_and_none_that_is_stale(table):
+    motion, frames = REST.acceleration(), REST.frames()
+    early = Acceleration(motion.times_s[:520], motion.values_g[:520])
+    raw = table(Review.of_recording(Listed(REST.info, [early, frames])), "a.csv")
+    latest = np.searchsorted(motion.times_s, frames.times_s[10:900], side="right") - 1
+    np.testing.assert_allclose(raw.acc_y[10:900], motion.values_g[latest, 1], rtol=1e-12)
+    assert raw.acc_y[1100:].isna().all()
+
+
+def test_raw_csv_of_exercise_gives_the_same_rates_again(tmp_path):
+    review = Review.of_recording(simulated("exercise,duration_s=120,accelerometer_hz=100"))
+    export_review(review, tmp_path / "a.csv")
+    again = Review.of_recording(open_recording(tmp_path / "a.csv"))
+    assert again.gated()[-1].length_s == pytest.approx(review.gated()[-1].length_s, abs=1)
+    apart_bpm = np.abs(again.readings.column("hr_bpm") - review.readings.column("hr_bpm"))
+    assert np.nanmedian(apart_bpm) < 0.5
 
 
 def test_raw_csv_keeps_every_bit_and_leaves_missing_values_empty(tmp_path):

@@ -64,3 +64,14 @@ def test_a_fit_needs_points():
 def test_a_swap_drops_the_curve_and_inverts_the_points():
     swapped = oximetry.swapped(oximetry.fitted(SensorSetup(reference_points=POINTS)))
     assert swapped == SensorSetup(Spo2Curve(), True, ((2.0, 99.0), (1.25, 90.0), (1.0, 84.0)))
+
+
+def test_a_known_curve_can_be_typed():
+    setup = oximetry.with_typed_curve(SensorSetup(), ["104", " −17,5", ""])
+    assert setup.spo2_curve == Spo2Curve(104, -17.5, 0, calibrated=True)
+
+
+@pytest.mark.parametrize("texts", ["110 25 0", "-45 30 95", "nan -25 0", "110 inf 0", "110 x 0"])
+def test_a_curve_that_no_sensor_has_is_refused(texts):
+    with pytest.raises(InputError, match="must"):
+        oximetry.with_typed_curve(SensorSetup(), texts.split())

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ppgmonitor import __version__
 from ppgmonitor.formats.report import charts
 from ppgmonitor.formats.report.content import Fact, Report, VitalRow
-from ppgmonitor.formats.report.lettering import width_of, wrapped
+from ppgmonitor.formats.report.lettering import one_line, width_of, wrapped
 from ppgmonitor.formats.report.page import (
     INK,
     MUTED,
@@ -31,8 +31,10 @@ _BOTTOM = PAGE_HEIGHT - 66
 _AXIS_ROOM, _INDENT = 20.0, 70.0
 _BODY, _SMALL, _LEADING = 8.0, 6.8, 11.5
 _HEADING_HEIGHT = 30.0
+_COLUMN_GAP = 16.0
 _MOST_NOTE_LINES = 14
 _MOST_ENTRY_LINES = 4
+_MOST_EVENTS_TOGETHER = 30  # a list that needs the second page begins there
 _BANNER_COLOUR = "#8a4b00"
 
 
@@ -90,14 +92,19 @@ class _Layout:
 
     def fact_columns(self, facts: Sequence[Fact]) -> None:
         """Place facts side by side, each under its label."""
-        width, most = _WIDTH / max(1, len(facts)), 0
-        for index, (label, text) in enumerate(facts):
-            x = _LEFT + index * width
+        needs = [
+            min(max(width_of(label, _SMALL), width_of(one_line(text), _BODY)), _WIDTH / 2.5)
+            + _COLUMN_GAP
+            for label, text in facts
+        ]
+        spare, x, most = _WIDTH - sum(needs), _LEFT, 0
+        for need, (label, text) in zip(needs, facts, strict=True):
+            width = need + (spare / len(facts) if spare > 0 else spare * need / sum(needs))
             self.page.text(x, self.y + 13, label, _SMALL, MUTED)
             lines = wrapped(text, width - 8, _BODY, 2)
             for number, line in enumerate(lines, 1):
                 self.page.text(x, self.y + 13 + number * _LEADING, line, _BODY)
-            most = max(most, len(lines))
+            x, most = x + width, max(most, len(lines))
         self.y += 13 + most * _LEADING
 
     def vitals(self) -> None:
@@ -210,7 +217,9 @@ class _Layout:
     def events(self) -> None:
         events = self.report.events
         if events:
-            self.heading(_("Markers and events"), min(len(events), 4) * _LEADING)
+            self.heading(
+                _("Markers and events"), min(len(events), _MOST_EVENTS_TOGETHER) * _LEADING
+            )
         for index, (time_s, text) in enumerate(events):
             left = len(events) - index
             if not self.entry(format_duration(time_s), text, _LEADING if left > 1 else 0):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ppgmonitor.formats.result_files import result_file
 from ppgmonitor.formats.safe_output import csv_line, csv_rows, number_cells, whole_text_file
-from ppgmonitor.model import Acceleration, Array, Frames, Reading, Results, Span, Table
+from ppgmonitor.model import Array, Reading, Results, Span, Table
 from ppgmonitor.monitor.export.channel_labels import AXIS_LABELS, channel_labels
 from ppgmonitor.monitor.review import Review
 from ppgmonitor.monitor.review.annotations import touching
@@ -23,6 +23,7 @@ from ppgmonitor.monitor.review.statistics import counted_beats
 from ppgmonitor.monitor.review.traces import no_signals, rows_of
 
 _TIME = "%.6f"
+_MOTION_HELD_S = 0.5
 _DEVICE_NUMBERS = ("hr_bpm", "spo2_pct", "resp_per_min", "perfusion_pct", "in_contact")
 
 
@@ -35,20 +36,44 @@ def _exact_cells(values: Array) -> list[str]:
     return [cell.removesuffix(".0") for cell in number_cells(values, "%r")]
 
 
+def _raw_block(review: Review, index: int) -> tuple[Array, Array]:
+    """Give each frame the latest accelerometer sample, so that one file can be analysed again."""
+    frames = review.stored.samples(index)[0]
+    if not review.info.has_acceleration or not len(frames.times_s):
+        return frames.times_s, frames.values
+    place, times_s = review.stored.places[index], frames.times_s - review.stored.zero_at(index)
+    motion = review.traces.motion(Span(place.start_s - _MOTION_HELD_S, place.end_s), index)
+    order = np.argsort(motion.times_s, kind="stable")
+    taken_s = np.concatenate([[-np.inf], motion.times_s[order]])
+    latest = np.searchsorted(taken_s, times_s, side="right") - 1
+    held_g = np.concatenate([np.full((1, 3), np.nan), motion.values_g[order]])[latest]
+    held_g[~(times_s <= taken_s[latest] + _MOTION_HELD_S)] = np.nan
+    return frames.times_s, np.column_stack([frames.values, held_g])
+
+
+def _motion_block(review: Review, index: int) -> tuple[Array, Array]:
+    motion = review.stored.samples(index)[1]
+    return motion.times_s, motion.values_g
+
+
+def _write_raw(review: Review, path: Path, span: Span, progress: Progress) -> None:
+    labels = [*channel_labels(review.info), *AXIS_LABELS * review.info.has_acceleration]
+    _write_samples(review, path, span, progress, labels, _raw_block)
+
+
 def _write_samples(
     review: Review,
     path: Path,
     span: Span,
     progress: Progress,
-    kind: type[Frames | Acceleration],
+    labels: Sequence[str] = AXIS_LABELS,
+    block: Callable[[Review, int], tuple[Array, Array]] = _motion_block,
 ) -> None:
     stored = review.stored
     with whole_text_file(path) as file:
-        labels = channel_labels(review.info) if kind is Frames else AXIS_LABELS
         file.write(csv_line(["time_s", *labels]))
         for index in range(len(stored.places)):
-            frames, motion = stored.samples(index)
-            stamps_s, values = vars(frames if kind is Frames else motion).values()
+            stamps_s, values = block(review, index)
             times_s = stamps_s - stored.origin_s
             rows = _within(stamps_s - stored.zero_at(index), span)
             cells = [number_cells(times_s[rows], _TIME), *map(_exact_cells, values[rows].T)]
@@ -104,14 +129,12 @@ class TableKind:
 
 
 TABLES = {
-    "raw": TableKind("Raw frames", functools.partial(_write_samples, kind=Frames)),
+    "raw": TableKind("Raw frames", _write_raw),
     "filtered": TableKind("Filtered signals", _write_filtered),
     "beats": TableKind("Beats", functools.partial(_write_results, kind="beats")),
     "vitals": TableKind("Vitals", functools.partial(_write_results, kind="vitals")),
     "acceleration": TableKind(
-        "Accelerometer",
-        functools.partial(_write_samples, kind=Acceleration),
-        lambda review: review.info.has_acceleration,
+        "Accelerometer", _write_samples, lambda review: review.info.has_acceleration
     ),
     "device": TableKind(
         "The device's numbers", _write_device, lambda review: review.device_readings

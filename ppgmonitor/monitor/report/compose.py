@@ -14,6 +14,7 @@ from ppgmonitor.model.translation import N_, _
 from ppgmonitor.monitor.report.setup_facts import setup_facts
 from ppgmonitor.monitor.report.vitals import LOOKS, trends_of, variability_facts, vital_row
 from ppgmonitor.monitor.review import Review
+from ppgmonitor.monitor.review.logbook import is_list_of_limits
 from ppgmonitor.monitor.review.statistics import SpanStatistics
 from ppgmonitor.monitor.vitals import Vital
 from ppgmonitor.store import SessionState
@@ -33,7 +34,11 @@ def session_report(review: Review, span: Span | None = None) -> Report:
         subject = session.user or _("Guest")
         unfinished = "" if session.state is SessionState.COMPLETE else f" ({session.state})"
         facts.append((_("Session"), f"{session.id}{unfinished}"))
-    happenings = sorted((each.time_s, each.text) for each in (*review.markers, *review.events))
+    happenings = [
+        (each.time_s, each.text)
+        for each in sorted((*review.markers, *review.events), key=lambda each: each.time_s)
+        if not is_list_of_limits(each)
+    ]
     return dataclasses.replace(
         _report(_("Session report"), subject, review, statistics, medians, facts),
         variability=variability_facts(statistics.variability),

@@ -11,9 +11,16 @@ from ppgmonitor.model import Role, Span, StreamInfo
 from ppgmonitor.model.phrases import format_curve, format_moment
 from ppgmonitor.model.translation import _
 from ppgmonitor.monitor.review import Review
+from ppgmonitor.monitor.review.logbook import LIMITS_PREFIX, is_list_of_limits
 
 
 def setup_facts(review: Review, span: Span) -> Iterator[Fact]:
+    yield from _signal_facts(review, span)
+    for event in filter(is_list_of_limits, review.events):
+        yield _("Alarm limits"), event.text.removeprefix(LIMITS_PREFIX)
+
+
+def _signal_facts(review: Review, span: Span) -> Iterator[Fact]:
     info = review.info
     if info.facts:
         yield _("Source"), " · ".join(f"{name}: {text}" for name, text in info.facts.items())
@@ -28,7 +35,7 @@ def setup_facts(review: Review, span: Span) -> Iterator[Fact]:
     yield _("Profile"), _profile(settings)
     if None not in (info.index_of(Role.RED), info.index_of(Role.INFRARED)):
         yield _("SpO2 curve"), _curve(settings)
-    if changes := sum(span.holds(time_s) for time_s, _settings in review.settings_changes):
+    if changes := sum(span.holds(max(time_s, 0)) for time_s in review.course.times_s):
         text = _("{count}; the settings above are those at the start")
         yield _("Changes"), text.format(count=changes)
 
@@ -52,8 +59,7 @@ def _profile(settings: Settings) -> str:
 
 def _curve(settings: Settings) -> str:
     curve = settings.spo2_curve
-    parts = [_("Fitted to a reference") if curve.calibrated else _("Uncalibrated")]
-    parts.append(format_curve(curve))
+    parts = [_("Calibrated") if curve.calibrated else _("Uncalibrated"), format_curve(curve)]
     if settings.swap_red_ir:
         parts.append(_("red and infrared swapped"))
     return " · ".join(parts)

@@ -13,6 +13,7 @@ from ppgmonitor.model import Array, Reason, Span
 from ppgmonitor.model.translation import N_, _
 from ppgmonitor.monitor.review import Review
 from ppgmonitor.monitor.review.statistics import Summary
+from ppgmonitor.monitor.review.time_axis import format_reach
 from ppgmonitor.monitor.review.variability import Variability
 from ppgmonitor.monitor.vitals import Vital
 
@@ -51,7 +52,7 @@ def vital_row(
     notes = _cautions(review, span, vital, summary)
     spread, coverage_pct = "", 0.0
     if summary is not None:
-        spread = f"{summary.low:.{look.decimals}f} – {summary.high:.{look.decimals}f}"
+        spread = format_reach(summary.low, summary.high, look.decimals, between=" – ")
         coverage_pct = summary.coverage_pct
         gaps_explained = coverage_pct < _NEARLY_WHOLE_PCT and not summary.by_device
         if gaps_explained and (reason := _usual_reason(review, span, vital)):

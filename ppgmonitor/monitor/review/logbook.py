@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ppgmonitor.model import Span
+from ppgmonitor.model import Marker, Span
 from ppgmonitor.monitor.review.review import Review
 from ppgmonitor.store import Event
 
@@ -35,6 +35,10 @@ def logbook(review: Review) -> list[LogEntry]:
 def is_alarming(event: Event) -> bool:
     """Tell an alarm that was raised from the lines on limits, silences and endings."""
     return event.kind == "alarm" and event.text.endswith("priority)")
+
+
+def is_list_of_limits(note: Event | Marker) -> bool:
+    return isinstance(note, Event) and note.text.startswith(LIMITS_PREFIX)
 
 
 def _instant(time_s: float) -> Span:

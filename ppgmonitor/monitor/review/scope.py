@@ -37,7 +37,7 @@ class Scope:
 
     def __init__(self, review: Review) -> None:
         self.review = review
-        self.envelope: Envelope | None = None  # for long views; the caller has it worked out
+        self.envelope = Envelope(review)  # for long views; the caller has its tiles worked out
         self.channel, self.polarity = _usual_channel(review)
         self._held: Span | None = None
         self._signals: Signals = no_signals(len(review.info.channels))
@@ -46,10 +46,10 @@ class Scope:
         frames_s = _MOST_DETAILED_FRAMES / self.review.info.rate_hz
         return view.length_s > min(max(frames_s, _DETAILED_VIEW_S[0]), _DETAILED_VIEW_S[1])
 
-    def waves(self, view: Span) -> Waves | None:
-        """Return the channel with systole pointing up, or None while an envelope is lacking."""
+    def waves(self, view: Span) -> Waves:
+        """Return the channel with systole pointing up; of a long view, what is known so far."""
         if self.is_too_long(view):
-            return self._ranges(view, self.envelope) if self.envelope else None
+            return self._ranges(view)
         if not (self._held and self._held.holds(view.start_s) and self._held.holds(view.end_s)):
             self._held = view.widened(max(view.length_s / 2, _LEAST_MARGIN_S))
             self._signals = self.review.traces.signals(self._held)
@@ -58,7 +58,8 @@ class Scope:
         raw, filtered = (each[:, self.channel] * signs for each in (signals.raw, signals.filtered))
         return Waves(signals.times_s, raw, filtered)
 
-    def _ranges(self, view: Span, envelope: Envelope) -> Waves:
+    def _ranges(self, view: Span) -> Waves:
+        envelope = self.envelope.ranges
         rows = rows_around(envelope.times_s, view, margin=2)
         raw, filtered = (
             each[rows, self.channel].astype(float) * self.polarity

@@ -72,9 +72,10 @@ class Traces:
             if inside.any():
                 frames = Frames(frames.times_s[inside], frames.values[inside])
                 motion_span = Span(motion_sent_s, motion_sent_s := float(frames.times_s[-1]))
-                yield frames, self._motion(motion_span, index)
+                yield frames, self.motion(motion_span, index)
 
-    def _motion(self, span: Span, near_index: int) -> Acceleration:
+    def motion(self, span: Span, near_index: int) -> Acceleration:
+        """Return a span's accelerometer samples, of those on the clock of one raw block."""
         zero_s = self._stored.zero_at(near_index)
         stamps = Span(span.start_s + zero_s, span.end_s + zero_s)
         parts = [

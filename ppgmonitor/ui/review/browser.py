@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from ppgmonitor.model import InputError
 from ppgmonitor.model.plain_text import printable
+from ppgmonitor.store import SessionState
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.page import Page
 from ppgmonitor.ui.review.session_card import SessionCard
@@ -18,6 +19,7 @@ from ppgmonitor.ui.review.state import OPEN_FILE_PROPERTY
 from ppgmonitor.ui.widgets import Button, EmptyState, page_layout, row
 
 _TYPING_PAUSE_MS = 150
+_WATCH_MS = 2000
 
 
 class SessionsPage(Page):
@@ -38,11 +40,13 @@ class SessionsPage(Page):
         layout.addWidget(self._listing, 1)
         layout.addWidget(self.empty, 1)
         self._search_timer = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._watch_timer = QTimer(self, singleShot=True, interval=_WATCH_MS)
         self._connect()
 
     def _connect(self) -> None:
         self.search.textChanged.connect(lambda: self._search_timer.start())
         self._search_timer.timeout.connect(self.refresh)
+        self._watch_timer.timeout.connect(self._follow_recordings)
         self.search.returnPressed.connect(self.table.setFocus)
         self.table.selectionModel().selectionChanged.connect(self._show_chosen)
         self.table.doubleClicked.connect(self.card.play)
@@ -84,6 +88,21 @@ class SessionsPage(Page):
         self.empty.text.setText(text)
         self.empty.setVisible(not sessions)
         self._listing.setVisible(bool(sessions))
+        self._watch_timer.start()
+
+    def _follow_recordings(self) -> None:
+        """Update the sessions that are being recorded, leaving the choice and the typing alone."""
+        growing = [each for each in self.table.sessions if each.state is SessionState.RECORDING]
+        if self.isHidden() or not growing:
+            return
+        try:
+            for session in growing:
+                self.table.replace(self.context.store.sessions.get(session.id))
+        except InputError:  # deleted by another instance
+            self.refresh()
+        if not self.card.notes.hasFocus():
+            self._show_chosen()
+        self._watch_timer.start()
 
     def _show_chosen(self) -> None:
         self.card.show_sessions(self.table.chosen)

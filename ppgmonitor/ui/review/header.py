@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 
+from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QWidget
 
 from ppgmonitor.engine.presets import PRESET_NAMES, load_preset
@@ -16,6 +17,7 @@ from ppgmonitor.ui.opening import run_with_progress
 from ppgmonitor.ui.report import save_report
 from ppgmonitor.ui.review.chooser import chooser
 from ppgmonitor.ui.review.exporting import ExportButton
+from ppgmonitor.ui.review.key_help import show_key_help
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.widgets import STRETCH, Button, Label, Segmented, column, plain_tip, row
 
@@ -35,7 +37,13 @@ class Header(QWidget):
         )
         if review.session:
             self.keep_button.hide()
-        taking = row(self.export_button, self.report_button, self.keep_button, spacing=4)
+        self.keys_button = Button(
+            "", lambda: show_key_help(self), icon="keyboard", kind="flat", tip="Keys and mouse (?)"
+        )
+        QShortcut("?", self).activated.connect(self.keys_button.click)
+        taking = row(
+            self.export_button, self.report_button, self.keep_button, self.keys_button, spacing=4
+        )
         looking = row(self.views, self.log_button, spacing=4)
         self.setLayout(
             row(back, (self._title(review), 1), looking, self.presets, taking, spacing=10)

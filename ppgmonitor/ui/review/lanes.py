@@ -78,11 +78,11 @@ class Lanes(Timeline):
         scope, waves = self.state.scope, self.state.waves()
         shows_beats = pulse.px_per_s >= theme().px(_BEAT_MARKS_PX_PER_S)
         beats_px = theme().px(_BEATS_PX) if shows_beats else 0
-        if waves is None:
-            pulse.message(self.state.trouble)
-        else:
+        if waves is not None:
             self._paint_wave(_inset(pulse, beats_px), waves, waves.filtered, "pulse")
             self._paint_wave(_inset(raw, 0), waves, waves.raw, "spo2")
+        if waves is None or (waves.are_ranges and self.state.trouble):
+            pulse.message(self.state.trouble)
         if shows_beats:
             self._paint_beats(pulse.part(pulse.area.bottom() - beats_px, beats_px - 2))
         name = self.state.review.info.channels[scope.channel].name

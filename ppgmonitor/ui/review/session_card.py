@@ -8,7 +8,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QPlainTextEdit
 
 from ppgmonitor.model import Span
-from ppgmonitor.model.phrases import format_duration, format_moment
+from ppgmonitor.model.phrases import format_moment
 from ppgmonitor.model.plain_text import printable
 from ppgmonitor.monitor.review import Review
 from ppgmonitor.store import Session, SessionState
@@ -111,7 +111,7 @@ def _facts(session: Session) -> list[str]:
     names = ", ".join(channel.name for channel in info.channels)
     return [
         session.user or "Guest",
-        f"{format_moment(session.started_unix_s)} · {format_duration(session.duration_s)}",
+        f"{format_moment(session.started_unix_s)} · {session.length_text}",
         session.source_text,
         f"{info.rate_hz:.4g} Hz · {names}" if names else "The device's own numbers, no trace",
     ]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import (
     QAbstractTableModel,
+    QEvent,
     QItemSelectionModel,
     QModelIndex,
     QPersistentModelIndex,
@@ -17,11 +18,12 @@ from PySide6.QtWidgets import QHeaderView, QTableView
 from ppgmonitor.model.phrases import format_duration, format_moment
 from ppgmonitor.model.plain_text import printable
 from ppgmonitor.store import Session
-from ppgmonitor.ui.theme import theme, theme_events
+from ppgmonitor.ui.theme import theme
 
 _Index = QModelIndex | QPersistentModelIndex
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _LONGEST_CELL = 200
+_CELL_PADDING_PX = 26
 _ONLY_THIS_ROW = (
     QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
 )
@@ -31,14 +33,14 @@ class _Column(NamedTuple):
     title: str
     value: Callable[[Session], Any]
     text: Callable[[Any], str] = str
-    width_px: int = 0  # none: a share of what is left
+    widest: str = ""  # a text that must fit; with none, the column shares what is left
 
 
 _COLUMNS = (
-    _Column("ID", lambda session: session.id, width_px=56),
-    _Column("Started", lambda session: session.started_unix_s, format_moment, 134),
-    _Column("User", lambda session: session.user or "Guest", width_px=104),
-    _Column("Length", lambda session: session.duration_s, format_duration, 72),
+    _Column("ID", lambda session: session.id, widest="0000"),
+    _Column("Started", lambda session: session.started_unix_s, format_moment, "0000-00-00 00:00"),
+    _Column("User", lambda session: session.user or "Guest"),
+    _Column("Length", lambda session: round(session.duration_s), format_duration, "00:00:00"),
     _Column("Source", lambda session: session.source_text),
     _Column("Notes", lambda session: session.notes),
 )
@@ -82,7 +84,6 @@ class SessionTable(QTableView):
         header.setHighlightSections(False)
         header.setSortIndicator(0, Qt.SortOrder.DescendingOrder)
         header.sortIndicatorChanged.connect(self._sort)
-        theme_events().changed.connect(self._fit)
         self._fit()
 
     @property
@@ -113,13 +114,19 @@ class SessionTable(QTableView):
         self._model.sessions = [session if s.id == session.id else s for s in self.sessions]
         self.viewport().update()
 
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() in (QEvent.Type.FontChange, QEvent.Type.StyleChange):
+            self._fit()
+
     def _sort(self) -> None:
         self.show_sessions(self.sessions)
 
     def _fit(self) -> None:
         self.verticalHeader().setDefaultSectionSize(theme().px(38))
         for number, column in enumerate(_COLUMNS):
-            if column.width_px:
-                self.setColumnWidth(number, theme().px(column.width_px))
+            if column.widest:
+                text_px = self.fontMetrics().horizontalAdvance(column.widest)
+                self.setColumnWidth(number, text_px + theme().px(_CELL_PADDING_PX))
             else:
                 self.horizontalHeader().setSectionResizeMode(number, QHeaderView.ResizeMode.Stretch)

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 from ppgmonitor.model import InputError
 from ppgmonitor.monitor.review import Review
-from ppgmonitor.monitor.review.envelope import Envelope, envelope_of
+from ppgmonitor.monitor.review.envelope import Ranges
 from ppgmonitor.monitor.review.moment import statuses_at
 from ppgmonitor.monitor.review.playback import FIRST_VIEW_S, Playback
 from ppgmonitor.monitor.review.scope import Scope, Waves
@@ -41,9 +41,9 @@ class ReviewState(QObject):
         self.review = review
         self.scope = Scope(review)
         self.gaps, self.gated = review.gaps(), review.gated()
-        self.trouble = ""  # why there are no waves
+        self.trouble = ""  # why waves are missing
         self._given_up = threading.Event()
-        self._envelope_is_coming = False
+        self._tile_is_coming = False
         self.edited.emit()
 
     @property
@@ -75,24 +75,27 @@ class ReviewState(QObject):
         except InputError as error:
             self.trouble = sentence(str(error))
             return None
-        if waves is None and not self._envelope_is_coming:
-            self._start_envelope()
+        if waves.are_ranges and not self._tile_is_coming:
+            self._start_tile()
         return waves
 
-    def _start_envelope(self) -> None:
-        scope, given_up, working = self.scope, self._given_up, self._working
-        self._envelope_is_coming = True
-        self.trouble = "Working out the whole trace…"
+    def _start_tile(self) -> None:
+        envelope, given_up, working = self.scope.envelope, self._given_up, self._working
+        tile = envelope.missing_tile(self.playback.view)
+        self.trouble = "" if tile is None else "Working out the trace…"
+        if tile is None:
+            return
+        self._tile_is_coming = True
 
-        def work() -> Envelope | None:
+        def work() -> Ranges | None:
             with working:
-                return (
-                    None if given_up.is_set() else envelope_of(scope.review.traces, given_up.is_set)
-                )
+                return None if given_up.is_set() else envelope.work_out(tile)
 
-        def done(envelope: Envelope | None) -> None:
-            scope.envelope, self.trouble = envelope, ""
-            self.moved.emit()
+        def done(ranges: Ranges | None) -> None:
+            if ranges and not given_up.is_set():
+                envelope.add(tile, ranges)
+                self._tile_is_coming = False
+                self.moved.emit()  # the next painting asks for the next tile
 
         run_task(self, work, done, self._fail)
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -74,6 +76,7 @@ class StatisticsView(QWidget):
         super().__init__()
         self._state = state
         self.statistics: SpanStatistics | None = None
+        self._unit_s = 1  # of the tachogram's time axis
         self.figures = {
             vital: _Figure(f"{look.title}, median", look.unit, look.token)
             for vital, look in LOOKS.items()
@@ -82,7 +85,7 @@ class StatisticsView(QWidget):
         self.variability = _Figure("PRV, RMSSD", "ms", "prv")
         self.tachogram = _Chart("Tachogram", "Time, s", "Interval, ms")
         self.poincare = _Chart("Poincaré plot", "Interval, ms", "Next, ms")
-        self.spectrum = _Chart("PRV spectrum", "Hz", "s²/Hz")
+        self.spectrum = _Chart("PRV spectrum, with LF and HF", "Hz", "s²/Hz")
         self._add_items()
         tiles = row(
             *((tile, 4) for tile in self.figures.values()), (self.variability, 5), spacing=6
@@ -96,14 +99,16 @@ class StatisticsView(QWidget):
 
     def _add_items(self) -> None:
         self._intervals = self.tachogram.plot.curve("prv", 1)
+        self._playhead = self.tachogram.plot.line("text")
+        self.tachogram.plot.setCursor(Qt.CursorShape.CrossCursor)
+        self.tachogram.plot.scene().sigMouseClicked.connect(self._go_to_clicked_beat)
         self.poincare.plot.line("faint", angle=45)
         self.poincare.plot.setAspectLocked(True)
         self._pairs = self.poincare.plot.dots("prv", 4)
         for token, band_hz in (("info", LF_BAND_HZ), ("breathing", HF_BAND_HZ)):
             self.spectrum.plot.band(token).setRegion(band_hz)
-        names = [(sum(LF_BAND_HZ) / 2, "LF"), (sum(HF_BAND_HZ) / 2, "HF")]
         ends = [(hz, f"{hz:g}") for hz in (LF_BAND_HZ[0], *HF_BAND_HZ)]
-        self.spectrum.plot.getAxis("bottom").setTicks([ends + names[1:], names[:1]])
+        self.spectrum.plot.getAxis("bottom").setTicks([ends])
         self._density = self.spectrum.plot.curve("prv")
         self.spectrum.plot.setXRange(0, 0.5, padding=0)
 
@@ -113,7 +118,19 @@ class StatisticsView(QWidget):
     def _span(self) -> Span:
         return self._state.playback.selection or self._state.review.whole
 
+    def _go_to_clicked_beat(self, click: Any) -> None:
+        if self.statistics is None:
+            return
+        prv, box = self.statistics.variability, self.tachogram.plot.getViewBox()
+        at, (px_width, px_height) = box.mapSceneToView(click.scenePos()), box.viewPixelSize()
+        across = (prv.times_s / self._unit_s - at.x()) / px_width
+        nearest = np.hypot(across, (prv.intervals_ms - at.y()) / px_height).argmin()
+        with self._state.moving() as playback:
+            playback.playing = False
+            playback.seek(prv.times_s[nearest])
+
     def _follow(self) -> None:
+        self._playhead.setValue(self._state.playback.position_s / self._unit_s)
         if self.statistics and self.statistics.span != self._span() and not self._timer.isActive():
             self._timer.start()
 
@@ -145,6 +162,8 @@ class StatisticsView(QWidget):
         self.tachogram.say(figures, "" if len(prv.intervals_ms) else "No trusted intervals here.")
         if len(prv.intervals_ms):
             unit, unit_s = ("min", 60) if span.length_s > 600 else ("s", 1)
+            self._unit_s = unit_s
+            self._follow()
             step_s = span.length_s / _PLOT_POINTS
             times_s, intervals_ms = drawable(prv.times_s, prv.intervals_ms, step_s, _LONGEST_BEAT_S)
             self._intervals.setData(times_s / unit_s, intervals_ms)

@@ -7,8 +7,8 @@ import time
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QShortcut
-from PySide6.QtWidgets import QBoxLayout, QWidget
+from PySide6.QtGui import QResizeEvent, QShortcut
+from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QWidget
 
 from ppgmonitor.model.phrases import format_duration
 from ppgmonitor.model.plain_text import printable
@@ -32,6 +32,7 @@ class Transport(QWidget):
         self.clock = Label()
         self.selection = Label(role="muted", elide=True)
         self.selection.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.selection.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.setLayout(
             row(
                 self._playing_part(),
@@ -136,15 +137,27 @@ class Transport(QWidget):
         self.loop_button.setChecked(playback.looping)
         self.speed.setCurrentIndex(SPEEDS.index(playback.speed))
         self.channel.setCurrentIndex(self._state.scope.channel)
-        whole = format_duration(playback.whole.end_s)
+        whole = format_duration(round(playback.whole.end_s))
         self.clock.setText(f"{format_time(playback.position_s)} of {whole}")
         self.clear_button.setVisible(selection is not None)
-        self.selection.setText(
-            f"{format_time(selection.start_s)} to {format_time(selection.end_s)}"
-            if selection
-            else "Drag to select a span"
-        )
+        self._refresh_selection()
         self._refresh_exclusion()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._refresh_selection()
+
+    def _refresh_selection(self) -> None:
+        """Say as much as there is room for."""
+        texts = ["Drag to select a span", "Drag to select", ""]
+        if span := self._playback.selection:
+            ends = f"{format_time(span.start_s)} to {format_time(span.end_s)}"
+            length = (
+                f"{span.length_s:.1f} s" if span.length_s < 60 else format_time(span.length_s, 0)
+            )
+            texts = [f"{ends} · {length}", ends, f"{length} selected", length]
+        width_of = self.selection.fontMetrics().horizontalAdvance
+        fitting = (text for text in texts if width_of(text) < self.selection.width())
+        self.selection.setText(next(fitting, texts[-1]))
 
     def _refresh_exclusion(self) -> None:
         target = exclusion_target(self._state.review, self._playback)

@@ -6,7 +6,6 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QWidget
 
 from ppgmonitor.model import InputError, Role
@@ -18,6 +17,7 @@ from ppgmonitor.monitor.vitals import Vital
 from ppgmonitor.store import SensorSetup
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.page import Page
+from ppgmonitor.ui.users.curve_views import CurvePlot, ask_for_curve
 from ppgmonitor.ui.widgets import (
     BigNumber,
     Button,
@@ -30,29 +30,12 @@ from ppgmonitor.ui.widgets import (
     page_layout,
     row,
 )
-from ppgmonitor.ui.widgets.plot import Plot
 
 _INSTRUCTIONS = (
     "Wear a reference oximeter beside the sensor. Whenever both are steady, type its reading. "
     "Three readings or more give a curve."
 )
 _SWAP_SETTLING_S = 10.0  # the ratio is an average, which holds the old order for a while
-_USUAL_RATIOS = (0.3, 1.6)
-
-
-class CurvePlot(Plot):
-    def __init__(self) -> None:
-        super().__init__("R, the ratio of ratios", "SpO₂, %")
-        self.fit = self.curve("spo2", 2, "Curve in force")
-        self.points = self.dots("text", 8, "Reference")
-        self.now = self.line("pulse")
-
-    def show_setup(self, setup: SensorSetup) -> None:
-        ratios, references_pct = np.reshape(setup.reference_points, (-1, 2)).T
-        drawn = np.linspace(min([*_USUAL_RATIOS, *ratios]), max([*_USUAL_RATIOS, *ratios]))
-        self.fit.setData(drawn, [setup.spo2_curve.percent_at(ratio) for ratio in drawn])
-        self.points.setData(ratios, references_pct)
-        self.setYRange(min([70, *references_pct]), 100)
 
 
 class OximetryPage(Page):
@@ -77,6 +60,7 @@ class OximetryPage(Page):
         )
         self.fit_button = Button("Fit the curve", fit, icon="target", kind="primary")
         self.reset_button = Button("Use the textbook line", unfit)
+        self.type_button = Button("", self._type_curve, icon="edit", tip="Type a known curve")
         self.swap = QCheckBox("Swap red and infrared")
         self.swap.setToolTip("For modules whose two LEDs are the other way round")
         self.swap.clicked.connect(self._swap)
@@ -102,7 +86,9 @@ class OximetryPage(Page):
         entry = row((self.reference, 1), self.add_button, self.remove_button)
         live.body.addLayout(column((self.number, 2), self.ratio, entry, (self.points, 3)))
         buttons = row((self.verdict, 1), self.reset_button, self.fit_button)
-        curve.body.addLayout(column(self.formula, (self.plot, 1), buttons))
+        curve.body.addLayout(
+            column(row((self.formula, 1), self.type_button), (self.plot, 1), buttons)
+        )
         cards = row((live, 1), (curve, 2), spacing=12)
         self._content.setLayout(column(Label(_INSTRUCTIONS, wrap=True), (cards, 1), self.problem))
         layout = page_layout(self, "SpO₂ curve", self.swap)
@@ -201,6 +187,10 @@ class OximetryPage(Page):
 
     def _remove(self) -> None:
         self._change(lambda setup: oximetry.without_point(setup, self.points.currentRow()))
+
+    def _type_curve(self) -> None:
+        if texts := ask_for_curve(self, self._setup.spo2_curve):
+            self._change(lambda setup: oximetry.with_typed_curve(setup, texts))
 
     def _swap(self) -> None:
         question = "The fitted curve holds for the present order only. The readings are kept."

@@ -20,7 +20,7 @@ from ppgmonitor.model import (
 from ppgmonitor.model.phrases import NOT_A_MEDICAL_DEVICE
 from ppgmonitor.monitor.report import session_report, spot_check_report, write_report
 from ppgmonitor.monitor.review import Review
-from ppgmonitor.store import Store
+from ppgmonitor.store import Event, Store
 from tests.calibrating import outcome_of
 
 STEP_UP = Scenario(
@@ -134,3 +134,12 @@ def test_a_failure_leaves_the_old_file(tmp_path):
     with pytest.raises(AttributeError):
         write_report(broken, path)
     assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"old"]
+
+
+def test_the_alarm_limits_stand_among_the_settings_and_events_keep_their_order():
+    review = reviewed(Scenario(duration_s=10))
+    texts = ["Limits: Pulse low below 50 bpm", "Sensor off (low priority)", "Ended: Sensor off"]
+    review.events = [Event(0, "alarm", text) for text in texts]
+    report = session_report(review)
+    assert dict(report.settings)["Alarm limits"] == "Pulse low below 50 bpm"
+    assert [text for _, text in report.events] == texts[1:]

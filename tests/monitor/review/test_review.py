@@ -8,7 +8,6 @@ from ppgmonitor.model import DeviceReading, Frames, InputError, Reason, Span, St
 from ppgmonitor.monitor.measurement import Measurement
 from ppgmonitor.monitor.recorder import Recorder
 from ppgmonitor.monitor.review import Review
-from ppgmonitor.monitor.review.envelope import envelope_of
 from ppgmonitor.monitor.review.logbook import logbook
 from ppgmonitor.monitor.review.moment import moment_at
 from ppgmonitor.monitor.review.scope import Scope
@@ -36,6 +35,12 @@ def error_of_a_seek(review, whole, span):
     np.testing.assert_allclose(sought.raw, whole.raw[rows])
     lags = (whole.filtered[rows + lag] for lag in range(200))
     return min(np.abs(sought.filtered - each).max() for each in lags) / np.ptp(sought.filtered)
+
+
+def worked_out(scope):
+    while (tile := scope.envelope.missing_tile(scope.review.whole)) is not None:
+        scope.envelope.add(tile, scope.envelope.work_out(tile))
+    return scope.envelope.ranges
 
 
 def test_a_file_and_its_session_give_the_same_review(store, demo, data_dir):
@@ -81,7 +86,7 @@ def test_beats_lie_on_the_trace_after_a_jump_of_the_clock(jump_s):
     assert len(heights) > 10
     assert heights.min() > np.percentile(waves.filtered, 85)
     assert review.statistics().variability.rmssd_ms < 60
-    assert len(envelope_of(review.traces).times_s) < 500
+    assert 0 < len(worked_out(Scope(review)).times_s) < 500
 
 
 def test_another_preset_leaves_the_original_untouched(store):
@@ -165,11 +170,13 @@ def test_a_trend_keeps_its_one_second_dip_at_any_zoom_and_is_not_joined_over_a_h
     assert drawn_s[np.isnan(drawn)].tolist() == [6000]
 
 
-def test_a_long_view_shows_the_range_of_the_signals():
+def test_a_long_view_shows_the_range_of_the_signals_and_works_out_no_more(monkeypatch):
+    monkeypatch.setattr("ppgmonitor.monitor.review.envelope._TILE_SAMPLES", 1)
     recording = simulated("rest,duration_s=300")
     scope = Scope(review := Review.of_recording(recording))
-    assert scope.waves(review.whole) is None
-    scope.envelope = envelope_of(review.traces)
+    assert len(scope.waves(review.whole).raw) == 0
+    assert scope.envelope.missing_tile(Span(250, 290)) == 4
+    assert np.unique(np.floor(worked_out(scope).times_s)).tolist() == list(range(300))
     upright = recording.frames().values[:, scope.channel] * scope.polarity
     raw = scope.waves(review.whole).raw
     assert (raw.min(), raw.max(), scope.polarity) == (upright.min(), upright.max(), -1)

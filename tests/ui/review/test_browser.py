@@ -2,6 +2,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 from ppgmonitor.store import StoreError
+from ppgmonitor.store.session_writer import Batch
+from tests.rigs.recordings import simulated
 
 
 @pytest.fixture
@@ -81,3 +83,15 @@ def test_a_store_that_cannot_be_read_is_explained(browser, context, monkeypatch)
     monkeypatch.setattr(context.store.sessions, "all", fail)
     browser.refresh()
     assert (browser.empty.isVisible(), browser.empty.text.text()) == (True, "The store is damaged.")
+
+
+def test_a_session_of_another_instance_is_followed_to_its_end(shell, context, qtbot, monkeypatch):
+    monkeypatch.setattr("ppgmonitor.ui.review.browser._WATCH_MS", 10)
+    monkeypatch.setattr("ppgmonitor.store.sessions._SILENCE_S", 1e9)
+    rest = simulated("rest,duration_s=3")
+    writer = context.store.sessions.begin(rest.info, "{}")
+    shell.show_page("sessions")
+    assert not shell.page.card.delete_button.isEnabled()
+    writer.append(Batch([rest.frames()]), last=True)
+    qtbot.waitUntil(shell.page.card.delete_button.isEnabled, timeout=60_000)
+    assert shell.page.card.facts[1].text().endswith("0:03")

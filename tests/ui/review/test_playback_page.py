@@ -13,7 +13,7 @@ Key, LEFT = Qt.Key, Qt.MouseButton.LeftButton
 
 
 @pytest.fixture
-def play(shell):
+def play(shell, qtbot):
     def open_paused(**source):
         shell.show_page("review", source)
         desk = shell.page.desk
@@ -21,6 +21,9 @@ def play(shell):
         desk.transport.play_button.click()
         desk.state.playback.seek(0)
         QApplication.processEvents()
+        if "recording" in source:  # with no window manager, a progress dialog keeps the keyboard
+            shell.activateWindow()
+            qtbot.waitUntil(shell.isActiveWindow, timeout=60_000)
         assert shell.isActiveWindow()  # no stray window has flashed up
         return desk
 
@@ -88,7 +91,7 @@ def test_the_keys_play_step_and_change_speed(either, press, qtbot):
     press(*"]]]]]]", Key.Key_Space)
     assert either.transport.speed.currentText() == "32×"
     qtbot.waitUntil(lambda: not playback.playing, timeout=60_000)
-    assert either.transport.clock.text() == "0:40.0 of 0:39"
+    assert either.transport.clock.text() == "0:40.0 of 0:40"
 
 
 def test_the_wheel_and_the_keys_zoom_and_the_axis_pans(desk, press, qtbot):
@@ -112,7 +115,7 @@ def test_hours_are_drawn_as_ranges_once_those_are_worked_out(play, press, qtbot)
     press("f")
     desk.lanes.repaint()
     assert "Working out" in desk.state.trouble
-    qtbot.waitUntil(lambda: desk.state.scope.envelope is not None, timeout=60_000)
+    qtbot.waitUntil(lambda: not desk.state.trouble, timeout=60_000)
     assert desk.state.waves().are_ranges
     assert share_painted(desk.lanes, "spo2") > 0.9
 
@@ -129,6 +132,27 @@ def test_a_dragged_span_gets_its_statistics(play, press, qtbot):
     assert view.figures[Vital.PULSE].value.text() == "72"
     assert "Needs 2 minutes" in view.spectrum.reason.text()
     assert view.poincare.figures.text().startswith("SD1")
+
+
+def test_a_click_on_the_tachogram_goes_to_that_beat(desk, press, qtbot):
+    press("s")
+    plot, prv = desk.statistics.tachogram.plot, desk.statistics.statistics.variability
+    plot.grab()
+    longest = prv.intervals_ms.argmax()
+    in_scene = plot.getViewBox().mapViewToScene(
+        QPointF(prv.times_s[longest], prv.intervals_ms[longest])
+    )
+    qtbot.mouseClick(plot.viewport(), LEFT, pos=plot.mapFromScene(in_scene))
+    assert desk.state.playback.position_s == prv.times_s[longest]
+    press("x")
+    assert desk.statistics.statistics.variability.intervals_ms.max() < prv.intervals_ms[longest]
+
+
+def test_the_keys_are_listed_on_request(desk, press, answer):
+    asked = answer(True)
+    press("?")
+    desk.header.keys_button.click()
+    assert asked == ["Keys and mouse"] * 2
 
 
 def test_markers_and_exclusions_are_stored_and_can_be_undone(desk, context, press, answer):

@@ -1,9 +1,11 @@
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit
 
 from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.model import Role, Spo2Curve
 from ppgmonitor.monitor.measurement import Measurement
+from ppgmonitor.ui.widgets import Dialog
 
 
 @pytest.fixture
@@ -79,3 +81,14 @@ def test_a_sensor_without_both_lights_has_no_curve(page, start):
     start(roles=(Role.GREEN,))
     assert page.empty.isVisible()
     assert not page.swap.isVisible()
+
+
+def test_a_typed_curve_is_put_in_force(page, start, click, monkeypatch):
+    def fill_in(dialog):
+        dialog.findChildren(QLineEdit)[0].setText("105")
+        return 1
+
+    measurement = start(spo2_pct=97)
+    monkeypatch.setattr(Dialog, "exec", fill_in)
+    click(page.type_button)
+    assert measurement.advance(3).reading.spo2_pct == pytest.approx(92, abs=0.7)
