@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.devices.lsl_library import load_pylsl
-from ppgmonitor.model import Array, InputError, Results, StreamInfo
+from ppgmonitor.model import Array, InputError, Reading, Results, StreamInfo
 
 _VITALS = {
     "hr_bpm": "bpm",
@@ -36,10 +36,11 @@ class LslOutlet:
             raise InputError("a Lab Streaming Layer stream needs a name")
         self._pylsl = load_pylsl()
         self._name = name
+        self._about = {"sensor": info.name, "origin": info.origin.value}
         self._offset_s = math.inf
         self._newest_s = 0.0
         self._outlets: dict[str, Any] = {}
-        self._open("vitals", "Vitals", 1.0, list(_VITALS.items()))
+        self._open("vitals", "Vitals", 1.0 if info.channels else 0.0, list(_VITALS.items()))
         if info.channels:
             raw = [(channel.name, "") for channel in info.channels]
             filtered = [(f"{channel.name} filtered", "") for channel in info.channels]
@@ -63,6 +64,13 @@ class LslOutlet:
         if len(beats):
             self._send("beats", beats.column("time_s"), beats.column("interval_ms")[:, None])
 
+    def push_numbers(self, readings: Sequence[Reading]) -> None:
+        """Send the readings of a device that has no trace."""
+        if self._outlets and readings:
+            self._follow_clock(readings[-1].time_s)
+            rows = np.array([[getattr(each, name) for name in _VITALS] for each in readings], float)
+            self._send("vitals", np.array([each.time_s for each in readings]), rows)
+
     def close(self) -> None:
         self._outlets.clear()  # pylsl closes an outlet as it is let go
 
@@ -71,6 +79,8 @@ class LslOutlet:
     ) -> None:
         name = f"{self._name}-{part}"
         stream = self._pylsl.StreamInfo(name, kind, len(channels), rate_hz, "double64", name)
+        for key, value in self._about.items():
+            stream.desc().append_child_value(key, value)
         described = stream.desc().append_child("channels")
         for label, unit in channels:
             channel = described.append_child("channel")

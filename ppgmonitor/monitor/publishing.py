@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
 
-from ppgmonitor.model import InputError
+from ppgmonitor.devices import lsl_out
+from ppgmonitor.devices.lsl_library import MISSING
+from ppgmonitor.model import InputError, StreamInfo
 from ppgmonitor.monitor.measurement import Measurement, Update
-
-if TYPE_CHECKING:
-    from ppgmonitor.devices.lsl_out import LslOutlet
 
 
 def require_lsl() -> None:
     if find_spec("pylsl") is None:
-        raise InputError("Lab Streaming Layer needs an extra: pip install 'ppgmonitor[lsl]'")
+        raise InputError(MISSING)
 
 
 class Publisher:
@@ -24,7 +22,7 @@ class Publisher:
         require_lsl()
         self._measurement = measurement
         self._name = name
-        self._outlet: LslOutlet | None = None
+        self._outlet: lsl_out.LslOutlet | None = None
         measurement.add_listener(self._hear)
 
     def close(self) -> None:
@@ -33,14 +31,22 @@ class Publisher:
 
     def _hear(self, update: Update) -> None:
         info = self._measurement.history.info
-        if update.results is not None and info is not None:
-            if self._outlet is None:
-                from ppgmonitor.devices.lsl_out import LslOutlet
-
-                self._outlet = LslOutlet(info, self._name)
-            self._outlet.push(update.results)
+        if info is not None and (update.results is not None or update.readings):
+            outlet = self._outlet or self._open_outlet(info)
+            if update.results is not None:
+                outlet.push(update.results)
+            else:
+                outlet.push_numbers(update.readings)
         if update.last:
             self._close_outlet()
+
+    def _open_outlet(self, info: StreamInfo) -> lsl_out.LslOutlet:
+        try:
+            self._outlet = lsl_out.LslOutlet(info, self._name)
+        except InputError:
+            self.close()  # so that it is said once, and not at every step
+            raise
+        return self._outlet
 
     def _close_outlet(self) -> None:
         if self._outlet is not None:

@@ -1,21 +1,27 @@
 """Lab Streaming Layer, in and out. Only `visit_the_lab` touches pylsl, in another process."""
 
+import json
+import subprocess
 import sys
 import threading
 import time
+import types
 
 import numpy as np
 import pytest
 
 from ppgmonitor.devices import DeviceOptions, open_device
 from ppgmonitor.devices.discovery import look_once
+from ppgmonitor.devices.lsl_library import load_pylsl
 from ppgmonitor.devices.lsl_out import LslOutlet
 from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.engine import run
-from ppgmonitor.model import InputError, LinkState, Role
+from ppgmonitor.model import DeviceReading, InputError, LinkState, Origin, Role, StreamInfo
+from ppgmonitor.monitor.measurement import Measurement
+from ppgmonitor.monitor.publishing import Publisher
 from tests.rigs import wait_until
 from tests.rigs.far_end import Log, check_pulse_through_cut, cut_and_restore
-from tests.rigs.lab_network import run_isolated
+from tests.rigs.lab_network import SESSION_ID, run_isolated
 from tests.rigs.pulse import Pulse
 
 BPM = 84
@@ -72,9 +78,27 @@ def publish_and_receive(pylsl):
     return received, look_once("lsl")[0]
 
 
-def visit_the_lab():
-    import pylsl
+def publish_numbers(pylsl):
+    """Return what a consumer gets of a device that has no trace."""
+    source = types.SimpleNamespace(start=lambda emit: emits.append(emit), stop=lambda: None)
+    emits, measurement = [], Measurement(source)
+    Publisher(measurement, "strap")
+    measurement.start()
+    emits[0](StreamInfo((), 1, "Strap", Origin.LIVE))
+    emits[0](DeviceReading(0, 70))
+    measurement.step()
+    inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", "strap-vitals", 1, 60)[0])
+    inlet.open_stream(60)
+    emits[0](DeviceReading(1, 71))
+    measurement.step()
+    received = inlet.pull_sample(60)[0], inlet.info().desc().child_value("origin")
+    measurement.stop()
+    return received
 
+
+def visit_the_lab():
+    pylsl = load_pylsl()
+    numbers = publish_numbers(pylsl)
     published, left_over = publish_and_receive(pylsl)
     light = Headband(pylsl, "Headband", "PPG", ["counter", "red", "ir"])
     brain = Headband(pylsl, "Headband", "EEG", ["Fp1", "Fp2", "Cz"])
@@ -86,10 +110,13 @@ def visit_the_lab():
         device.start(logs[address].add)
     wait_until(lambda: len(look_once("lsl")[0]) == 2)
     found = look_once("lsl")[0]
+    command = [sys.executable, "-m", "ppgmonitor", "devices", "--source", "lsl:PPG", "--json"]
+    tried = subprocess.run(command, capture_output=True, text=True, timeout=180)
     cut_and_restore(logs.values(), light.stop, light.start)
     for each in (*devices.values(), light, brain):
         each.stop()
-    return {"published": published, "left over": left_over, "found": found, **logs}
+    seen = {"published": published, "left over": left_over, "found": found, "numbers": numbers}
+    return {**seen, "tried": tried, **logs}
 
 
 @pytest.fixture(scope="module")
@@ -126,6 +153,16 @@ def test_results_are_published_with_withheld_values_as_nan(lab):
     raw = simulate(RECORDING).frames().values
     assert len(labels) == 7
     np.testing.assert_allclose(signals[:1900, :3], raw[:1900])
+
+
+def test_a_devices_own_numbers_are_published_too(lab):
+    (hr_bpm, spo2_pct, *_), origin = lab["numbers"]
+    assert (hr_bpm, np.isnan(spo2_pct), origin) == (71, True, "live")
+
+
+def test_a_command_keeps_the_labs_settings_and_the_library_quiet(lab):
+    assert json.loads(lab["tried"].stdout)["facts"]["session id"] == SESSION_ID
+    assert lab["tried"].stderr == ""
 
 
 def test_a_closed_outlet_is_gone_from_the_network(lab):

@@ -17,8 +17,9 @@ import pytest
 from tests.rigs import missing
 from tests.rigs.listeners import ROOT
 
+SESSION_ID = "rig"
 _ISOLATED = ("unshare", "-n", "sh", "-c", 'ip link set lo up && exec "$@"', "sh")
-_SETTINGS = "[multicast]\nResolveScope = machine\n[log]\nlevel = -3\n"
+_SETTINGS = f"[multicast]\nResolveScope = machine\n[lab]\nSessionID = {SESSION_ID}\n"
 _HAS_LOOPBACK_ALONE = "import socket; assert [n for _, n in socket.if_nameindex()] == ['lo']"
 
 

@@ -34,6 +34,11 @@ def _is_signal(stream: Any) -> bool:
     return bool(stream.channel_format() != load_pylsl().cf_string)
 
 
+def _summary(stream: Any) -> str:
+    rate = f"{stream.nominal_srate():g} Hz" if stream.nominal_srate() else "irregular"
+    return f"{stream.type()}, {stream.channel_count()} × {rate}"
+
+
 def look() -> list[Found]:
     streams = [stream for stream in load_pylsl().resolve_streams(_RIVAL_S) if _is_signal(stream)]
     names = [stream.name() for stream in streams]
@@ -42,7 +47,7 @@ def look() -> list[Found]:
             "lsl",
             (stream.source_id() or name) if names.count(name) > 1 else name,
             name,
-            f"{stream.type()}, {stream.channel_count()} × {stream.nominal_srate():g} Hz",
+            _summary(stream),
         )
         for stream, name in zip(streams, names, strict=True)
     ]
@@ -104,6 +109,7 @@ class Link:
     def _introduction(self, stream: Any) -> list[Report]:
         name, source = _identity(stream)
         facts = {"protocol": "lsl", "type": stream.type(), "source id": source}
+        facts["session id"] = stream.session_id()
         hint = "check the program that sends it"
         return [
             Listening(name, f"lsl:{name}:{source}", silence_hint=hint),
@@ -117,7 +123,7 @@ class Link:
             names.append(node.child_value("label"))
             node = node.next_sibling()
         self._console.note(f"channels: {list_columns(names)}")
-        pulses = [i for i, name in enumerate(names) if role_of(name)]
+        pulses = [i for i, name in enumerate(names) if role_of(name) and "filtered" not in name]
         others = [i for i, n in enumerate(names) if axis_of(n) is None and not is_other_quantity(n)]
         default = pulses or others
         if not self._has_choice and not 0 < len(default) <= MAX_CHANNELS:
