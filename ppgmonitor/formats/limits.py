@@ -7,7 +7,6 @@ MAX_LINE_CHARS = 10**6
 MAX_COLUMNS = 1024
 MAX_PREAMBLE_LINES = 1000
 MAX_FILE_RATE_HZ = 17_000  # a file faster than the engine is averaged down
-MAX_GAP_DAYS = 31  # all gaps together, since each second of them is a row of vitals
 
 # Recordings shrink 3 to 20 times. Only a flat line shrinks more, so a short one is let through.
 MAX_EXPANSION = 200

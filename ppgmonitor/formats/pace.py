@@ -15,6 +15,7 @@ HEAD_STAMPS = 12_000  # six seconds at the highest rate
 BURST_STEP = 0.25  # of a period: rows closer than this came together
 
 _WINDOW_S = 4.0
+_SHORT_REACH_ROWS = 500
 _LONGEST_WEIGHT_S = 1.0  # so that one long gap does not pass for the usual step
 _REPEATED_SHARE = 0.04
 _TOGETHER_SHARE = 0.3  # fewer is a camera's uneven pace, whose stamps are true
@@ -35,8 +36,12 @@ class Pace:
 
 def rough_step(stamps: Array) -> float:
     """Return the advance per row in the stamps' own unit, whatever their bursts and gaps."""
-    rows = max(len(stamps) // 4, 1)
-    return float(np.median(stamps[rows:] - stamps[:-rows])) / rows if len(stamps) > 1 else 0.0
+    if len(stamps) < 2:
+        return 0.0
+    # A short reach steps over few gaps, and a long one over the longest bursts.
+    reaches = (max(min(len(stamps) // 8, _SHORT_REACH_ROWS), 1), max(len(stamps) // 4, 1))
+    steps = [float(np.median(stamps[rows:] - stamps[:-rows])) / rows for rows in reaches]
+    return steps[0] or steps[1]
 
 
 def pace_of(times_s: Array) -> Pace | None:

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ppgmonitor.formats.limits import MAX_GAP_DAYS
 from ppgmonitor.formats.tracks import Block, Tally, Track, averaged
 from ppgmonitor.model import (
     MAX_RATE_HZ,
@@ -111,7 +110,7 @@ class FileRecording:
 
     def _packets(self, tally: Tally) -> Iterator[Packet]:
         channels = len(self.info.channels)
-        blocks = _cut_at_gaps(filter(len, self._contents.pulse(tally)), tally)
+        blocks = _counting_gaps(filter(len, self._contents.pulse(tally)), tally)
         first = next(blocks, None)
         if first is None:
             raise InputError("it holds no samples")
@@ -143,7 +142,7 @@ def _within_engine_rate(contents: Contents) -> Contents:
     count = math.ceil(contents.rate_hz / MAX_RATE_HZ)
     if count < 2:
         return contents
-    rate_hz = contents.rate_hz / count
+    rate_hz = round(contents.rate_hz / count, 3)
     notes = (
         *contents.assumptions,
         f"its {contents.rate_hz:g} Hz were averaged down to {rate_hz:g}",
@@ -152,24 +151,15 @@ def _within_engine_rate(contents: Contents) -> Contents:
     return replace(contents, rate_hz=rate_hz, pulse=pulse, assumptions=notes)
 
 
-def _cut_at_gaps(blocks: Iterator[Block], tally: Tally) -> Iterator[Block]:
-    """Count the gaps, and give each a block of its own, whose results then fit in memory."""
-    zero_s, before_s, missing_s = math.nan, math.nan, 0.0
+def _counting_gaps(blocks: Iterator[Block], tally: Tally) -> Iterator[Block]:
+    zero_s = before_s = math.nan
     for block in blocks:
         zero_s = block.times_s[0] if math.isnan(zero_s) else zero_s
-        steps_s = np.diff(block.times_s, prepend=before_s)
-        before_s = block.times_s[-1]
-        starts = np.flatnonzero(steps_s > _GAP_S + 1e-3).tolist()
-        if not starts:
-            yield block
-            continue
-        first_s = block.times_s[starts[0]] - steps_s[starts[0]] - zero_s
-        tally.count(GAPS, len(starts), f"at {first_s:.0f} s")
-        missing_s += steps_s[starts].sum()
-        if missing_s > MAX_GAP_DAYS * 86400:
-            raise InputError(f"its gaps add up to over {MAX_GAP_DAYS} days, the limit; split it")
-        parts = [block[a:b] for a, b in itertools.pairwise([0, *starts, len(block)]) if a < b]
-        yield from (*parts[:-1], replace(parts[-1], markers=block.markers))
+        times_s, before_s = np.append(before_s, block.times_s), block.times_s[-1]
+        starts_s = times_s[:-1][np.diff(times_s) > _GAP_S + 1e-3] - zero_s
+        if len(starts_s):
+            tally.count(GAPS, len(starts_s), f"at {starts_s[0]:.0f} s")
+        yield block
 
 
 def _acceleration(block: Block, zero_s: float) -> Iterator[Acceleration]:

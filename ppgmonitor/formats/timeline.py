@@ -15,10 +15,10 @@ from ppgmonitor.formats.tracks import Block, Tally, Track, joined
 from ppgmonitor.model import Array
 
 BAD_TIMES = "rows skipped for a missing, repeated or misplaced time"
-RESTARTS = "places where the clock jumps back or by over a week, read on after a 2 s gap"
+RESTARTS = "places where the clock restarts or is set, read on after a 2 s gap"
 
 _RESTART_S = 2.0
-_CLOCK_SET_S = 7 * 86400.0  # as when a board that woke up in 1970 learns the date
+_CLOCK_SET_S = 365 * 86400.0  # as when a board that woke up in 1970 learns the date
 _STRAY_S = 0.25
 _STRAY_FIRST_S = 10.0
 _MAX_TIME_S = 1e11

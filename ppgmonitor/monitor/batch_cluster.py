@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import logging
+import socket
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -34,6 +35,7 @@ def _connect(address: str) -> Any:
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'ppgmonitor[cluster]'") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    _knock(address)
     client_type: Any = distributed.Client
     try:
         client = client_type(address, timeout=CONNECT_LIMIT_S, set_as_default=False)
@@ -45,6 +47,20 @@ def _connect(address: str) -> Any:
         client.close()
         raise InputError(f"the Dask scheduler at '{address}' has no workers") from None
     return client
+
+
+def _knock(address: str) -> None:
+    """Dask's client takes half a minute over a wrong address, and then prints a traceback."""
+    from distributed.comm import get_address_host_port
+
+    try:
+        host, port = get_address_host_port(address)
+        socket.create_connection((host, port), CONNECT_LIMIT_S).close()
+    except (ValueError, NotImplementedError, OverflowError) as error:
+        raise InputError(f"--scheduler must be like tcp://host:8786, got '{address}'") from error
+    except OSError as error:
+        reason = str(error.strerror or error).lower()
+        raise InputError(f"no Dask scheduler answers at '{address}': {reason}") from error
 
 
 def _work(source: Input, task: Task) -> Outcome:
