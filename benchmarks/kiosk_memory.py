@@ -1,6 +1,6 @@
 """Does the kiosk's memory stay flat over many visits?
 
-    xvfb-run -s "-screen 0 1600x900x24" python benchmarks/kiosk_memory.py [--visits 1000]
+    python benchmarks/kiosk_memory.py [--visits 1000]
 
 The real window and the threaded engine run on simulated visitors, as fast as they can. Some
 visitors switch the language or give a code and save a session and a PDF, and now and then the
@@ -9,8 +9,6 @@ operator opens the settings. The status is 1 if memory passes its limit or keeps
 
 import argparse
 import collections
-import os
-import sys
 import tempfile
 import time
 
@@ -19,6 +17,7 @@ import psutil
 from PySide6.QtCore import QEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
+from virtual_screen import run_on_virtual_screen
 
 from ppgmonitor.devices.simulator import simulate
 from ppgmonitor.devices.simulator.stories import VISIT_S, visitors
@@ -112,13 +111,16 @@ def main():
     parser.add_argument("--visits", type=int, default=1000)
     visits = max(parser.parse_args().visits, 10)
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["PPGMONITOR_DATA_DIR"] = folder
         megabytes = measure(visits, folder)
     settled = megabytes[visits // 5 :]  # caches fill and libraries load at first
     growth_mb = 1000 * np.polyfit(np.arange(len(settled)), settled, 1)[0]
-    print(f"highest {megabytes.max():.0f} MB; growth {growth_mb:+.1f} MB per 1,000 visits")
-    return int(megabytes.max() >= LIMIT_MB or growth_mb >= FLAT_MB_PER_1000_VISITS)
+    met = megabytes.max() < LIMIT_MB and growth_mb < FLAT_MB_PER_1000_VISITS
+    print(
+        f"{'met' if met else 'MISSED'}: at most {megabytes.max():.0f} MB, "
+        f"{growth_mb:+.1f} MB per 1,000 visits after the first fifth"
+    )
+    return 0 if met else 1
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run_on_virtual_screen(main)

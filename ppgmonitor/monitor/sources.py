@@ -86,11 +86,6 @@ def open_recording_source(src: str, options: SourceOptions | None = None) -> Rec
     return _file(src, options)
 
 
-def rewound(source: LiveSource) -> LiveSource:
-    """Return a source that has ended, ready to start as a new stream."""
-    return Player(source.recording, source.speed) if isinstance(source, Player) else source
-
-
 def open_source(src: str, options: SourceOptions | None = None) -> LiveSource:
     """Return the source that `src` names, not yet started."""
     options = options or SourceOptions()

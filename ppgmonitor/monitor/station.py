@@ -14,6 +14,7 @@ from ppgmonitor.monitor.personal import Attendant, personal_setup
 from ppgmonitor.monitor.player import Player
 from ppgmonitor.monitor.publishing import Publisher, require_lsl
 from ppgmonitor.monitor.recorder import Recorder
+from ppgmonitor.monitor.review.rerun import rerun_of
 from ppgmonitor.store import Store, StoreError, User
 
 RECORD_SENSORS = "monitor.record_sensors"
@@ -28,6 +29,7 @@ class Station:
         self.base_settings = Settings()
         self.uses_profile = True
         self.lsl_name: str | None = None
+        self._opened: LiveSource | None = None  # as it was given: a rerun plays a wrapper of it
         self._store: Store | None = None
         self._recorder: Recorder | None = None
         self._attendant: Attendant | None = None
@@ -75,16 +77,27 @@ class Station:
         if record is None:
             record = not isinstance(source, Player) and self.preference(RECORD_SENSORS, True)
         self._store_if_sound()
-        measurement = Measurement(source, self.base_settings, prepare=self._prepare)
+        preset = self.base_settings.preset
+        rerun = rerun_of(source, self._user_id, None if preset == Settings().preset else preset)
+        measurement = rerun or Measurement(source, self.base_settings, prepare=self._prepare)
         self.adopt(measurement)
-        self._attend(measurement)
+        self._opened = source
+        if rerun is None:  # a session brings its own profile
+            self._attend(measurement)
         self.set_recording(bool(record))
         return measurement
+
+    def source_again(self) -> LiveSource | None:
+        """Return the latest source, ready to start as a new stream."""
+        playing = self.measurement.source if self.measurement else None
+        if isinstance(playing, Player) and isinstance(self._opened, Player):
+            return Player(self._opened.recording, playing.speed)
+        return playing
 
     def adopt(self, measurement: Measurement) -> None:
         """Hold a measurement that was set up elsewhere, as it is."""
         self.stop()
-        self.measurement = measurement
+        self.measurement, self._opened = measurement, measurement.source
         self.publish(self.lsl_name)
 
     def stop(self) -> None:

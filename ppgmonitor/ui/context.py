@@ -93,6 +93,11 @@ class AppContext(QObject):
         self.station.adopt(measurement)
         self._run(measurement)
 
+    def measure_again(self) -> None:
+        if source := self.station.source_again():
+            with self.reporting():
+                self.start_measurement(source, show=False)
+
     def stop_measurement(self) -> None:
         self.station.stop()
 

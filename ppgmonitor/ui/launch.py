@@ -11,7 +11,6 @@ from ppgmonitor.engine import Settings
 from ppgmonitor.model import InputError, LinkState, LinkStatus, LiveSource
 from ppgmonitor.monitor.measurement import RawEvent
 from ppgmonitor.monitor.player import Player
-from ppgmonitor.monitor.sources import rewound
 from ppgmonitor.ui.application import application, run_window
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.shell import Shell
@@ -47,8 +46,8 @@ def _run_shell(
     station, kiosks = shell.context.station, []
 
     def hand_over() -> None:
-        if station.measurement:
-            kiosks.append(Request(rewound(station.measurement.source), station.base_settings))
+        if source := station.source_again():
+            kiosks.append(Request(source, station.base_settings))
             shell.close()
 
     shell.context.kiosk_requested.connect(hand_over)

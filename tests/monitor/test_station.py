@@ -4,8 +4,9 @@ import time
 import pytest
 
 from ppgmonitor.devices.simulator import Scenario, simulate
-from ppgmonitor.filters import LowPass, Preset
+from ppgmonitor.filters import LowPass, Preset, load_preset
 from ppgmonitor.model import AlphaProfile, InputError, LinkState, LinkStatus, Origin
+from ppgmonitor.monitor.player import Player
 from ppgmonitor.monitor.station import RECORD_SENSORS, Station
 from ppgmonitor.monitor.status import Level, statuses
 
@@ -96,3 +97,14 @@ def test_the_strip_tells_of_battery_and_of_the_computers_temperature(station):
     connect(station)
     link = statuses(station.measurement)["link"]
     assert (link.level, link.text, link.detail) == (Level.GOOD, "Connected", "Battery 80 %")
+
+
+def test_a_session_is_replayed_with_its_own_preset_each_time(station):
+    station.set_preset(load_preset("kalman"))
+    connect(station)
+    station.stop()
+    station.set_preset(load_preset("default"))
+    station.open(Player(station.store.sessions.open(station.store.sessions.all()[0].id)))
+    assert station.settings.preset.name == "kalman"
+    station.open(station.source_again())
+    assert station.settings.preset.name == "kalman"

@@ -44,7 +44,7 @@ class StageForm(QWidget):
             self._rebuild(parameters)
         for name, editor in self.editors.items():
             editor.blockSignals(True)
-            editor.setProperty(editor.metaObject().userProperty().name(), getattr(stage, name))
+            editor.metaObject().userProperty().write(editor, getattr(stage, name))
             editor.blockSignals(False)
             editor.setEnabled(name not in locked)
 

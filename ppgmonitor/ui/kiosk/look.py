@@ -14,7 +14,7 @@ _TEXT_PX = {
     "display": 38,
     "title": 27,
     "lead": 21,
-    "figure": 80,
+    "figure": 104,
     "heading": 19,
     "caption": 12,
     "badge": 13,

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWid
 from ppgmonitor.model import InputError
 from ppgmonitor.model.translation import N_, Language, _
 from ppgmonitor.monitor.kiosk import GuestPolicy, KioskSettings
+from ppgmonitor.ui import report
 from ppgmonitor.ui.context import sentence
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import STRETCH, Button, Card, Label, Notice, column, row, scrolling
@@ -51,7 +52,9 @@ class SettingsForm(Card):
         self.good = _seconds((10, 20, 30, 45, 60, 120), settings.good_s)
         self.result = _seconds((10, 20, 30, 60, 120, 300), settings.result_s)
         self.guests = _choice({key: _(text) for key, text in _GUESTS.items()}, settings.guests)
-        self.printing = QCheckBox(_("Offer printing"))
+        self.printing = QCheckBox(
+            _("Offer printing") if report.has_printer() else _("Offer printing (no printer found)")
+        )
         self.printing.setChecked(settings.printing)
         self.folder = QLineEdit(settings.report_folder)
         form = QGridLayout()

@@ -14,7 +14,6 @@ from ppgmonitor.model.translation import spoken
 from ppgmonitor.monitor.kiosk import KioskFlow, KioskSettings, Stage
 from ppgmonitor.monitor.measurement import Measurement, Update
 from ppgmonitor.monitor.personal import personal_setup
-from ppgmonitor.monitor.sources import rewound
 from ppgmonitor.store import User
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk import look
@@ -103,8 +102,8 @@ class KioskWindow(LockedWindow):
             QTimer.singleShot(RESTART_AFTER_MS[update.link.state], self, self._start_again)
 
     def _start_again(self) -> None:
-        if self.isVisible():
-            measurement = Measurement(rewound(self.flow.measurement.source), self._base)
+        if self.isVisible() and (source := self._context.station.source_again()):
+            measurement = Measurement(source, self._base)
             self.flow.attach(measurement)
             self._context.adopt(measurement)
 

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from ppgmonitor.engine.presets import PRESET_NAMES, load_preset
 from ppgmonitor.monitor.player import SPEEDS, Player
-from ppgmonitor.monitor.sources import rewound
 from ppgmonitor.store import User
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.widgets import Button, ask_text, on_space, row
@@ -125,8 +124,7 @@ class Transport(QWidget):
         if self._context.station.running:
             player.paused = not player.paused
         else:
-            with self._context.reporting():
-                self._context.start_measurement(rewound(player), show=False)
+            self._context.measure_again()
         self.refresh()
 
     def _step(self) -> None:
@@ -157,12 +155,10 @@ class StopButton(Button):
         self.setEnabled(running or again)
 
     def _switch(self) -> None:
-        context = self._context
-        if context.station.running:
-            context.stop_measurement()
-        elif context.measurement:
-            with context.reporting():
-                context.start_measurement(context.measurement.source, show=False)
+        if self._context.station.running:
+            self._context.stop_measurement()
+        else:
+            self._context.measure_again()
 
 
 class MarkerButton(Button):
