@@ -56,6 +56,7 @@ def test_finds_the_rows_under_any_header(tmp_path, header):
         ("subject,time,ppg", '"user a, left hand",{0:.2f},{1:.0f}'),
         ("subject,site,time,ppg", "S01,left hand,{0:.2f},{1:.0f}"),
         ("time,ppg", '{0:.2f},"{1:,.0f}"'),
+        ("time,ppg,remark", '{0:.2f},"{1:,.0f}"'),
         ("time,ppg", "{0:.4e},{1:.6E}"),
         ("time,ppg", "{0:.2f} s,{1:.0f} mV"),
         ("time,ECG,ppg,HR,SpO2,counter", "{0:.2f},0.{2},{1:.0f},72,98,{2}"),

@@ -3,6 +3,7 @@
 import bz2
 import codecs
 import contextlib
+import datetime
 import gzip
 import lzma
 
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 
 from ppgmonitor.formats.tables import lines
 from ppgmonitor.formats.tables.cells import number_of
+from ppgmonitor.formats.tables.stamps import StampReader
 from ppgmonitor.model import InputError
 from tests.formats.samples import clock_text, lines_of, pulse, read, saved
 
@@ -110,6 +112,25 @@ def test_cutting_off_the_end_changes_nothing_before_it(folder, kept, burst, seed
     assert cut.info == whole.info
     assert cut.times_s[:same].tolist() == whole.times_s[:same].tolist()
     assert cut.wave[:same] == whole.wave[:same]
+
+
+@given(
+    form=st.sampled_from(
+        ["%Y-%m-%dT%H:%M:%S.%f+01:00", " %d.%m.%y %I:%M:%S,%f %p", "%b %d %H:%M:%S", "%M:%S.%f"]
+    ),
+    step_s=st.sampled_from([0.004, 1.7, 400]),
+    digits=st.sampled_from([3, 6]),
+    damaged=st.integers(0, 99),
+)
+def test_stamps_read_all_at_once_equal_those_read_one_by_one(form, step_s, digits, damaged):
+    start = datetime.datetime(2024, 2, 1, 23, 59, 59, 900_000)
+    dates = [start + datetime.timedelta(seconds=row * step_s) for row in range(100)]
+    cells = [date.strftime(form.replace("%f", f"{date:%f}"[:digits])) for date in dates]
+    cells[damaged] = cells[damaged].replace(":", "?")
+    reader = StampReader()
+    singly = np.concatenate([reader.seconds_of([cell]) for cell in cells])
+    assert np.flatnonzero(np.isnan(singly)).tolist() == [damaged]
+    np.testing.assert_array_equal(StampReader().seconds_of(cells), singly)
 
 
 @settings(max_examples=100)

@@ -19,7 +19,7 @@ _WRAPPING = " \t\xa0\"'[]="
 _PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?")
 _NUMBER = re.compile(
     r"(?P<sign>[-+−–]?)(?P<digits>[.,]?\d[\d.,'’ ]{0,40}?)"
-    r"(?P<power>[eE][-+]?\d{1,3})?\s?(?:[mμu]?[Vs]|m?g|%)?"
+    r"(?P<power>[eE][-+]?\d{1,3})?\s?(?i:[mμun]?[Vs]|m?g|%)?"
 )
 _GROUPED = re.compile(r"\d{1,3}(?:(\D)\d{2,3})?(?:\1\d{2,3})*(?<=\d{3})")
 # 1.002 and 1,002 are a thousand and two in some places, and about one in others.

@@ -185,7 +185,8 @@ def _only_rate_hz(table: TextTable, waves: list[int], stated_hz: list[float]) ->
     cause = "it has no time column and states no sample rate"
     for column, cell in zip(table.columns, table.layout.sample[0], strict=True):
         if is_time(column.name):
-            cause = f"'{column.name}' holds '{cell[:40]}', which gives no time for each row"
+            held = f"'{cell[:40]}'" if cell.strip() else "nothing"
+            cause = f"'{column.name}' holds {held}, which gives no time for each row"
     if len(table.columns) == 1 and shapes.may_be_heart_rates(table.head[:, waves[0]]):
         remedy = f"if it is a waveform and not a list of heart rates, {GIVE_RATE}"
         raise NeedsChoice("rate", cause, remedy)

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ppgmonitor.formats.tables.cells import bare
 from ppgmonitor.model import Array
@@ -32,16 +33,20 @@ _RUN_TOGETHER = re.compile(
     r"(?:(20[0-4]\d[-_.]?(?:0[1-9]|1[0-2])[-_.]?[0-3]\d)[-T_ ]?|(?=\d\d([-_.])\d\d\2\d\d[-_.,]))"
     r"([0-2]\d)[-_.]?([0-5]\d)[-_.]?([0-5]\d)(?:[-_.,]?(\d{1,9}))?Z?"
 )
-_ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?\n)+")
 _DATE_FORMS = (
     *("%Y %m %d", "%Y%m%d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y"),
     *("%d %b %Y", "%d %b %y", "%d %B %Y", "%b %d %Y", "%B %d %Y"),
 )
 _EPOCH = datetime.datetime(1970, 1, 1)
+_LONGEST = 80
+_FEW_CELLS = 20
+_MOST_FORMS = 24
+
+_Codes = NDArray[np.uint8]
 
 
 def is_stamp(cell: str) -> bool:
-    return (":" in cell or len(cell) > 9) and len(cell) < 80 and _parts(cell) is not None
+    return (":" in cell or len(cell) > 9) and len(cell) <= _LONGEST and _parts(cell) is not None
 
 
 def _parts(cell: str) -> re.Match[str] | None:
@@ -82,13 +87,40 @@ class StampReader:
     def __init__(self, *, unpadded: bool = False) -> None:
         self._least_digits = 3 if unpadded else 1
         self._date = ""
-        self._day = 0
+        self._days = {"": 0}
 
     def seconds_of(self, cells: Sequence[str]) -> Array:
-        if self._least_digits == 1 and _ISO.fullmatch("\n".join(cells) + "\n"):
-            with contextlib.suppress(ValueError):
-                return np.array(cells, dtype="datetime64[us]").astype(np.int64) / 1e6
-        return np.array([self._seconds(cell) for cell in cells], dtype=np.float64)
+        """Cells that differ only in their minutes and seconds are read all at once."""
+        seconds = np.full(len(cells), np.nan)
+        unread = np.arange(len(cells))
+        if len(cells) > _FEW_CELLS and (codes := _character_codes(cells)) is not None:
+            for _ in range(_MOST_FORMS):
+                if len(unread):
+                    alike, times_s = self._like_the_first(cells[unread[0]], codes[unread])
+                    seconds[unread[alike]], unread = times_s, unread[~alike]
+        seconds[unread] = [self._seconds(cells[row]) for row in unread.tolist()]
+        return seconds
+
+    def _like_the_first(self, cell: str, codes: _Codes) -> tuple[NDArray[np.bool_], Array]:
+        first_s, found = self._seconds(cell), _STAMP.fullmatch(bare(cell))
+        lead = cell.find(bare(cell))
+        is_clock = found is not None and bool(found["hours"] or found["part"])
+        places = [
+            range(lead + found.start(name), lead + found.end(name)) if found and is_clock else ()
+            for name in ("minutes", "seconds", "part")
+        ]
+        varies = np.isin(np.arange(codes.shape[1]), [i for place in places for i in place])
+        digits = codes - np.uint8(ord("0"))
+        alike = np.where(varies, digits <= 9, codes == codes[0]).all(axis=1)
+        digits = digits[alike]
+        minutes, seconds, parts = (
+            (digits[:, list(place)] * 10.0 ** np.arange(len(place))[::-1]).sum(axis=1)
+            for place in places
+        )
+        whole_s = 60 * minutes + seconds
+        parts_s = parts / 10.0 ** max(len(places[2]), self._least_digits)
+        start_s = np.round(first_s - parts_s[0]) if is_clock else first_s
+        return alike, start_s + (whole_s - whole_s[0]) + parts_s
 
     def _seconds(self, cell: str) -> float:
         found = _parts(cell)
@@ -100,18 +132,28 @@ class StampReader:
             hours, minutes, seconds = minutes, seconds, 0
         if found["half"]:
             hours = hours % 12 + 12 * (found["half"][0] in "Pp")
-        if date and date != self._date:
-            self._turn_to(date)
-        whole = self._day * DAY_S + 3600 * hours + 60 * minutes + seconds - _zone_s(found["zone"])
+        day = self._day_of(date or self._date)
+        whole = day * DAY_S + 3600 * hours + 60 * minutes + seconds - _zone_s(found["zone"])
         return whole + float("0." + (found["part"] or "").zfill(self._least_digits))
 
-    def _turn_to(self, date: str) -> None:
-        before, after = list(_days_of(self._date)), list(_days_of(date))
-        if not self._date or date[:4].isdecimal():
-            self._day = after[0] if after else self._day
-        else:
-            self._day += min((b - a for a in before for b in after), key=abs, default=1)
+    def _day_of(self, date: str) -> int:
+        if date not in self._days:
+            before, after = list(_days_of(self._date)), list(_days_of(date))
+            latest = self._days[self._date]
+            if not self._date or date[:4].isdecimal():
+                self._days[date] = after[0] if after else latest
+            else:
+                steps = (b - a for a in before for b in after)
+                self._days[date] = latest + min(steps, key=abs, default=1)
         self._date = date
+        return self._days[date]
+
+
+def _character_codes(cells: Sequence[str]) -> _Codes | None:
+    """Return (cells, characters), filled up with zeros."""
+    if max(map(len, cells)) > _LONGEST or not "".join(cells).isascii():
+        return None
+    return np.array(cells, dtype=np.bytes_).view(np.uint8).reshape(len(cells), -1)
 
 
 def _days_of(date: str) -> Iterator[int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import itertools
 import re
 from collections.abc import Generator, Sequence
 
@@ -123,11 +124,35 @@ class _Parser:
         return values
 
     def _at_once(self, lines: list[str]) -> Array | None:
+        text = "\n".join(lines)
+        if '"' in text:
+            pieces = text.split('"')
+            if self._separator in "".join(pieces[1::2]):
+                return None
+            lines = (text := "".join(pieces)).split("\n")
+        width = self._even_width(lines, text) if text.strip() else None
+        if width is None:
+            return None
+        if (values := self._plain_numbers(lines, text)) is None:
+            flat = text.replace("\n", self._separator)
+            cells = flat.split(None if self._separator == SPACES else self._separator)
+            columns = (cells[i::width] for i in self._columns)
+            values = np.column_stack([self._values(*each) for each in enumerate(columns)])
+        return values if np.isfinite(values).all() else None
+
+    def _even_width(self, lines: list[str], text: str) -> int | None:
+        """Return the number of cells in each line, if all fit the table."""
+        if self._separator == SPACES:
+            return self._width if set(map(len, map(str.split, lines))) == {self._width} else None
+        counts = set(map(str.count, lines, itertools.repeat(self._separator)))
+        if counts == {self._width - 1}:
+            return self._width
+        is_trailing = (text + "\n").count(self._separator + "\n") == len(lines)
+        return self._width + 1 if counts == {self._width} and is_trailing else None
+
+    def _plain_numbers(self, lines: list[str], text: str) -> Array | None:
         marks = set(self._marks) - {""}
         if len(marks) > 1 or any(column.kind is Kind.STAMP for column in self._used):
-            return None
-        text = "\n".join(lines)
-        if not text.strip() or '"' in text or not self._has_even_rows(lines, text):
             return None
         if marks == {","}:
             if "." in text or self._separator == ",":
@@ -141,19 +166,7 @@ class _Parser:
         except ValueError:
             return None
         undecided = values[:, [not mark for mark in self._marks]]
-        return (
-            values if np.isfinite(values).all() and (undecided == undecided.round()).all() else None
-        )
-
-    def _has_even_rows(self, lines: list[str], text: str) -> bool:
-        if self._separator == SINGLE:
-            return True
-        if self._separator == SPACES:
-            return len(text.split()) == self._width * len(lines)
-        count = text.count(self._separator)
-        if count == self._width * len(lines):
-            count -= (text + "\n").count(self._separator + "\n")
-        return count == (self._width - 1) * len(lines)
+        return values if (undecided == undecided.round()).all() else None
 
     def _cell_by_cell(self, chunk: Chunk) -> Array:
         rows, numbers = self._split(chunk)
