@@ -14,7 +14,14 @@ from ppgmonitor.cli.options import add_source_options, positive_number, source_f
 from ppgmonitor.devices.device import Device
 from ppgmonitor.devices.discovery import LOCAL_KINDS, Scanner
 from ppgmonitor.devices.transports import Found
-from ppgmonitor.model import InputError, LinkState, LinkStatus, SourceEvent, StreamInfo
+from ppgmonitor.model import (
+    DeviceReading,
+    InputError,
+    LinkState,
+    LinkStatus,
+    SourceEvent,
+    StreamInfo,
+)
 from ppgmonitor.model.plain_text import printable
 from ppgmonitor.model.resources import resource_path
 from ppgmonitor.monitor.link_facts import battery_text, found_text, link_facts, signal_text
@@ -111,6 +118,7 @@ def _print_found(found: Sequence[Found], hidden: int) -> None:
 @dataclasses.dataclass
 class _Trial:
     info: StreamInfo | None = None
+    numbers: DeviceReading | None = None
     status: LinkStatus = dataclasses.field(default_factory=lambda: LinkStatus(LinkState.CONNECTING))
 
     def note(self, event: SourceEvent) -> None:
@@ -118,6 +126,8 @@ class _Trial:
             self.info = event
         elif isinstance(event, LinkStatus):
             self.status = event
+        elif isinstance(event, DeviceReading):
+            self.numbers = event
 
 
 def _try_sensor(args: argparse.Namespace) -> int:
@@ -131,7 +141,7 @@ def _try_sensor(args: argparse.Namespace) -> int:
         device.stop()
     if trial.info is None:
         raise InputError(trial.status.message or f"no data came from {args.source}")
-    facts = {"Name": trial.info.name, **link_facts(trial.info, trial.status)}
+    facts = {"Name": trial.info.name, **link_facts(trial.info, trial.status, trial.numbers)}
     if args.json:
         print(json.dumps(_description(trial.info, trial.status)))
     else:

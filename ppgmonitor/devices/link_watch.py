@@ -60,6 +60,7 @@ class LinkWatch:
     def fail(self, message: str) -> None:
         """This attempt is over, and another will follow."""
         self._link = None
+        self.status = replace(self.status, signal_dbm=None)
         self._show_trouble(message)
 
     def end(self, state: LinkState, message: str) -> None:

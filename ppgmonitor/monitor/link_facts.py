@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ppgmonitor.devices.transports import KINDS, Found
-from ppgmonitor.model import Channel, LinkStatus, Role, StreamInfo
+from ppgmonitor.model import Channel, DeviceReading, LinkState, LinkStatus, Role, StreamInfo
 
 ROLE_NAMES = {
     Role.PPG: "Pulse wave",
@@ -32,12 +32,16 @@ def found_text(found: Found) -> str:
     return " · ".join(filter(None, (KINDS[found.kind].title, found.detail)))
 
 
-def link_facts(info: StreamInfo | None, status: LinkStatus) -> dict[str, str]:
+def link_facts(
+    info: StreamInfo | None, status: LinkStatus, numbers: DeviceReading | None
+) -> dict[str, str]:
     """Return headings with their values, leaving out what is not known."""
     facts = {}
+    if numbers is not None and status.state is LinkState.CONNECTED:
+        facts["Own numbers"] = _numbers_text(numbers)
     if info is not None:
         channels = ", ".join(map(_channel_text, info.channels))
-        facts["Channels"] = channels or "none; the device sends its own numbers"
+        facts["Channels"] = channels or "none; the device sends no wave"
         facts["Sample rate"] = f"{info.rate_hz:g} Hz" if info.channels else ""
         facts["Accelerometer"] = "yes" * info.has_acceleration
     facts["Battery"] = battery_text(status.battery_pct)
@@ -46,6 +50,14 @@ def link_facts(info: StreamInfo | None, status: LinkStatus) -> dict[str, str]:
         facts["Damaged bytes"] = str(status.damaged_bytes)
         facts |= {name.capitalize(): value for name, value in info.facts.items()}
     return {heading: value for heading, value in facts.items() if value}
+
+
+def _numbers_text(numbers: DeviceReading) -> str:
+    if numbers.in_contact is False:
+        return "no skin contact"
+    pulse = numbers.hr_bpm and f"pulse {numbers.hr_bpm:.0f} bpm"
+    oxygen = numbers.spo2_pct and f"SpO2 {numbers.spo2_pct:.0f} %"
+    return ", ".join(text for text in (pulse, oxygen) if text) or "none yet"
 
 
 def _channel_text(channel: Channel) -> str:

@@ -45,11 +45,11 @@ def test_it_tries_one_sensor(run_cli, in_reach):
 
 
 def test_it_shows_raw_packets(tmp_path, capsys):
-    with SerialCable(tmp_path / "port", boards()["own-sketch"]) as cable:
+    with SerialCable(tmp_path / "port", boards()["example5"]) as cable:
         assert main(["devices", "--source", f"serial:{cable.path}", "--raw", "text"]) == 0
     printed = capsys.readouterr().out
-    assert ",red:" in printed
-    assert "Sample rate:   100 Hz" in printed
+    assert "IR=" in printed
+    assert "Own numbers:   pulse 73 bpm" in printed
 
 
 @pytest.mark.parametrize(

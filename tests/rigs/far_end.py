@@ -10,7 +10,7 @@ from ppgmonitor.engine import Pipeline
 from ppgmonitor.model import DeviceReading, Frames, LinkState, LinkStatus, StreamInfo
 from tests.rigs import wait_until
 
-STRETCH_S = 14
+STRETCH_S = 12
 OUTAGE_S = 1.5
 TOLERANCE_BPM = 3
 

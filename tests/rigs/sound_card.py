@@ -16,6 +16,12 @@ RATE_HZ = 48000
 _FORMAT = ("--raw", "--format=float32le", "--channels=1")
 
 
+def require_portaudio():
+    require()
+    if ctypes.util.find_library("portaudio") is None:
+        missing("libportaudio2")
+
+
 class SoundCard:
     """What is played on a sink is heard on its input.
 
@@ -25,8 +31,7 @@ class SoundCard:
 
     def __init__(self, names=("card",)):
         require("pulseaudio", "pacat")
-        if ctypes.util.find_library("portaudio") is None:
-            missing("libportaudio2")
+        require_portaudio()
         self._names = names
         self._scratch = tempfile.TemporaryDirectory()  # short, as a socket's path must be
         self._folder = Path(self._scratch.name)

@@ -104,7 +104,7 @@ class TextDecoder:
             # After a banner the sketch may be starting anew.
             self._opening, self._copies_left = None, _OPENING_COPIES
             yield Progress(f"The board says: {text[:_QUOTED_CHARS]}")
-        elif size and (digits or not is_readable):
+        elif size and (not is_readable or (digits and self._columns)):  # boot messages are none
             yield Damaged(size)
 
     def _is_opening_copy(self, line: SketchLine) -> bool:

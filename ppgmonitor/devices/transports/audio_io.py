@@ -28,6 +28,7 @@ _WAITING_BLOCKS = 500
 _FASTEST_PACE = 1.1
 _CATCHING_UP_S = 1.0
 _ANY_CHANNELS = 128
+_PEAK_LIMITS = (1e-12, 1e6)
 _TONE_LEVEL = 0.5
 _HIGHEST_TONE_SHARE = 0.48  # of the card's rate
 _CARD_NUMBER = re.compile(r" \(hw:\d+,\d+\)$")  # ALSA's, which may change with each plugging in
@@ -95,6 +96,14 @@ def find_input(wanted: str) -> SoundInput:
     raise UnavailableError(f"There is {what}; plug the card in, or see 'ppgmonitor devices'.")
 
 
+def _sound_in(block: Any) -> Array:
+    """An input with nothing behind it can deliver whatever lay in memory. That is silence."""
+    with np.errstate(invalid="ignore"):
+        sound: Array = block.astype(np.float64)
+        peak = np.abs(sound).max(initial=0)
+    return sound if _PEAK_LIMITS[0] <= peak <= _PEAK_LIMITS[1] else np.zeros_like(sound)
+
+
 class Capture:
     """The blocks of an open input."""
 
@@ -106,7 +115,7 @@ class Capture:
 
     def on_block(self, block: Any, _count: int, _time: Any, status: Any) -> None:
         now_s = time.monotonic()
-        self._blocks.put((now_s, block.astype(np.float64)), after_loss=bool(status.input_overflow))
+        self._blocks.put((now_s, _sound_in(block)), after_loss=bool(status.input_overflow))
         self._due_s = max(self._due_s, now_s - _CATCHING_UP_S) + _BLOCK_S / _FASTEST_PACE
         if self._due_s > now_s:
             time.sleep(self._due_s - now_s)

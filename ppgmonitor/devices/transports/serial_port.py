@@ -68,13 +68,18 @@ class Link:
                     port.write(winner.protocol.farewell)
 
     def _current_path(self) -> str:
-        """A cable that is plugged back into its socket may get another name."""
+        """A cable that is plugged back into its socket may get another name.
+
+        Its old name may go to another device, which must not be opened, let alone written to.
+        """
         known = self._known
-        if known is None or not (known.usb_id and known.socket):
+        if known is None or not known.usb_id:
             return self._address
-        for port in list_serial_ports():
+        for port in list_serial_ports() if known.socket else ():
             if (port.usb_id, port.socket) == (known.usb_id, known.socket):
                 return port.path
+        if describe_port(self._address).usb_id not in ("", known.usb_id):
+            raise LinkError(f"{self._address} is now another device; plug the sensor in again.")
         return self._address
 
     def _introduction(self, port: PortInfo, winner: Candidate, line: Line) -> Arrival:

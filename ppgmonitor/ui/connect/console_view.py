@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtGui import QFontDatabase, QGuiApplication, QTextCharFormat
-from PySide6.QtWidgets import QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QScrollBar, QWidget
 
 from ppgmonitor.devices.console import KEPT_ENTRIES, Console
 from ppgmonitor.ui.theme import theme, theme_events
@@ -30,7 +30,6 @@ class ConsoleView(QWidget):
         self.text = QPlainTextEdit(readOnly=True, maximumBlockCount=KEPT_ENTRIES)
         self.text.setAccessibleName("Raw packets")
         self.text.setPlaceholderText("Test the sensor to see what it sends (<) and is sent (>).")
-        self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.text.setTabChangesFocus(True)
         controls = row(self.form, STRETCH, self.pause, self.copy)
         self.setLayout(column(controls, (self.text, 1), margin=(0, 8)))
@@ -53,10 +52,10 @@ class ConsoleView(QWidget):
     def _add_news(self) -> None:
         entries = self._console.since(self._shown) if self._console else []
         if entries:
-            self._shown, across = entries[-1].number, self.text.horizontalScrollBar().value()
+            self._shown = entries[-1].number
             as_text = self.form.value == "text"
             self.text.appendPlainText("\n".join(entry.line(as_text) for entry in entries))
-            self.text.horizontalScrollBar().setValue(across)
+            self.text.verticalScrollBar().triggerAction(QScrollBar.SliderAction.SliderToMaximum)
 
     def _copy(self) -> None:
         QGuiApplication.clipboard().setText(self.text.toPlainText())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
+from ppgmonitor.model import LinkState
 from ppgmonitor.monitor.feeds import pulse_feed
 from ppgmonitor.monitor.history import History
 from ppgmonitor.monitor.link_facts import link_facts
@@ -28,13 +29,19 @@ class LinkView(QWidget):
 
     def show_measurement(self, measurement: Measurement | None) -> None:
         info = measurement.info if measurement else None
-        history = measurement.history if measurement and info and info.channels else None
+        is_live = measurement is not None and measurement.link.state is LinkState.CONNECTED
+        history = (
+            measurement.history if measurement and is_live and info and info.channels else None
+        )
         if history is not self._history:
             self._history = history
             self.trace.follow(pulse_feed(history) if history else None)
         self.trace.setVisible(history is not None)
         self._hint.setVisible(measurement is None)
-        self._show_facts(link_facts(info, measurement.link) if measurement else {})
+        if measurement is None:
+            self._show_facts({})
+        else:
+            self._show_facts(link_facts(info, measurement.link, measurement.device_reading))
 
     def advance(self) -> None:
         if self._history is not None and self.isVisible():

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWid
 from ppgmonitor.devices import DeviceOptions, protocol_names
 from ppgmonitor.model import InputError
 from ppgmonitor.model.channel_choice import CHANNELS_HELP
-from ppgmonitor.ui.widgets import plain_tip
+from ppgmonitor.ui.connect.forms import add_field
+from ppgmonitor.ui.widgets import STRETCH, column, plain_tip
 
 _DETECT = "Detect"
 
@@ -33,13 +34,13 @@ class OptionsForm(QWidget):
         self.channels.setToolTip(plain_tip(CHANNELS_HELP))
         self.sdk_mode = QCheckBox("Polar SDK mode, for rates up to 176 Hz")
         self.pair = QCheckBox("Pair before connecting")
-        self._form = QFormLayout(self)
-        self._form.setContentsMargins(0, 8, 0, 0)
-        self._form.addRow("Protocol", self.protocol)
-        self._form.addRow("Baud rate", self.baud)
-        self._form.addRow("Sample rate, Hz", self.rate)
-        self._form.addRow("Carrier to play, Hz", self.carrier)
-        self._form.addRow("Channels", self.channels)
+        self._form = QFormLayout()
+        self.setLayout(column(self._form, STRETCH, margin=(0, 8)))
+        add_field(self._form, "Protocol", self.protocol)
+        add_field(self._form, "Baud rate", self.baud)
+        add_field(self._form, "Sample rate, Hz", self.rate)
+        add_field(self._form, "Carrier to play, Hz", self.carrier)
+        add_field(self._form, "Channels", self.channels)
         self._form.addRow(self.sdk_mode)
         self._form.addRow(self.pair)
 

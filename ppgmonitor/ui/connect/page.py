@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QStackedWidget
 from ppgmonitor.devices.device import Device
 from ppgmonitor.devices.discovery import LOCAL_KINDS, Scanner
 from ppgmonitor.devices.transports import Found
-from ppgmonitor.model import LinkState
+from ppgmonitor.model import LinkState, LinkStatus
 from ppgmonitor.monitor import known_sensors
 from ppgmonitor.monitor.known_sensors import SensorChoice
 from ppgmonitor.monitor.measurement import Measurement
@@ -22,7 +22,11 @@ from ppgmonitor.ui.page import Page
 from ppgmonitor.ui.widgets import STRETCH, EmptyState, Label, Notice, column, page_layout, row
 
 REFRESH_MS = 200
-_TYPING_HINT = "Or type a port or a source, such as /dev/ttyUSB0, COM3 or ble:Polar"
+_TYPING_HINT = "Or type /dev/ttyUSB0, COM3, ble:Polar…"
+
+
+def _linked(found: Found, link: LinkStatus) -> Found:
+    return dataclasses.replace(found, signal_dbm=link.signal_dbm, battery_pct=link.battery_pct)
 
 
 class ConnectPage(Page):
@@ -88,7 +92,14 @@ class ConnectPage(Page):
         for choice in filter(None, (*self._known[:1], self._in_use())):
             if all(each.source != choice.source for each in found):
                 found.insert(0, Found(choice.kind, choice.address, choice.name or choice.address))
-        self.sensors.show_found(found, self._known[0].source if self._known else "")
+        remarks = {choice.source: "last used" for choice in self._known[:1]}
+        measurement, in_use = self.context.measurement, self._in_use()
+        if measurement and in_use and measurement.link.state is LinkState.CONNECTED:
+            remarks[in_use.source] = "in use"
+            found = [
+                _linked(f, measurement.link) if f.source == in_use.source else f for f in found
+            ]
+        self.sensors.show_found(found, remarks)
         problems = map(sentence, self._scanner.problems().values())
         self.problems.show_text("\n".join(problems), "warning")
         is_empty = self._scanner.has_looked and not found

@@ -9,6 +9,7 @@ from ppgmonitor.devices.selection import Selection
 from ppgmonitor.model import Role
 from ppgmonitor.monitor.known_sensors import channels_text, roles_in
 from ppgmonitor.monitor.link_facts import ROLE_NAMES
+from ppgmonitor.ui.connect.forms import add_field
 from ppgmonitor.ui.widgets import STRETCH, Label, Notice, column
 
 _CHOICES: dict[Role | None, str] = dict([(None, "Not used"), *ROLE_NAMES.items()])
@@ -46,13 +47,12 @@ class RolesForm(QWidget):
         for index, role in enumerate(roles_in(self._selection)[:_MOST_ROWS]):
             name = self._selection.names[index] or f"Column {index + 1}"
             box = QComboBox()
-            box.setAccessibleName(name)
             box.addItems(list(_CHOICES.values()))
             box.setCurrentText(_CHOICES[role])
             box.currentIndexChanged.connect(self._announce)
             self.boxes.append(box)
             is_axis = index in self._selection.axes
-            self._form.addRow(Label(name[:30]), Label("Accelerometer", "muted") if is_axis else box)
+            add_field(self._form, name[:30], Label("Accelerometer", "muted") if is_axis else box)
 
     def _announce(self) -> None:
         text = channels_text([list(_CHOICES)[box.currentIndex()] for box in self.boxes])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QHeaderView, QScroller, QTreeWidget, QTreeWidgetItem
@@ -10,19 +10,28 @@ from PySide6.QtWidgets import QHeaderView, QScroller, QTreeWidget, QTreeWidgetIt
 from ppgmonitor.devices.transports import Found
 from ppgmonitor.model.plain_text import printable
 from ppgmonitor.monitor.link_facts import battery_text, found_text, signal_text
+from ppgmonitor.ui.connect.sensor_row import TwoLines
 from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets import plain_tip
 
 _ICONS = {"ble": "bluetooth", "serial": "usb", "audio": "audio", "lsl": "network"}
 
 
+def _in_order_of(shown: Sequence[Found], rows: Sequence[Found]) -> list[Found]:
+    """New rows stay where they are; those already shown fill the other places as they stood."""
+    places = {found.source: place for place, found in enumerate(shown)}
+    old = iter(sorted((r for r in rows if r.source in places), key=lambda r: places[r.source]))
+    return [next(old) if row.source in places else row for row in rows]
+
+
 class SensorList(QTreeWidget):
     def __init__(self) -> None:
         super().__init__()
         self._found: list[Found] = []
-        self._last_used = ""
+        self._remarks: Mapping[str, str] = {}
         self.setAccessibleName("Sensors")
         self.setColumnCount(2)
+        self.setItemDelegateForColumn(0, TwoLines(self))
         self.setHeaderHidden(True)
         self.setRootIsDecorated(False)
         self.setAllColumnsShowFocus(True)
@@ -43,14 +52,15 @@ class SensorList(QTreeWidget):
             if found.source == source and (item := self.topLevelItem(index)):
                 self.setCurrentItem(item)
 
-    def show_found(self, found: Sequence[Found], last_used: str) -> None:
-        """The selected row stays, even if that sensor has just gone out of reach."""
+    def show_found(self, found: Sequence[Found], remarks: Mapping[str, str]) -> None:
+        """`remarks` go by source. Rows keep their order, and the selected one stays in any case."""
         selected, rows = self.selected, list(found)
         if selected and all(each.source != selected.source for each in rows):
             rows.insert(min(self._found.index(selected), len(rows)), selected)
-        if (rows, last_used) == (self._found, self._last_used):
+        rows = _in_order_of(self._found, rows)
+        if (rows, remarks) == (self._found, self._remarks):
             return
-        self._found, self._last_used = rows, last_used
+        self._found, self._remarks = rows, remarks
         self.blockSignals(True)
         self._fill()
         if selected:
@@ -64,12 +74,8 @@ class SensorList(QTreeWidget):
         for index, found in enumerate(self._found):
             item = self.topLevelItem(index) or QTreeWidgetItem(self)
             battery = battery_text(found.battery_pct)
-            notes = (
-                signal_text(found.signal_dbm),
-                "last used"
-                if found.source == self._last_used
-                else battery and f"battery {battery}",
-            )
+            remarks = (self._remarks.get(found.source), battery and f"battery {battery}")
+            notes = (signal_text(found.signal_dbm), ", ".join(filter(None, remarks)))
             item.setIcon(
                 0, theme().icon(_ICONS[found.kind], "text" if found.is_likely else "faint")
             )

@@ -48,7 +48,7 @@ class Decoded:
     ],
 )
 def test_the_waves_are_found(line, channels):
-    decoded = Decoded(line, before="Initializing...\r\nVersion: 2\r\n")
+    decoded = Decoded(line, before="ho 0 tail 12\r\nInitializing...\r\nVersion: 2\r\n")
     assert (decoded.channels, decoded.wave) == (channels, WAVE)
     assert decoded.only(Damaged) == []
 

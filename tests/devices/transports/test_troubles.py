@@ -186,6 +186,21 @@ def test_a_cable_is_followed_to_a_new_name_and_no_other_port_is_touched(
     assert twin.board.heard == b""
 
 
+def test_another_device_that_takes_the_ports_name_is_left_alone(
+    tmp_path, stack, listen, monkeypatch
+):
+    cable = stack.enter_context(SerialCable(tmp_path / "usb0", boards()["own-sketch"]))
+    ports = [serial_io.PortInfo(str(cable.path), "", "10c4:ea60:0001", "socket 1")]
+    for module in (serial_io, serial_port):
+        monkeypatch.setattr(module, "list_serial_ports", lambda: ports)
+    log = listen("serial", cable.path)
+    assert reaches(log, LinkState.CONNECTED)
+    cable.unplug()
+    ports[0] = serial_io.PortInfo(str(cable.path), "A printer", "2c99:0002:", "socket 2")
+    cable.plug()
+    assert wait_until(lambda: "another device" in log.status.message)
+
+
 def test_no_portaudio(listen, monkeypatch):
     monkeypatch.setitem(sys.modules, "sounddevice", None)
     assert "PortAudio" in failure(listen("audio", "default"))

@@ -72,6 +72,15 @@ def test_the_list_follows_the_scan_and_keeps_the_selection(page, world, qtbot, u
     assert page.sensors.selected.address == "A1"
 
 
+def test_rows_keep_their_order_while_others_come(page, world, until):
+    first, second, third = (Found("serial", name, name) for name in "abc")
+    world["serial"] = ([first, second], "")
+    until(lambda: rows(page))
+    world["serial"] = ([second, first, third], "")
+    until(lambda: len(rows(page)) == 3)
+    assert [name for name, _ in rows(page)] == ["a", "b", "c"]
+
+
 def test_the_network_is_asked_only_on_request_and_nothing_once_the_page_is_left(
     page, world, context, until
 ):
@@ -113,6 +122,7 @@ def test_a_test_shows_the_link_and_lets_roles_be_changed(page, cable, context, q
     below_title = range(picture.height() // 3, picture.height())
     assert any(picture.pixelColor(x, y) == green for x in range(20, 120) for y in below_title)
     assert panel.link.values["Sample rate"].text() == "100 Hz"
+    assert rows(page) == [(str(cable.path), "in use")]
     assert (page.isVisible(), context.recorder) == (True, None)
 
     panel.tabs.setCurrentWidget(panel.console)
@@ -121,6 +131,7 @@ def test_a_test_shows_the_link_and_lets_roles_be_changed(page, cable, context, q
 
     cable.unplug()
     until(lambda: "plug" in panel.notice.text())
+    assert panel.link.trace.isHidden()
     cable.plug()
     for box, role in zip(panel.roles.boxes, ("Infrared", "Red"), strict=True):
         box.setCurrentText(role)
