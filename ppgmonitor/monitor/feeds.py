@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.model import Array, FrameFlag, Signals, SignalState
-from ppgmonitor.monitor.history import History
+from ppgmonitor.model import Array, FrameFlag, SignalState
+from ppgmonitor.monitor.history import SIGNAL_SPAN_S, History
 
 _NOT_MEASURED = np.uint8(FrameFlag.HELD | FrameFlag.RESUMED)
 _GATED = np.uint8(FrameFlag.GATED)
@@ -37,17 +38,16 @@ def _upright(history: History) -> int:
     return history.polarity or 1
 
 
-def _measured(signals: Signals, values: Array) -> Array:
-    return np.where(signals.flags & _NOT_MEASURED, np.nan, values)
-
-
 def channel_feed(history: History, channel: int, kind: str = "filtered") -> Feed:
     """One channel's `raw`, `filtered` or `baseline`, turned so that systole points up."""
 
     def read(start_s: float, end_s: float) -> Strip:
         signals, sign = history.signals(start_s, end_s), _upright(history)
-        values = _measured(signals, getattr(signals, kind)[:, channel] * sign)
-        return Strip(signals.times_s, values, signals.flags & _GATED != 0, identity=sign)
+        values, gated = getattr(signals, kind)[:, channel] * sign, None
+        if np.count_nonzero(signals.flags):
+            values = np.where(signals.flags & _NOT_MEASURED, np.nan, values)
+            gated = signals.flags & _GATED != 0
+        return Strip(signals.times_s, values, gated, identity=sign)
 
     return read
 
@@ -69,14 +69,14 @@ def pulse_feed(history: History) -> Feed:
     return read
 
 
-def _beat_levels(history: History, start_s: float, end_s: float) -> tuple[Array, Array, int]:
-    beats = history.beats(start_s - 2 * (LONGEST_BEAT_S + DRIFT_S), end_s + 2 * LONGEST_BEAT_S)
+def _beat_levels(history: History) -> tuple[Array, Array]:
+    beats = history.beats(history.end_s - SIGNAL_SPAN_S - 2 * DRIFT_S)
     if not beats:
-        return np.zeros(0), np.zeros(0), 0
-    beats_s = beats.column("time_s")
+        return np.zeros(0), np.zeros(0)
+    beats_s = beats.column("time_s").copy()
     levels = beats.column("dc")[:, history.channel] * _upright(history)
     # Twice, for once turns a slope into an offset.
-    return beats_s, _without_drift(beats_s, _without_drift(beats_s, levels)), len(beats)
+    return beats_s, _without_drift(beats_s, _without_drift(beats_s, levels))
 
 
 def _without_drift(beats_s: Array, levels: Array) -> Array:
@@ -94,16 +94,21 @@ def _without_drift(beats_s: Array, levels: Array) -> Array:
 def breathing_feed(history: History) -> Feed:
     """The level under each beat, which rises and falls with breathing, joined by a smooth line."""
 
+    @functools.lru_cache(maxsize=1)
+    def beat_levels(*_: Hashable) -> tuple[Array, Array]:
+        return _beat_levels(history)
+
     def read(start_s: float, end_s: float) -> Strip:
-        beats_s, levels, count = _beat_levels(history, start_s, end_s)
+        identity = (history.channel, history.polarity, history.last_beat_s)
+        beats_s, levels = beat_levels(identity)
         times_s = np.arange(np.ceil(start_s / BREATH_STEP_S), end_s / BREATH_STEP_S) * BREATH_STEP_S
-        values = _catmull_rom(times_s, beats_s, levels) if count > 1 else times_s * np.nan
+        values = _catmull_rom(times_s, beats_s, levels) if len(beats_s) > 1 else times_s * np.nan
         signals = history.signals(start_s, end_s)
         gated = None
         if len(signals.times_s):
             nearest = signals.times_s.searchsorted(times_s).clip(max=len(signals.times_s) - 1)
             gated = signals.flags[nearest] & _GATED != 0
-        return Strip(times_s, values, gated, identity=(history.channel, history.last_beat_s))
+        return Strip(times_s, values, gated, identity=identity)
 
     return read
 

@@ -46,9 +46,8 @@ class Theme:
     tokens: Mapping[str, str]
 
     def colour(self, token: str, opacity: float = 1.0) -> QColor:
-        colour = QColor(self.tokens[token])
-        colour.setAlphaF(opacity)
-        return colour
+        """The result is shared: copy it before changing it."""
+        return _colour(self.tokens[token], opacity)
 
     def px(self, length: float) -> int:
         """Return a length of the design, grown with the window."""
@@ -84,6 +83,13 @@ class Theme:
         sheet = re.sub(r"\b([2-9]|\d\d+)px", lambda size: f"{self.px(int(size[1]))}px", sheet)
         names = {**self.tokens, "folder": path.parent.as_posix()}
         return re.sub(r"@(\w+)", lambda name: names[name[1]], sheet)
+
+
+@functools.lru_cache(maxsize=256)
+def _colour(name: str, opacity: float) -> QColor:
+    colour = QColor(name)
+    colour.setAlphaF(opacity)
+    return colour
 
 
 @functools.lru_cache(maxsize=128)

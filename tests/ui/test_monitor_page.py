@@ -8,7 +8,7 @@ from ppgmonitor.engine import join_results, run
 from ppgmonitor.engine.simd import simd_path
 from ppgmonitor.model import DeviceReading, LinkState, LinkStatus, StreamInfo
 from ppgmonitor.monitor.alarms import AlarmKind, Priority
-from ppgmonitor.monitor.feeds import breathing_feed
+from ppgmonitor.monitor.feeds import breathing_feed, pulse_feed
 from ppgmonitor.monitor.measurement import Measurement
 from ppgmonitor.monitor.player import Player
 from ppgmonitor.monitor.vitals import Vital
@@ -240,3 +240,21 @@ def test_the_demo_takes_a_sensors_place_only_when_confirmed(shell, qtbot):
     QTimer.singleShot(0, lambda: QApplication.activeModalWidget().reject())
     qtbot.mouseClick(shell.page.demo_tile, LEFT)
     assert shell.context.station.running is measurement
+
+
+def test_crossing_the_right_edge_reads_only_slivers(page, measure, qapp):
+    measurement, trace, spans_s = measure("rest", 15.8), page.board.pulse_trace, []
+    feed = pulse_feed(measurement.history)
+
+    def spied(start_s, end_s):
+        spans_s.append(end_s - start_s)
+        return feed(start_s, end_s)
+
+    trace.follow(spied)
+    measurement.advance(0.05)
+    qapp.processEvents()
+    for _ in range(8):
+        measurement.advance(0.02)
+        spans_s.clear()
+        qapp.processEvents()
+        assert 0 < max(spans_s) < 1

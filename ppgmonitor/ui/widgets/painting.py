@@ -29,7 +29,11 @@ def draw_line(painter: QPainter, x: Array, y: Array, colour: QColor, width: floa
     """Join the points, leaving a gap wherever `y` is NaN."""
     painter.setPen(QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
     polygon = _polygon(x, y) if len(x) else QPolygonF()
-    for first, end in runs(np.isfinite(y)):
+    stretches = runs(np.isfinite(y))
+    if stretches == [(0, len(x))] and 1 < len(x) <= 2 * _PIECE:  # as in most frames of a sweep
+        painter.drawPolyline(polygon)
+        return
+    for first, end in stretches:
         if end - first == 1:
             painter.drawPoint(polygon.at(first))
         for start in range(first, end - 1, _PIECE):

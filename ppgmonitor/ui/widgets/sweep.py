@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
@@ -20,7 +21,9 @@ from ppgmonitor.ui.widgets.painting import draw_line
 ERASED_SHARE = 0.025  # of the width, ahead of the newest sample
 REFIT_S = 0.25
 MOST_MARKERS = 8
-_OVERLAP_PX = 5  # a line's width and a beat's mark reach this far past their sample
+_BEAT_PX = 4  # half the width of a beat's mark
+# A new scale redraws a whole trace. Each is fitted at a moment of its own, so no frame gets all.
+_phases = itertools.count(step=0.382)
 
 
 @dataclass
@@ -47,7 +50,9 @@ class SweepTrace(QWidget):
         self._layers: list[_Layer] = []
         self._markers: Sequence[Marker] = ()
         self._newest_marker: Marker | None = None
-        self._end_s = self._fitted_s = self._last_beat_s = 0.0
+        self._end_s = self._last_beat_s = 0.0
+        self._fitted_turn: int | None = None
+        self._phase = next(_phases) % 1
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName(title)
@@ -65,7 +70,8 @@ class SweepTrace(QWidget):
         """Start afresh on `feed`, with `behind` drawn faintly under it, on a scale of its own."""
         self._layers = [_Layer(each) for each in (feed, behind) if each]
         self._markers, self._newest_marker = (), None
-        self._end_s = self._fitted_s = self._last_beat_s = 0.0
+        self._end_s = self._last_beat_s = 0.0
+        self._fitted_turn = None
         self.update()
 
     def show_markers(self, markers: Sequence[Marker]) -> None:
@@ -81,13 +87,16 @@ class SweepTrace(QWidget):
             return
         from_s, self._end_s = self._end_s, end_s
         jumped = not 0 < end_s - from_s < self.span_s / 2
-        if jumped or end_s - self._fitted_s >= REFIT_S:
-            self._fitted_s = end_s
+        turn = math.floor(end_s / REFIT_S + self._phase)
+        if jumped or turn != self._fitted_turn:
+            self._fitted_turn = turn
             changed, from_s = self._refit(from_s)
             if changed or jumped:
                 self.update()
                 return
-        self._repaint_between(from_s, end_s + self.span_s * ERASED_SHARE)
+        self._repaint_between(
+            from_s - min(self._layers[0].step_s, 0.1), end_s + self.span_s * ERASED_SHARE
+        )
 
     def _refit(self, from_s: float) -> tuple[bool, float]:
         """Return whether all must be redrawn, and else from when: a beat is known a little late."""
@@ -108,8 +117,12 @@ class SweepTrace(QWidget):
                 from_s, self._last_beat_s = min(from_s, new_beats_s[0]), new_beats_s[-1]
         return changed, from_s
 
+    def _overlap_px(self) -> int:
+        """Return how far the line's width, or a beat's mark, reaches past its sample."""
+        return theme().px(_BEAT_PX if self._last_beat_s else self._width / 2) + 1
+
     def _repaint_between(self, start_s: float, end_s: float) -> None:
-        px_per_s, overlap = self.width() / self.span_s, theme().px(_OVERLAP_PX)
+        px_per_s, overlap = self.width() / self.span_s, self._overlap_px()
         left = int(start_s % self.span_s * px_per_s) - overlap
         # It ends short of what is left of the last sweep, which then need not be drawn again.
         area = QRect(left, 0, int((end_s - start_s) * px_per_s) + overlap - 1, self.height())
@@ -126,28 +139,37 @@ class SweepTrace(QWidget):
         yield zero_s, max(zero_s, oldest_s), self._end_s
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        area = event.rect()
+        region = event.region()
         with QPainter(self) as painter:
-            painter.fillRect(area, theme().colour(self.ground))
-            self._paint_grid(painter, area)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for zero_s, start_s, end_s in self._passes():
-                self._paint_pass(painter, area, zero_s, start_s, end_s)
-            self._paint_title(painter, area)
+            if region.rectCount() == 2:  # a sliver at each edge: the box around them is everything
+                for area in (region[0], region[1]):
+                    painter.setClipRect(area)
+                    self._paint_area(painter, area)
+            else:
+                self._paint_area(painter, event.rect())
         self.painted_to_s = self._end_s
+
+    def _paint_area(self, painter: QPainter, area: QRect) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.fillRect(area, theme().colour(self.ground))
+        self._paint_grid(painter, area)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for zero_s, start_s, end_s in self._passes():
+            self._paint_pass(painter, area, zero_s, start_s, end_s)
+        self._paint_title(painter, area)
 
     def _paint_grid(self, painter: QPainter, area: QRect) -> None:
         step_px = self.width() / self.span_s * (1 if self.span_s <= 16 else 4)
-        painter.setPen(theme().colour("grid"))
-        for line in range(max(1, int(area.left() / step_px)), int(area.right() / step_px) + 2):
-            painter.drawLine(int(line * step_px), 0, int(line * step_px), self.height())
+        first, end = math.ceil(area.left() / step_px), math.ceil((area.right() + 1) / step_px)
+        for line in range(max(1, first), end):
+            painter.fillRect(int(line * step_px), 0, 1, self.height(), theme().colour("grid"))
 
     def _paint_pass(
         self, painter: QPainter, area: QRect, zero_s: float, start_s: float, end_s: float
     ) -> None:
         px_per_s = self.width() / self.span_s
         left_s, right_s = zero_s + area.left() / px_per_s, zero_s + area.right() / px_per_s
-        margin_s = theme().px(_OVERLAP_PX) / px_per_s
+        margin_s = self._overlap_px() / px_per_s
         if start_s < right_s and left_s - margin_s < end_s:
             for layer in reversed(self._layers):
                 reach_s = margin_s + min(layer.step_s, 0.1)
@@ -180,7 +202,7 @@ class SweepTrace(QWidget):
             self._paint_beat(painter, (beat_s - zero_s) * px_per_s)
 
     def _paint_beat(self, painter: QPainter, x: float) -> None:
-        size, bottom = theme().px(4), self.height() - 1
+        size, bottom = theme().px(_BEAT_PX), self.height() - 1
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(theme().colour(self.colour))
         corners = ((x - size, bottom), (x + size, bottom), (x, bottom - 1.6 * size))
