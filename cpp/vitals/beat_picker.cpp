@@ -13,6 +13,7 @@ constexpr double kLongestWaitS = 8;
 constexpr double kStrongShare = 0.5;
 constexpr double kClearShare = 0.55;
 constexpr double kCleanFloor = 0.18;
+constexpr double kIrregularFloor = 0.11;
 constexpr double kNoisyFloor = 0.28;
 constexpr double kStrengthWeight = 3.0;
 
@@ -20,6 +21,7 @@ constexpr double kStrengthWeight = 3.0;
 constexpr double kDicroticS = 0.39;
 constexpr double kNoDicroticS = 0.47;
 constexpr double kDicroticShare = 0.65;
+constexpr double kReboundShare = 0.6;
 constexpr double kEchoLearning = 0.3;
 constexpr double kFirstEcho = 0.5;
 
@@ -30,9 +32,12 @@ constexpr double kLargestSurprise = 4.0;
 constexpr double kClearPhase = 0.75;
 constexpr double kPatiencePeriods = 1.3;
 
-// The strongest that a dicrotic wave can be, as a share of its beat.
-double dicrotic_limit(double lag_s) {
-  return kDicroticShare * ramp(lag_s, kNoDicroticS, kDicroticS);
+// The strongest that a beat's dicrotic wave can be. A sensor that is coupled through a capacitor
+// undershoots, and then part of the wave is only the way back up.
+double largest_echo(const Upstroke& upstroke, const Upstroke& beat) {
+  const double depth = std::max(0.0, beat.level - upstroke.level);
+  return (kDicroticShare * beat.strength + kReboundShare * depth) *
+         ramp(upstroke.at_s - beat.at_s, kNoDicroticS, kDicroticS);
 }
 
 }  // namespace
@@ -48,8 +53,13 @@ void BeatPicker::add(const Upstroke& upstroke) {
   std::erase_if(recent_, [&](const Upstroke& old) { return old.at_s < upstroke.at_s - kSurveyS; });
   std::erase_if(waiting_, [&](auto& old) { return old.at_s < upstroke.at_s - kLongestWaitS; });
   recent_.push_back(upstroke);
-  if (upstroke.at_s - last_beat_.at_s >= kShortestS) waiting_.push_back({upstroke});
   survey();
+  if (upstroke.at_s - last_beat_.at_s < kShortestS) return;
+  Candidate candidate{upstroke};
+  for (const Candidate& earlier : waiting_)
+    if (earlier.strength > upstroke.strength)
+      candidate.shadow = std::max(candidate.shadow, echo(upstroke, earlier));
+  waiting_.push_back(candidate);
 }
 
 // The usual strength and period come from the upstrokes alone, never from earlier decisions, so a
@@ -65,8 +75,7 @@ void BeatPicker::survey() {
   const auto for_each_strong = [&](auto&& visit) {
     Upstroke previous{kLongAgo, 0};
     for (const Upstroke& upstroke : recent_) {
-      const bool dicrotic =
-          upstroke.strength < dicrotic_limit(upstroke.at_s - previous.at_s) * previous.strength;
+      const bool dicrotic = upstroke.strength < largest_echo(upstroke, previous);
       if (upstroke.strength < bar || dicrotic) continue;
       visit(upstroke, upstroke.at_s - previous.at_s);
       previous = upstroke;
@@ -89,14 +98,18 @@ double BeatPicker::echo(const Upstroke& upstroke, const Upstroke& previous) cons
   const double lag_s = upstroke.at_s - previous.at_s;
   if (lag_s * kAnalysisHz >= kEchoSlots) return 0;
   const double learnt = echo_[static_cast<std::size_t>(lag_s * kAnalysisHz)];
-  return std::min(learnt, dicrotic_limit(lag_s)) * previous.strength;
+  return std::min(learnt * previous.strength, largest_echo(upstroke, previous));
 }
 
 // The log odds that an upstroke is a beat, by its strength alone.
-double BeatPicker::evidence(const Upstroke& upstroke, const Upstroke& previous) const {
-  const double floor = std::lerp(kCleanFloor, kNoisyFloor, noise_) * usual_strength_;
+double BeatPicker::evidence(const Candidate& upstroke, const Upstroke& previous) const {
+  // In an irregular rhythm, a beat after a short filling is weak.
+  const double clean_floor =
+      std::lerp(kCleanFloor, kIrregularFloor, ramp(surveyed_spread_, 0.08, 0.2));
+  const double floor = std::lerp(clean_floor, kNoisyFloor, noise_) * usual_strength_;
   const double strength = std::min(upstroke.strength, usual_strength_);
-  return kStrengthWeight * std::log(strength / (floor + echo(upstroke, previous)));
+  return kStrengthWeight *
+         std::log(strength / (floor + std::max(upstroke.shadow, echo(upstroke, previous))));
 }
 
 // Heavy tails let a premature beat or a pause through. The noisier the signal, the more it counts.
@@ -148,6 +161,7 @@ void BeatPicker::decide(double now_s, const Outlook& outlook, bool at_end,
                         std::vector<Upstroke>& beats) {
   if (waiting_.empty()) return;
   noise_ = outlook.noise;
+  usual_strength_ = std::max(usual_strength_, outlook.strength);
   const bool guided = !std::isnan(outlook.period_s);
   period_s_ = guided ? outlook.period_s : surveyed_period_s_;
   spread_ = std::hypot(kLeastSpread, guided ? 0 : surveyed_spread_);
@@ -177,7 +191,7 @@ void BeatPicker::take(std::size_t index) {
   for (std::size_t passed = 0; passed < index; ++passed) {
     const double lag = (waiting_[passed].at_s - last_beat_.at_s) * kAnalysisHz;
     if (lag <= 0 || lag >= kEchoSlots) continue;
-    const double share = std::min(kDicroticShare, waiting_[passed].strength / last_beat_.strength);
+    const double share = std::min(1.0, waiting_[passed].strength / last_beat_.strength);
     for (std::size_t slot = 0; slot < kEchoSlots; ++slot)
       if (std::abs(static_cast<double>(slot) + 0.5 - lag) < 3.5) seen[slot] = share;
   }

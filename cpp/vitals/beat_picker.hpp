@@ -13,8 +13,9 @@ class BeatPicker {
  public:
   // What the caller knows of the signal.
   struct Outlook {
-    double period_s = kUnknown;  // from the spectrum, where it is surer than the upstrokes
+    double period_s = kUnknown;  // from the spectrum or a profile
     double noise = 0;            // 0 to 1
+    double strength = 0;         // the least that the usual beat has
   };
 
   BeatPicker();
@@ -27,12 +28,13 @@ class BeatPicker {
   static constexpr std::size_t kEchoSlots = 26;
 
   struct Candidate : Upstroke {
+    double shadow = 0;  // the echo of a stronger upstroke just before it, beat or not
     double score = 0;
     int previous = -1;  // in `waiting_`; -1 is the last beat
   };
 
   void survey();
-  double evidence(const Upstroke& upstroke, const Upstroke& previous) const;
+  double evidence(const Candidate& upstroke, const Upstroke& previous) const;
   double rhythm_cost(double interval_s) const;
   double echo(const Upstroke& upstroke, const Upstroke& previous) const;
   int best_ending(double now_s);

@@ -7,11 +7,17 @@ constexpr Slot kSecond = slots_in(1);
 // A signal counts as light, with a level that means something, from this many pulse heights.
 constexpr double kLightSwings = 5;
 constexpr double kDarkShare = 0.3;
+constexpr double kUnlitShare = 0.02;
 constexpr double kSlipSwings = 1.2;
 constexpr double kSlipDrifts = 4;
 constexpr double kSlipWarningS = 2.5;
 
 bool is_flat(const Extent& extent) { return extent.range() <= rounding_of(extent.mean); }
+
+bool is_unlit(const Extent& extent, const Sensor& sensor) {
+  return sensor.lowest >= 0 &&
+         extent.highest < std::lerp(sensor.lowest, sensor.highest, kUnlitShare);
+}
 
 // Converters of 8 to 24 bits top out just under a power of two.
 bool is_converter_top(double level) {
@@ -37,14 +43,14 @@ bool ContactWatch::is_saturated(const Series& raw, Slot now, const Extent& secon
          (was_light && second.mean > worn_level_ + 3 * worn_swing_);
 }
 
-// The level starts to run away, and keeps going: a step of LED current is over within a second.
+// The level moves further in a second than the pulse is high, and than it usually drifts.
 bool ContactWatch::is_slipping(double now_s, double level) {
   const double drift = std::isnan(previous_level_) ? 0 : level - previous_level_;
   const double bar = std::max(kSlipSwings * worn_swing_, kSlipDrifts * usual_drift_);
   if (std::abs(drift) > bar) slipped_s_ = now_s;
   usual_drift_ += 0.1 * (std::min(std::abs(drift), 3 * usual_drift_ + worn_swing_) - usual_drift_);
   previous_level_ = level;
-  previous_drift_ = drift;
+
   return now_s - slipped_s_ < kSlipWarningS;
 }
 
@@ -71,7 +77,7 @@ void ContactWatch::update(const Traces& traces, std::size_t channel, const Pulse
 
   if (is_saturated(raw, now, second, sensor)) {
     state_ = Contact::kSaturated;
-  } else if (flat || (dark && !dimmed)) {
+  } else if (flat || (dark && !dimmed) || (is_unlit(second, sensor) && !beats.has_pulse())) {
     state_ = Contact::kOff;
   } else if (beats.has_pulse() && !std::isnan(worn_swing_)) {
     state_ = is_slipping(now_s, second.mean) ? Contact::kSlipping : Contact::kOn;

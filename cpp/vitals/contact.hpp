@@ -26,7 +26,7 @@ class ContactWatch {
   double worn_swing_ = kUnknown;
   double dark_since_s_ = kUnknown;
   double previous_level_ = kUnknown;
-  double previous_drift_ = 0;
+
   double usual_drift_ = 0;
   double slipped_s_ = kLongAgo;
 };

@@ -43,7 +43,7 @@ class MotionGate {
   // Whether it has been gated at any time since then.
   bool gated_since(double time_s) const { return gated_s_ >= time_s; }
 
-  bool moved_since(double time_s) const { return moved_s_ >= time_s; }
+  double moved_s() const { return moved_s_; }
 
  private:
   static constexpr double kClosingG = 0.1;

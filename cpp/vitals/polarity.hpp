@@ -20,16 +20,17 @@ class PolarityVote {
 
   // Call it once a second. `weight` is the trust in that second, from 0 to 1.
   void vote(const Trace& trace, Slot now, double weight) {
-    if (polarity_ == 0) {
-      // Raw light counts fall as blood arrives. That settles a pulse with no skew.
-      const Extent raw = extent_of(trace.raw, now - kWindow, now);
-      if (raw.mean > kLightLevel * raw.range()) tally_ = -kLightVotes;
-    }
+    // Raw light counts fall as blood arrives. That settles a pulse with no skew.
+    const Extent raw = extent_of(trace.raw, now - kWindow, now);
+    if (raw.mean > kLightLevel * raw.range())
+      tally_ -= polarity_ == 0 ? kFirstLightVotes : weight * kLightVotes;
     // A high-pass steepens the fall, so the slope is the raw trace's.
     const double rounding = rounding_of(trace.raw[now]);
     const auto slope = [&](Slot slot) { return trace.raw[slot] - trace.raw[slot - 2]; };
     const auto height = [&](Slot slot) { return trace.filtered[slot]; };
-    const double vote = skew(slope, now, rounding) + kHeightWeight * skew(height, now, rounding);
+    // Each is bounded, so that no artefact outvotes the pulse.
+    const double vote = std::clamp(skew(slope, now, rounding), -1.0, 1.0) +
+                        std::clamp(kHeightWeight * skew(height, now, rounding), -1.0, 1.0);
     tally_ += weight * (vote - kFading * tally_);
     if (polarity_ == 0) polarity_ = tally_ < 0 ? -1 : 1;
     if (tally_ * polarity_ < -kFlipVotes) polarity_ = -polarity_;
@@ -39,14 +40,14 @@ class PolarityVote {
   void doubt() { tally_ = std::clamp(tally_, -kFlipVotes, kFlipVotes); }
 
  private:
-  static constexpr double kHeightWeight = 0.5;
+  static constexpr double kHeightWeight = 0.6;
   static constexpr double kFading = 0.07;
   static constexpr double kFlipVotes = 0.7;
   static constexpr double kPriorVotes = 1.0;
-  static constexpr double kLightVotes = 0.3;
+  static constexpr double kFirstLightVotes = 0.3;
+  static constexpr double kLightVotes = 0.1;
   static constexpr double kLightLevel = 10;
 
-  // Within ±1, so that no artefact outvotes the pulse.
   template <class Value>
   static double skew(Value&& value_at, Slot now, double rounding) {
     double sum = 0, squares = 0, cubes = 0;
@@ -60,7 +61,7 @@ class PolarityVote {
     if (!(variance > rounding * rounding)) return 0;
     const double third = cubes / kWindow - mean * (3 * variance + mean * mean);
     const double skew = third / (variance * std::sqrt(variance));
-    return std::isnan(skew) ? 0 : std::clamp(skew, -1.0, 1.0);
+    return std::isnan(skew) ? 0 : skew;
   }
 
   int polarity_ = 0;

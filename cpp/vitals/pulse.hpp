@@ -18,8 +18,9 @@ struct Pulse {
   double cycle_likeness = kUnknown;
   double rival = kUnknown;  // the steepest other rise in it, as a share of the weaker beat
 
-  bool sound = false;    // both ends are beats, and none was missed between
-  bool trusted = false;  // and both are timed well
+  bool may_hide_beat = false;  // a weak wave comes too late to be the dicrotic one
+  bool sound = false;          // both ends are beats, and none was missed between
+  bool trusted = false;        // and both are timed well
 };
 
 using Pulses = std::deque<Pulse>;

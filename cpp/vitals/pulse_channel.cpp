@@ -20,7 +20,22 @@ constexpr double kSilenceLoss = 3;
 constexpr double kSoundLikeness = 0.8;
 constexpr double kSoundRival = 0.8;
 constexpr double kTrustedLikeness = 0.86;
-constexpr double kTrustedCycle = 0.8;
+constexpr double kTrustedChannel = 0.85;
+constexpr double kLeastBalance = 0.5;
+constexpr double kPauseShare = 1.6;
+constexpr double kLateWaveS = 0.5;
+constexpr double kHiddenShare = 0.08;
+constexpr double kFirstCycles = 4;
+constexpr double kSlowLearning = 0.003;
+
+constexpr double kPriorS = 6;
+constexpr double kPriorLikeness = 0.95;
+constexpr double kPriorRival = 0.6;
+constexpr double kPriorRateFactor = 1.2;
+constexpr double kPriorHeightFactor = 2.5;
+constexpr double kLeastPriorStrength = 0.4;  // of the profile's pulse height
+
+constexpr double kSwellPeriods = 0.3;
 
 Slot slot_at(double time_s) { return slot_below(time_s * kAnalysisHz + 0.5); }
 
@@ -32,9 +47,18 @@ PulseChannel::PulseChannel(const Traces& traces, std::size_t channel)
     : traces_(traces), channel_(channel) {}
 
 void PulseChannel::expect(const PulsePrior& prior) {
-  prior_ = prior;
+  prior_ = prior.channel == static_cast<int>(channel_) ? prior : PulsePrior{};
   if (polarity() != 0 || prior.polarity == 0) return;
   vote_.expect(prior.polarity);
+}
+
+void PulseChannel::guide(double period_s) {
+  const bool news = std::isnan(guide_period_s_) && !std::isnan(period_s);
+  guide_period_s_ = period_s;
+  if (!news || has_pulse() || found_.noise < 1) return;
+  // The beats so far were picked blindly.
+  search_again(traces_.now - kSearchAgain);
+  found_.noise = 1;
 }
 
 void PulseChannel::search_again(Slot from) {
@@ -45,6 +69,7 @@ void PulseChannel::search_again(Slot from) {
 void PulseChannel::forget() {
   search_again(traces_.now);
   vote_.doubt();
+  forgot_ = traces_.now;
 }
 
 double PulseChannel::swing(Slot slots) const {
@@ -65,7 +90,7 @@ bool PulseChannel::advance() {
   const bool catching_up = next_ < last;
   for (; next_ <= last; ++next_) {
     const auto upstroke = upstroke_at(wave, next_);
-    if (upstroke) found_.picker.add(*upstroke);
+    if (upstroke) found_.picker.add(steadied(*upstroke, next_));
     if (!catching_up && (upstroke || next_ % kDecisionSlots == 0)) found |= decide(false);
   }
   return catching_up ? decide(false) : found;
@@ -95,14 +120,27 @@ void PulseChannel::finish() {
   for (Slot slot = next_; slot <= traces_.now - Wave::kHalfRise; ++slot)
     if (wave.rise(slot) > wave.rise(best)) best = slot;
   if (best > next_ && best < traces_.now - Wave::kHalfRise && wave.rise(best) > 0)
-    found_.picker.add({seconds_at(best), wave.rise(best)});
+    found_.picker.add({seconds_at(best), wave.rise(best), wave.height(best)});
   decide(true);
+}
+
+// In noise, a beat shows less in its steepness than in the swell around it.
+Upstroke PulseChannel::steadied(const Upstroke& upstroke, Slot slot) const {
+  if (found_.noise == 0 || std::isnan(guide_period_s_)) return upstroke;
+  const Slot reach = std::min(kUpstrokeLag, slots_in(kSwellPeriods * guide_period_s_));
+  const double swell = std::max(wave().swell(slot, reach), 0.1 * upstroke.strength);
+  return {upstroke.at_s, std::lerp(upstroke.strength, swell, found_.noise), upstroke.level};
 }
 
 bool PulseChannel::decide(bool at_end) {
   BeatPicker::Outlook outlook;
-  outlook.noise = found_.pulses.size() > 2 ? ramp(likeness(), 0.95, 0.85) : 0;
+  if (found_.pulses.size() > 2) found_.noise = ramp(likeness(), 0.95, 0.85);
+  outlook.noise = found_.noise;
   if (outlook.noise > 0.5) outlook.period_s = guide_period_s_;
+  if (expects_prior()) {
+    outlook.period_s = 60 / prior_.bpm;
+    outlook.strength = kLeastPriorStrength * prior_.amplitude;
+  }
   picked_.clear();
   found_.picker.decide(seconds_at(next_), outlook, at_end, picked_);
   for (const Upstroke& upstroke : picked_) add_pulse(upstroke);
@@ -127,7 +165,7 @@ double PulseChannel::peak_time_s(Slot upstroke) const {
 void PulseChannel::add_pulse(const Upstroke& upstroke) {
   Pulse pulse;
   pulse.upstroke_s = upstroke.at_s;
-  pulse.strength = upstroke.strength;
+  pulse.strength = wave().rise(slot_at(upstroke.at_s));
   pulse.peak_s = peak_time_s(slot_at(upstroke.at_s));
   const Pulse* previous = found_.pulses.empty() ? nullptr : &found_.pulses.back();
   if (previous && upstroke.at_s - previous->upstroke_s < kLongestIntervalS) {
@@ -164,13 +202,71 @@ void PulseChannel::judge_cycle(Pulse& pulse, const Pulse& previous) {
   const double cycle = std::isnan(pulse.cycle_likeness) ? pulse.likeness : pulse.cycle_likeness;
   pulse.sound = cycle > kSoundLikeness && pulse.likeness > kSoundLikeness &&
                 rival < kSoundRival * previous.strength;
-  pulse.trusted = pulse.sound && cycle > kTrustedCycle && pulse.likeness > kTrustedLikeness &&
-                  previous.likeness > kTrustedLikeness;
+  pulse.may_hide_beat =
+      is_unusual_wave(late_wave(from, to) / std::max(pulse.strength, previous.strength));
+  pulse.trusted = pulse.sound && !pulse.may_hide_beat && is_timed_well(pulse, previous);
   if (!std::isnan(pulse.cycle_likeness)) weigh(pulse, previous);
+  if (expects_prior() && fits_prior(pulse, previous)) {
+    found_.familiar = true;
+    if (found_.merit == 0) found_.merit = fisher(pulse.likeness);
+    add_evidence(kEvidenceNeeded, previous.upstroke_s);
+  }
   if (pulse.sound) {
     double& usual = found_.usual_strength;
     usual = std::isnan(usual) ? pulse.strength : usual + 0.2 * (pulse.strength - usual);
   }
+}
+
+// The highest wave after the dicrotic one's time, from the trough on its shallower side.
+double PulseChannel::late_wave(Slot from, Slot to) const {
+  const Wave wave = this->wave();
+  double highest = 0;
+  for (Slot top = from + slots_in(kLateWaveS); top < to - Wave::kHalfRise; ++top) {
+    const double height = wave.height(top);
+    if (height < wave.height(top - 1) || height <= wave.height(top + 1)) continue;
+    Slot before = top, after = top;
+    while (before > from && wave.height(before - 1) <= wave.height(before)) --before;
+    while (after < to && wave.height(after + 1) <= wave.height(after)) ++after;
+    highest = std::max(highest, height - std::max(wave.height(before), wave.height(after)));
+  }
+  return highest;
+}
+
+// A wave that the pulse has always had is part of its shape.
+bool PulseChannel::is_unusual_wave(double share) {
+  double& usual = found_.usual_late_wave;
+  const bool unusual = ++found_.cycles > kFirstCycles && share > kHiddenShare + 2 * usual;
+  usual += (unusual ? kSlowLearning : std::max(0.1, 1 / found_.cycles)) * (share - usual);
+  return unusual;
+}
+
+// A beat much weaker than its neighbour leaves the heart later after its trigger, and travels
+// slower.
+bool PulseChannel::is_timed_well(const Pulse& pulse, const Pulse& previous) const {
+  const auto [weaker, stronger] = std::minmax(pulse.strength, previous.strength);
+  const bool pause = pulse.interval_s > kPauseShare * previous.interval_s;
+  return pulse.likeness > kTrustedLikeness && previous.likeness > kTrustedLikeness &&
+         weaker > kLeastBalance * stronger && !pause &&
+         (found_.merit == 0 || likeness() > kTrustedChannel);
+}
+
+// Only for the first seconds on the sensor, or noise would fit it sooner or later.
+bool PulseChannel::expects_prior() const {
+  return !has_pulse() && prior_.bpm > 0 && prior_.amplitude > 0 &&
+         seconds_at(traces_.now - std::max(forgot_, traces_.first)) < kPriorS;
+}
+
+// Two beats that are alike, at the user's usual rate and height, with nothing between them.
+bool PulseChannel::fits_prior(const Pulse& pulse, const Pulse& previous) const {
+  const auto within = [](double share, double factor) {
+    return share < factor && share * factor > 1;
+  };
+  const Slot from = slot_at(previous.upstroke_s - traces_.delay_s),
+             to = slot_at(pulse.upstroke_s - traces_.delay_s);
+  const double height = extent_of(traces_.channels[channel_].raw, from, to).range();
+  return pulse.sound && pulse.likeness > kPriorLikeness && pulse.rival < kPriorRival &&
+         within(pulse.interval_s * prior_.bpm / 60, kPriorRateFactor) &&
+         within(height / prior_.amplitude, kPriorHeightFactor);
 }
 
 void PulseChannel::weigh(const Pulse& pulse, const Pulse& previous) {

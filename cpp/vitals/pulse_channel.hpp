@@ -17,7 +17,7 @@ class PulseChannel {
 
   void expect(const PulsePrior& prior);
   // The period that the spectrum shows, or NaN.
-  void guide(double period_s) { guide_period_s_ = period_s; }
+  void guide(double period_s);
   // Looks at the slots that have come since the last call. Returns whether it found a beat.
   bool advance();
   void each_second(bool moving);
@@ -33,6 +33,8 @@ class PulseChannel {
   // The recent cycles' mean likeness, and the same on Fisher's scale for comparing channels.
   double likeness() const { return std::tanh(found_.merit); }
   double merit() const { return found_.merit; }
+  // Whether its beats have been as the user's profile expects.
+  bool is_familiar() const { return found_.familiar; }
   double usual_strength() const { return found_.usual_strength; }
   // The steepest rise or fall in the last `slots`, to set beside usual_strength().
   double swing(Slot slots) const;
@@ -47,15 +49,25 @@ class PulseChannel {
     Pulses pulses;
     double evidence = 0;
     double merit = 0;
+    double noise = 0;  // 0 to 1
     double usual_strength = kUnknown;
+    double cycles = 0;
+    double usual_late_wave = 0;
     double run_start_s = 0;
     bool has_pulse = false;
+    bool familiar = false;
   };
 
   void search_again(Slot from);
+  Upstroke steadied(const Upstroke& upstroke, Slot slot) const;
   bool decide(bool at_end);
   void add_pulse(const Upstroke& upstroke);
   void judge_cycle(Pulse& pulse, const Pulse& previous);
+  double late_wave(Slot from, Slot to) const;
+  bool is_unusual_wave(double share);
+  bool is_timed_well(const Pulse& pulse, const Pulse& previous) const;
+  bool expects_prior() const;
+  bool fits_prior(const Pulse& pulse, const Pulse& previous) const;
   void weigh(const Pulse& pulse, const Pulse& previous);
   void add_evidence(double evidence, double at_s);
   double peak_time_s(Slot upstroke) const;
@@ -67,6 +79,7 @@ class PulseChannel {
   double guide_period_s_ = kUnknown;
   Findings found_;
   Slot next_ = 0;
+  Slot forgot_ = 0;
   std::vector<Upstroke> picked_;
 };
 

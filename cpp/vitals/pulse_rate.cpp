@@ -6,6 +6,8 @@ namespace ppg {
 namespace {
 
 constexpr double kLeastShareUsed = 0.5;
+constexpr double kMostDoubt = 0.25;
+constexpr double kCalmS = 1;
 constexpr double kCleanLikeness = 0.92;
 constexpr double kCleanShare = 0.8;
 constexpr double kAgreeingShare = 0.08;
@@ -24,9 +26,11 @@ bool has_gone_silent(const PulseRate::Scene& scene) {
 
 void PulseRate::report(const Scene& scene, Reading& reading) {
   const PulseChannel& best = scene.best;
-  const double since_s = best.has_pulse() ? best.pulse_since_s() : kLongAgo;
+  double since_s = best.has_pulse() ? best.pulse_since_s() : kLongAgo;
+  if (!scene.shaken) since_s = std::max(since_s, scene.moved_s - kCalmS);
   const BeatRate beats = rate_from_beats(best.pulses(), scene.traces.now_s(), since_s);
-  const bool counted = best.has_pulse() && beats.share_used >= kLeastShareUsed;
+  const bool counted = best.has_pulse() && beats.intervals >= (best.is_familiar() ? 1 : 2) &&
+                       beats.share_used >= kLeastShareUsed;
   const bool clean = counted && best.likeness() > kCleanLikeness && beats.share_used > kCleanShare;
 
   if (clean && !scene.shaken) {
@@ -41,15 +45,13 @@ void PulseRate::report(const Scene& scene, Reading& reading) {
 
   const double disagreement = track.locked ? std::abs(beats.bpm / track.bpm - 1) : kUnknown;
   const bool agreed = disagreement < kAgreeingShare;
-  const bool off_cadence =
-      counted && !tracker_.is_cadence(beats.bpm) && !tracker_.is_cadence(2 * beats.bpm);
+
   bool from_beats = counted && (clean || agreed || !track.sure);
-  if (scene.shaken) {
-    from_beats = (counted && disagreement < kExactShare && best.likeness() > kExactLikeness) ||
-                 (clean && off_cadence && !track.sure);
-  }
+  if (scene.shaken)
+    from_beats = counted && disagreement < kExactShare && best.likeness() > kExactLikeness;
   beats_confirmed_ = from_beats || (track.sure && (scene.shaken ? agreed && counted : true));
 
+  if (!scene.shaken && clean && beats.share_in_doubt > kMostDoubt) return;
   if (from_beats) {
     reading.hr_bpm = beats.bpm;
     reading.hr_source = RateSource::kBeats;

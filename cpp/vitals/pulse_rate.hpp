@@ -14,7 +14,8 @@ class PulseRate {
     const PulseChannel& best;
     std::span<const std::size_t> usable;  // the channels that may hold a pulse now
     const Accelerometer* accelerometer;   // null without one
-    bool shaken;                          // whether it has felt motion in the last 8 s
+    double moved_s;                       // when it last felt motion
+    bool shaken;                          // whether that was just now
   };
 
   PulseRate(std::size_t channels, TrackMemory* memory) : tracker_(channels, memory) {}
@@ -28,6 +29,8 @@ class PulseRate {
   }
   // The period to look for beats at, or NaN.
   double period_s() const { return tracker_.track().locked ? 60 / tracker_.track().bpm : kUnknown; }
+
+  double share_in(std::size_t channel) const { return tracker_.share_in(channel); }
 
  private:
   RateTracker tracker_;

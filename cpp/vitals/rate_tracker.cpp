@@ -18,20 +18,25 @@ constexpr double kHiddenCredit = 1;
 constexpr double kLikelihoodFloor = 0.5;
 constexpr double kSharpness = 1.3;
 constexpr std::size_t kPeakBins = 5;
+constexpr double kPureTonePower = square(MotionCanceller::kLength) / 2;
+constexpr double kShareLearning = 0.3;
 
 // A peak's merit is the logarithm of its height over the spectrum around it.
 constexpr double kLockHeight = 9;
-constexpr double kHoldHeight = 3;
+constexpr double kHoldHeight = 2.3;
 constexpr double kSureHeight = 3;
 constexpr double kHarmonicMerit = 0.3;
 constexpr double kLargestGain = 1.5;
 constexpr double kLockEvidence = 3;
 constexpr double kHoldEvidence = 0.5;
-constexpr double kMostEvidence = 12;
+constexpr double kMostEvidence = 18;
 constexpr double kCadenceHeight = 5;
 constexpr double kCadenceLeak = 0.1;
 constexpr double kJumpBpm = 10;
-constexpr double kKeptInJump = 0.25;
+constexpr double kKeptInJump = 0.35;
+constexpr double kFastestBreathing = 36;
+constexpr double kFundamentalShare = 0.1;
+constexpr double kFundamentalHeight = 6;
 constexpr double kSureMass = 0.5;
 // Nobody runs or skips with a resting pulse, but the arms do swing at such rates.
 constexpr double kLeastBpmPerG = 40;
@@ -56,7 +61,8 @@ RateTracker::RateTracker(std::size_t channels, TrackMemory* memory)
       spectrum_(kTransformSize),
       filter_({kRateBins, kUsualStepBpm / kBpmPerBin, kWideStepBpm / kBpmPerBin, kWideShare,
                kJumpShare},
-              memory) {}
+              memory),
+      shares_(channels) {}
 
 void RateTracker::anchor(double now_s, double bpm) {
   const double centre = bpm / kBpmPerBin - kFirstBin;
@@ -79,7 +85,7 @@ void RateTracker::unlock() {
 void RateTracker::update(const Traces& traces, std::span<const std::size_t> channels,
                          const Accelerometer* accelerometer) {
   canceller_.update(traces, channels, accelerometer);
-  measure_pulse();
+  measure_pulse(channels);
   measure_motion();
   score_rates();
   filter_.update(traces.now_s(), likelihood_);
@@ -89,7 +95,7 @@ void RateTracker::update(const Traces& traces, std::span<const std::size_t> chan
 }
 
 // Each channel counts by how peaked its spectrum is, so one of pure noise does little harm.
-void RateTracker::measure_pulse() {
+void RateTracker::measure_pulse(std::span<const std::size_t> channels) {
   pulse_.fill(1e-6f);
   const auto& windows = canceller_.residuals();
   for (std::size_t index = 0; index < windows.size(); index += 2) {
@@ -97,7 +103,11 @@ void RateTracker::measure_pulse() {
     const bool both = index + 1 < windows.size();
     spectrum_.transform(windows[index], both ? windows[index + 1] : std::span<const float>());
     spectrum_.add_powers(pair[0], pair[1]);
-    for (const Powers& powers : std::span(pair).first(1 + both)) {
+    for (std::size_t member = 0; member < 1u + both; ++member) {
+      const Powers& powers = pair[member];
+      const double share = powers[kFirstBin + filter_.peak()] / kPureTonePower;
+      shares_[channels[index + member]] +=
+          kShareLearning * (share - shares_[channels[index + member]]);
       const float peak = *std::max_element(&powers[kFirstBin], &powers[kFirstBin + kRateBins]);
       const float weight = std::sqrt(peak);
       for (std::size_t bin = 0; bin < kBins; ++bin) pulse_[bin] += weight * powers[bin];
@@ -164,10 +174,17 @@ double RateTracker::cadence_at(std::size_t bin) const {
   return excess / (1 + excess);
 }
 
-bool RateTracker::is_cadence(double bpm) const {
-  const auto bin = static_cast<std::size_t>(bpm / kBpmPerBin + 0.5);
-  return motion_share_ > 0 && bin >= kFirstBin && bin < 2 * (kFirstBin + kRateBins) &&
-         cadence_at(bin) > 0.3;
+// A sharp pulse has more power in its harmonics than at its rate.
+bool RateTracker::is_harmonic(std::size_t bin) const {
+  if (motion_share_ > 0.5) return false;
+  for (const std::size_t order : {2, 3}) {
+    const std::size_t below = highest_near(pulse_, (bin + order / 2) / order);
+    if (kBpmPerBin * static_cast<double>(below) > kFastestBreathing &&
+        pulse_[below] > kFundamentalShare * pulse_[bin] &&
+        height_at(pulse_, below) > kFundamentalHeight)
+      return true;
+  }
+  return false;
 }
 
 // A lock is earned only away from the cadence. On it, a lock is kept, and slowly wears off.
@@ -176,7 +193,7 @@ void RateTracker::weigh_evidence(double previous_bpm) {
   const double harmonic = std::max(0.0, height_at(pulse_, highest_near(pulse_, 2 * bin)) - 1.5);
   const bool too_slow =
       track_.bpm < kSlowestBpm + kLeastBpmPerG * std::min(1.0, canceller_.motion_g());
-  const double height = too_slow && canceller_.motion_g() > kHalfMotionG
+  const double height = (too_slow && canceller_.motion_g() > kHalfMotionG) || is_harmonic(bin)
                             ? 0
                             : height_at(pulse_, bin) + kHarmonicMerit * harmonic;
   const double merit = std::log(std::max(0.5, height));

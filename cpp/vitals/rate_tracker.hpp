@@ -27,8 +27,8 @@ class RateTracker {
   void unlock();
 
   const Track& track() const { return track_; }
-  // Whether the accelerometer had a rhythm at this rate, in the last update.
-  bool is_cadence(double bpm) const;
+  // How much of a channel's power has lately been at the tracked rate.
+  double share_in(std::size_t channel) const { return shares_[channel]; }
 
  private:
   static constexpr std::size_t kTransformSize = 1024;
@@ -37,11 +37,12 @@ class RateTracker {
   static constexpr std::size_t kFirstBin = 19, kRateBins = 150, kBins = 360;
   using Powers = std::array<float, kBins>;
 
-  void measure_pulse();
+  void measure_pulse(std::span<const std::size_t> channels);
   void measure_motion();
   void score_rates();
   double refined_bpm() const;
   double cadence_at(std::size_t bin) const;
+  bool is_harmonic(std::size_t bin) const;
   void weigh_evidence(double previous_bpm);
 
   MotionCanceller canceller_;
@@ -51,6 +52,7 @@ class RateTracker {
   double motion_share_ = 0;    // 0 at rest, 1 in full motion
   std::array<float, kRateBins> likelihood_{};
 
+  std::vector<double> shares_;
   Track track_;
   double evidence_ = 0;
   double recent_merit_ = 0;

@@ -9,8 +9,9 @@
 namespace ppg {
 
 struct Upstroke {
-  double at_s;      // the middle of the rise in the filtered trace
-  double strength;  // its height
+  double at_s;       // the middle of the rise in the filtered trace
+  double strength;   // its height
+  double level = 0;  // of the trace there
 };
 
 // A filtered trace with systole pointing up.
@@ -23,6 +24,12 @@ class Wave {
   double height(Slot slot) const { return sign_ * trace_.filtered[slot]; }
   double raw(Slot slot) const { return sign_ * trace_.raw[slot]; }
   double rise(Slot slot) const { return height(slot + kHalfRise) - height(slot - kHalfRise); }
+  // The same from the means of `reach` slots on either side, which noise moves less.
+  double swell(Slot slot, Slot reach) const {
+    double sum = 0;
+    for (Slot step = 1; step <= reach; ++step) sum += height(slot + step) - height(slot - step);
+    return sum / static_cast<double>(reach);
+  }
   double slope(Slot slot) const { return height(slot + 1) - height(slot - 1); }
 
  private:
@@ -40,7 +47,7 @@ inline std::optional<Upstroke> upstroke_at(const Wave& wave, Slot slot) {
   for (Slot step = 1; step <= kUpstrokeReach; ++step)
     if (wave.rise(slot + step) > rise || wave.rise(slot - step) >= rise) return std::nullopt;
   const double offset = vertex_offset(wave.rise(slot - 1), rise, wave.rise(slot + 1));
-  return Upstroke{seconds_at(static_cast<double>(slot) + offset), rise};
+  return Upstroke{seconds_at(static_cast<double>(slot) + offset), rise, wave.height(slot)};
 }
 
 }  // namespace ppg

@@ -5,6 +5,7 @@ namespace {
 
 constexpr Slot kGateSlots = 10;
 constexpr double kSwitchMerit = 0.3;
+constexpr double kSpectrumMerit = 3;
 constexpr double kSettlingS = 8;
 constexpr double kShakenS = 5;
 constexpr double kWeakPerfusionPct = 0.1;
@@ -84,9 +85,10 @@ void Vitals::add(const Input& input, std::vector<Beat>& beats) {
   report_beats(input.known_s, beats);
 }
 
-bool Vitals::shaken() const {
-  return !std::isnan(motion_g_) && gate_.moved_since(traces_.now_s() - kShakenS);
-}
+// When an accelerometer last felt motion.
+double Vitals::moved_s() const { return std::isnan(motion_g_) ? kLongAgo : gate_.moved_s(); }
+
+bool Vitals::shaken() const { return moved_s() >= traces_.now_s() - kShakenS; }
 
 void Vitals::watch_contact() {
   const bool was_worn = contacts_[best_].usable();
@@ -105,7 +107,8 @@ void Vitals::watch_contact() {
 void Vitals::choose_channel() {
   const auto worth = [&](std::size_t channel) {
     if (!contacts_[channel].usable()) return -10.0;
-    return channels_[channel].merit() + (channels_[channel].has_pulse() ? 10 : 0);
+    if (channels_[channel].has_pulse()) return 10 + channels_[channel].merit();
+    return channels_[channel].merit() + kSpectrumMerit * rate_.share_in(channel);
   };
   double best_worth = worth(best_) + kSwitchMerit;
   for (std::size_t channel : searched_) {
@@ -176,7 +179,7 @@ void Vitals::report_rate(Reading& reading) {
   for (std::size_t channel : searched_)
     if (contacts_[channel].usable()) usable.push_back(channel);
   const Accelerometer* accelerometer = std::isnan(motion_g_) ? nullptr : &accelerometer_;
-  rate_.report({traces_, best(), usable, accelerometer, shaken()}, reading);
+  rate_.report({traces_, best(), usable, accelerometer, moved_s(), shaken()}, reading);
   for (PulseChannel& channel : channels_) channel.guide(rate_.period_s());
   if (reading.hr_source == RateSource::kNone) reading.hr_reason = reason_for_no_rate(reading);
 }

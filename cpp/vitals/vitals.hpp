@@ -57,6 +57,7 @@ class Vitals {
   };
 
   const PulseChannel& best() const { return channels_[best_]; }
+  double moved_s() const;
   bool shaken() const;
   void watch_contact();
   void choose_channel();
