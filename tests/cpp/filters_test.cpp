@@ -7,6 +7,7 @@
 #include "filters/chain_switch.hpp"
 #include "filters/sorting.hpp"
 #include "harness.hpp"
+#include "noise.hpp"
 #include "sample_chains.hpp"
 #include "simd/dispatch.hpp"
 #include "simd/scalar.hpp"
@@ -17,15 +18,6 @@ namespace {
 using Values = std::vector<double>;
 constexpr std::size_t kFrames = 1500;
 constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
-
-// Without the standard library's distributions and sine, which differ between systems.
-struct Noise {
-  std::uint32_t state = 1;
-  double next() {
-    state = state * 1664525u + 1013904223u;
-    return (state >> 8) / 16777216.0;
-  }
-};
 
 // Raw counts with a pulse, a step, a flat stretch and missing samples.
 struct Run {
