@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
@@ -154,13 +155,20 @@ class MainsNotch(_Biquads):
     lowest_hz: float = setting(6.0, "Lowest alias", unit="Hz", low=0.5, high=50)
 
     def centres_hz(self, rate_hz: float) -> list[float]:
-        hums_hz = (50.0, 60.0) if self.mains == "both" else (float(self.mains),)
-        aliases_hz = {abs(hum_hz - rate_hz * round(hum_hz / rate_hz)) for hum_hz in hums_hz}
-        return sorted(alias_hz for alias_hz in aliases_hz if alias_hz >= self.lowest_hz)
+        return sorted(set(self._notched(rate_hz).values()))
 
     def summary(self, rate_hz: float) -> str:
-        centres = " and ".join(f"{centre_hz:.3g}" for centre_hz in self.centres_hz(rate_hz))
-        return f"{centres} Hz" if centres else f"off: the alias lies below {self.lowest_hz:g} Hz"
+        hums = [
+            f"{hum_hz:g} Hz" + ("" if alias_hz == hum_hz else f" as its alias {alias_hz:.3g} Hz")
+            for hum_hz, alias_hz in self._notched(rate_hz).items()
+        ]
+        return ", ".join(hums) or f"off: the alias lies below {self.lowest_hz:g} Hz"
+
+    def _notched(self, rate_hz: float) -> dict[float, float]:
+        """Map each hum that is removed to the frequency at which it appears."""
+        hums_hz = (50.0, 60.0) if self.mains == "both" else (float(self.mains),)
+        aliases_hz = {hum_hz: abs(math.remainder(hum_hz, rate_hz)) for hum_hz in hums_hz}
+        return {hum: alias for hum, alias in aliases_hz.items() if alias >= self.lowest_hz}
 
     def sections(self, rate_hz: float) -> Array:
         rows = [notch(centre_hz, self.width_hz, rate_hz) for centre_hz in self.centres_hz(rate_hz)]

@@ -118,3 +118,8 @@ def test_an_ema_is_no_mains_filter():
     fast = EmaSmoother(corner_hz=28.4)  # α = 0.3 at 500 Hz
     assert response(fast, 500, 50).gain_db[0] == pytest.approx(-6, abs=0.5)
     assert response(MainsNotch(), 500, 50).gain_db[0] < -100
+
+
+def test_the_notch_says_which_hum_an_alias_stands_for():
+    assert MainsNotch().summary(500) == "50 Hz, 60 Hz"
+    assert MainsNotch().summary(100) == "50 Hz, 60 Hz as its alias 40 Hz"
