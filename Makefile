@@ -2,7 +2,8 @@
 
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-PIP_INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
+# Python compiles the modules that it uses; compiling them all would double the wait.
+PIP_INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check --no-compile
 # More workers than cores, because the tests of emulated hardware mostly wait.
 PYTEST_FLAGS ?= -n 4 --dist loadfile
 DEMO_SECONDS ?= 20
