@@ -1,6 +1,6 @@
 """The store's size for an hour, and the time to open and seek in an 8-hour session.
 
-python benchmarks/storage.py [--hours 8]
+python benchmarks/storage.py [--hours 8] [--only sizes|times]
 """
 
 from __future__ import annotations
@@ -151,12 +151,15 @@ def print_times(hours: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=float, default=8)
-    hours = parser.parse_args().hours
+    parser.add_argument("--only", choices=("sizes", "times"))
+    args = parser.parse_args()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         os.environ.update(PPGMONITOR_DATA_DIR=scratch, PPGMONITOR_SOUND="off")
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-        print_sizes(Path(scratch))
-        print_times(hours)
+        if args.only != "times":
+            print_sizes(Path(scratch))
+        if args.only != "sizes":
+            print_times(args.hours)
 
 
 if __name__ == "__main__":

@@ -112,7 +112,7 @@ class _Taping:
         if text.startswith(LIMITS_PREFIX):
             self.recorder.add_event("alarm", text, 0.0)
         else:
-            self.recorder.add_event("alarm", text)
+            self.recorder.add_event("alarm", text, self._alarms.time_s)
             tell(f"Alarm: {text}")
 
     def _tell_storage(self, status: RecorderStatus) -> None:

@@ -15,6 +15,8 @@ import numpy as np
 from ppgmonitor.model import Channel, Origin, Role, StreamInfo
 from ppgmonitor.store.errors import StoreError
 
+DECODING_ERRORS = (zlib.error, ValueError, LookupError, TypeError)
+
 
 def _plain(value: Any) -> Any:
     if isinstance(value, np.generic | np.ndarray):
@@ -49,5 +51,5 @@ def decoding(what: str, path: Path) -> Iterator[None]:
         yield
     except StoreError:
         raise
-    except (zlib.error, ValueError, LookupError, TypeError) as error:
+    except DECODING_ERRORS as error:
         raise StoreError(f"{what} in the store {path} is damaged", damaged=True) from error

@@ -15,6 +15,7 @@ class SessionState(StrEnum):
     RECORDING = "recording"
     COMPLETE = "complete"
     INTERRUPTED = "interrupted"  # by a kill or a power cut; what was committed is all there
+    DAMAGED = "damaged"  # its facts cannot be read; it can only be deleted
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ import time
 from collections.abc import Iterable
 from typing import Any
 
-from ppgmonitor.model import InputError, StreamInfo
+from ppgmonitor.model import InputError, Origin, StreamInfo
 from ppgmonitor.model.phrases import format_moment
 from ppgmonitor.store.database import Database
-from ppgmonitor.store.documents import decoding, info_from_json, to_json
+from ppgmonitor.store.documents import DECODING_ERRORS, info_from_json, to_json
 from ppgmonitor.store.erasing import erase_session
 from ppgmonitor.store.session import Session, SessionState
 from ppgmonitor.store.session_writer import SessionWriter
@@ -31,6 +31,19 @@ def _state(finished: bool, updated_unix_s: float) -> SessionState:
     return SessionState.RECORDING if is_fresh else SessionState.INTERRUPTED
 
 
+def _session_from(row: Any) -> Session:
+    """One damaged row must not hide the other sessions."""
+    session_id, user_id, user, info, started_unix_s, duration_s, frames, notes, *ending = row
+    owner = session_id, user_id, None if user is None else str(user)
+    try:
+        figures = float(started_unix_s), float(duration_s), int(frames)
+        return Session(*owner, info_from_json(info), *figures, str(notes), _state(*ending))
+    except DECODING_ERRORS:
+        return Session(
+            *owner, StreamInfo((), 0, origin=Origin.LIVE), 0, 0, 0, "", SessionState.DAMAGED
+        )
+
+
 class Sessions:
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -43,7 +56,7 @@ class Sessions:
         rows = self._database.rows(
             f"{_SELECT} WHERE ?1 IS NULL OR user_id = ?1 ORDER BY sessions.id DESC", user_id
         )
-        sessions = [self._session_from(row) for row in rows]
+        sessions = [_session_from(row) for row in rows]
         words = fold(search).split()
         return self._matching(sessions, words) if words else sessions
 
@@ -51,7 +64,7 @@ class Sessions:
         row = self._database.row(f"{_SELECT} WHERE sessions.id = ?", session_id)
         if row is None:
             raise InputError(f"there is no session {session_id}; 'ppgmonitor sessions' lists them")
-        return self._session_from(row)
+        return _session_from(row)
 
     def open(self, session_id: int) -> StoredSession:
         """Return the session as it stands now, also while it is still being recorded."""
@@ -92,22 +105,6 @@ class Sessions:
         for session in [self.get(session_id) for session_id in session_ids]:
             erase_session(self._database, session.id)
         self._database.release_space()
-
-    def _session_from(self, row: Any) -> Session:
-        session_id, user_id, user, info, started_unix_s, duration_s, frames, notes, *ending = row
-        with decoding(f"session {session_id}", self._database.path):
-            info = info_from_json(info)
-        return Session(
-            session_id,
-            user_id,
-            user,
-            info,
-            started_unix_s,
-            duration_s,
-            frames,
-            notes,
-            _state(*ending),
-        )
 
     def _matching(self, sessions: Iterable[Session], words: list[str]) -> list[Session]:
         markers = dict(

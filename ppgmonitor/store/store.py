@@ -10,13 +10,19 @@ from ppgmonitor.store.preferences import Preferences
 from ppgmonitor.store.profiles import FilterStates, Profiles
 from ppgmonitor.store.sensors import Sensors
 from ppgmonitor.store.sessions import Sessions
-from ppgmonitor.store.store_file import FILE_NAME, data_folder
+from ppgmonitor.store.store_file import FILE_NAME, data_folder, read_only_uri
 from ppgmonitor.store.users import Users
 
 
 def scratch_sessions() -> Sessions:
     """Return a private list of sessions that leaves nothing behind, to hold an opened file."""
     return Sessions(Database.scratch())
+
+
+def rescued_sessions() -> Sessions:
+    """Return the sessions of a store that was refused as damaged, to read what can be read."""
+    path = data_folder() / FILE_NAME
+    return Sessions(Database(path, read_only_uri(path)))
 
 
 class Store:

@@ -81,6 +81,11 @@ def vet(path: Path) -> None:
             raise damaged_store(path)
 
 
+def read_only_uri(path: Path) -> str:
+    """For a damaged store, which nobody writes to. Without a log, this leaves no side files."""
+    return f"{path.as_uri()}?mode=ro{'' if _has_log(path) else '&immutable=1'}"
+
+
 def _check_identity(probe: sqlite3.Connection, path: Path) -> None:
     version = schema.version_of(probe)
     if version > schema.newest_version():

@@ -36,7 +36,7 @@ from ppgmonitor.store.documents import decoding
 from ppgmonitor.store.entries import Entry, Event, SettingsChange, shifted
 from ppgmonitor.store.marker_merge import merge_markers
 from ppgmonitor.store.result_tables import table_from
-from ppgmonitor.store.session import Session
+from ppgmonitor.store.session import Session, SessionState
 
 
 class StoredSession:
@@ -57,6 +57,8 @@ class StoredSession:
             " FROM engine_starts JOIN sessions ON id = session_id WHERE id = ?"
         )
         with self._decoding():
+            if session.state is SessionState.DAMAGED:
+                raise ValueError(session.state)
             ((settings_json, restored_state, origin_s),) = self._rows(query)
         self.origin_s: float = origin_s or 0.0  # the stamp of the first frame
         self.settings_json: str = settings_json

@@ -182,6 +182,17 @@ def test_a_damaged_store_stops_a_command_before_it_starts(command, data_dir, arg
     assert (status, "damaged" in err) == (2, True)
 
 
+def test_a_sound_session_can_be_exported_from_a_damaged_store(command, data_dir, tmp_path):
+    with Store() as store:
+        for seconds in (3, 60):
+            record(store, simulated(f"rest,duration_s={seconds}"))
+    store.path.write_bytes(damaged := store.path.read_bytes()[:-16384] + b"\xff" * 16384)
+    assert command("sessions")[0] == command("export", 2, tmp_path / "b.csv")[0] == 2
+    status, _, err = command("export", 1, tmp_path / "a.csv")
+    assert (status, "damaged" in err, len(pd.read_csv(tmp_path / "a.csv"))) == (0, True, 300)
+    assert [file.read_bytes() for file in data_dir.iterdir()] == [damaged]
+
+
 def test_these_commands_never_import_qt():
     script = (
         "import sys, ppgmonitor.cli.record, ppgmonitor.cli.sessions, ppgmonitor.cli.export;"

@@ -164,3 +164,14 @@ with Store() as store:
     with Store() as store:
         assert len(store.users.all()) == 1
         assert execute(store.path, "SELECT count(*) FROM preferences") == [(30,)]
+
+
+@pytest.mark.parametrize("damage", ["info = '{'", "duration_s = 'x'"])
+def test_one_damaged_session_hides_no_other_and_can_be_deleted(store, add_session, damage):
+    broken, sound = add_session(), add_session()
+    execute(store.path, f"UPDATE sessions SET {damage} WHERE id = {broken}")
+    assert [each.state for each in store.sessions.all()] == ["complete", "damaged"]
+    with pytest.raises(StoreError, match="session 1 .* is damaged"):
+        store.sessions.open(broken)
+    store.sessions.delete(broken)
+    assert [each.id for each in store.sessions.all()] == [sound]

@@ -60,7 +60,9 @@ def _value_ticks(trend: Trend) -> Array:
     high = min(high + lacking / 2, max(high, trend.ceiling))
     low = max(0.0, min(low, high - trend.least_range))
     step = next((s for s in _VALUE_STEPS if high - low <= 3 * s), _VALUE_STEPS[-1])
-    return np.arange(math.floor(low / step), math.ceil(high / step) + 1) * float(step)
+    return np.array(
+        [n * step for n in range(math.floor(low / step), math.ceil(high / step) + 1)], float
+    )
 
 
 def _columns(trend: Trend, span: Span) -> tuple[Array, Array, Array, Array]:

@@ -43,6 +43,9 @@ def profile_facts(profile: AlphaProfile, evidence: Evidence | None) -> Iterator[
         yield "Pulse SNR", f"{evidence.snr_db:.1f} dB ({gain_db:+.1f} on the default)"
         yield "Delay", f"{1000 * evidence.delay_s:.0f} ms"
         yield "Shape error", f"{100 * evidence.shape_error:.0f} %"
-    yield "Typical pulse", f"{profile.typical_bpm:.0f} bpm, {profile.typical_amplitude:.4g} high"
+    yield (
+        "Typical pulse",
+        f"{profile.typical_bpm:.0f} bpm, amplitude {profile.typical_amplitude:.4g}",
+    )
     direction = "up" if profile.polarity > 0 else "down"
     yield "Signal", f"{rate_hz:.4g} Hz, channel {profile.channel + 1}, systole {direction}"

@@ -61,11 +61,11 @@ def write_edf(review: Review, path: Path, span: Span, progress: Progress) -> Non
     file = (edfio.Bdf if is_bdf else edfio.Edf)(
         signals,
         recording=edfio.Recording(
-            startdate=began and began.date(),
+            startdate=began.date() if began else None,
             equipment_code="ppgmonitor",
             additional=[review.info.origin] if review.info.origin == "simulated" else [],
         ),
-        starttime=began and began.time(),
+        starttime=began.time() if began else None,
         data_record_duration=1,
         annotations=list(_annotations(review, gaps, Span(start_s, start_s + seconds))),
     )

@@ -33,7 +33,10 @@ def _within(times_s: Array, span: Span) -> NDArray[np.bool_]:
 
 
 def _exact_cells(values: Array) -> list[str]:
-    return [cell.removesuffix(".0") for cell in number_cells(values, "%r")]
+    """Counts repeat, so each level is written out once."""
+    levels, indices = np.unique(np.ascontiguousarray(values).view(np.int64), return_inverse=True)
+    cells = [cell.removesuffix(".0") for cell in number_cells(levels.view(np.float64), "%r")]
+    return [cells[index] for index in indices.tolist()]
 
 
 def _raw_block(review: Review, index: int) -> tuple[Array, Array]:

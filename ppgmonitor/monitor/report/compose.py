@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ppgmonitor.formats.report.content import Fact, Report, Strip
-from ppgmonitor.model import FrameFlag, Origin, Span
+from ppgmonitor.model import FrameFlag, Marker, Origin, Span
 from ppgmonitor.model.phrases import format_duration, format_moment
 from ppgmonitor.model.translation import N_, _
 from ppgmonitor.monitor.report.setup_facts import setup_facts
@@ -17,7 +17,7 @@ from ppgmonitor.monitor.review import Review
 from ppgmonitor.monitor.review.logbook import is_list_of_limits
 from ppgmonitor.monitor.review.statistics import SpanStatistics
 from ppgmonitor.monitor.vitals import Vital
-from ppgmonitor.store import SessionState
+from ppgmonitor.store import Event, SessionState
 
 _STRIP_LENGTHS_S = (10.0, 5.0)
 _BANNERS = {Origin.SIMULATED: N_("Simulated data"), Origin.REPLAYED: N_("Replayed data")}
@@ -26,7 +26,7 @@ _BANNERS = {Origin.SIMULATED: N_("Simulated data"), Origin.REPLAYED: N_("Replaye
 def session_report(review: Review, span: Span | None = None) -> Report:
     """Return the report of a session or an opened file, or of one span of it."""
     statistics = review.statistics(span)
-    medians = {name: summary and summary.median for name, summary in statistics.vitals.items()}
+    medians = {name: each.median if each else None for name, each in statistics.vitals.items()}
     session, covered = review.session, statistics.span
     facts = [(_("Beats"), str(statistics.beats))] if review.info.channels else []
     subject = review.title
@@ -34,9 +34,10 @@ def session_report(review: Review, span: Span | None = None) -> Report:
         subject = session.user or _("Guest")
         unfinished = "" if session.state is SessionState.COMPLETE else f" ({session.state})"
         facts.append((_("Session"), f"{session.id}{unfinished}"))
+    logged: list[Marker | Event] = [*review.markers, *review.events]
     happenings = [
         (each.time_s, each.text)
-        for each in sorted((*review.markers, *review.events), key=lambda each: each.time_s)
+        for each in sorted(logged, key=lambda each: each.time_s)
         if not is_list_of_limits(each)
     ]
     return dataclasses.replace(

@@ -56,7 +56,8 @@ def trend_of(
         for each in device
         if getattr(each, vital, None) is not None or each.in_contact is False
     )
-    theirs = Trend(*np.array(said, float).reshape(-1, 2).T, by_device=True)
+    times_s, values = np.array(said, float).reshape(-1, 2).T
+    theirs = Trend(times_s, values, by_device=True)
     return ours if theirs.is_empty else theirs
 
 

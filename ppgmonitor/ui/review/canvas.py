@@ -24,7 +24,7 @@ _Align = Qt.AlignmentFlag
 SHADES = {
     "Motion": ("gated", 0.18, Qt.BrushStyle.SolidPattern),
     "Gap": ("error", 0.45, Qt.BrushStyle.FDiagPattern),
-    "Excluded": ("muted", 0.5, Qt.BrushStyle.DiagCrossPattern),
+    "Excluded": ("muted", 0.3, Qt.BrushStyle.DiagCrossPattern),
 }
 
 
@@ -50,7 +50,7 @@ class Canvas:
 
     def xs_of(self, times_s: Array) -> Array:
         # A neighbour beyond a long gap may lie further out than Qt can draw.
-        x = (times_s - self.span.start_s) * self.px_per_s
+        x: Array = (times_s - self.span.start_s) * self.px_per_s
         return self.area.left() + x.clip(-self.area.width(), 2 * self.area.width())
 
     def box(self, span: Span) -> QRectF:
@@ -118,7 +118,7 @@ class Canvas:
             self.painter.fillRect(QRectF(left, top, end - left, max(bottom - top, 1)), colour)
 
     def _ys_of(self, values: Array, scale: Range) -> Array:
-        share = (values - scale[0]) / (scale[1] - scale[0])
+        share: Array = (values - scale[0]) / (scale[1] - scale[0])
         return self.area.bottom() - share.clip(-0.02, 1.02) * self.area.height()
 
     def trend(self, trend: Trend, least_height: float, token: str) -> Range | None:

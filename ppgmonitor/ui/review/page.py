@@ -35,7 +35,7 @@ class ReviewPage(Page):
     def enter(
         self, *_: Any, recording: Recording | None = None, session_id: int | None = None, **__: Any
     ) -> None:
-        if (recording is not None or session_id is not None) and self._may_close():
+        if (recording is not None or session_id is not None) and self.may_close():
             self._pause()
             with self.context.reporting():
                 self._load(recording, session_id)
@@ -79,7 +79,7 @@ class ReviewPage(Page):
             with self.desk.state.moving() as playback:
                 playback.playing = False
 
-    def _may_close(self) -> bool:
+    def may_close(self) -> bool:
         if self.desk is None or not self.desk.state.has_unkept_edits:
             return True
         text = (

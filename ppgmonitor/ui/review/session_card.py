@@ -21,6 +21,7 @@ _SAVE_AFTER_MS = 600
 _REMARKS = {
     SessionState.RECORDING: "Still being recorded.",
     SessionState.INTERRUPTED: "The program or the computer stopped; all up to then is here.",
+    SessionState.DAMAGED: "This session cannot be read.",
 }
 
 

@@ -106,13 +106,18 @@ class SessionTable(QTableView):
             reverse=header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder,
         )
         self._model.endResetModel()
+        self._show_notes_if_any()
         row = next((n for n, each in enumerate(self.sessions) if each.id in chosen_ids), 0)
         # Not `selectRow`, whose effect depends on the keys that are held down.
         self.selectionModel().setCurrentIndex(self._model.index(row, 0), _ONLY_THIS_ROW)
 
     def replace(self, session: Session) -> None:
         self._model.sessions = [session if s.id == session.id else s for s in self.sessions]
+        self._show_notes_if_any()
         self.viewport().update()
+
+    def _show_notes_if_any(self) -> None:
+        self.setColumnHidden(len(_COLUMNS) - 1, not any(each.notes for each in self.sessions))
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

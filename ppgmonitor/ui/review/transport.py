@@ -23,6 +23,23 @@ _FRAME_MS = 25
 _LONGEST_FRAME_S = 0.25  # after a stall, go on from here rather than leap
 
 
+class _Remark(Label):
+    """Shows the first of several wordings that there is room for."""
+
+    def __init__(self) -> None:
+        super().__init__(role="muted")
+        self._texts = [""]
+        self.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def offer(self, texts: list[str]) -> None:
+        self._texts, width_of = texts, self.fontMetrics().horizontalAdvance
+        self.setText(next((text for text in texts if width_of(text) < self.width()), ""))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.offer(self._texts)
+
+
 class Transport(QWidget):
     def __init__(self, state: ReviewState) -> None:
         super().__init__()
@@ -30,9 +47,7 @@ class Transport(QWidget):
         self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._ticked_s = 0.0
         self.clock = Label()
-        self.selection = Label(role="muted", elide=True)
-        self.selection.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.selection.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.selection = _Remark()
         self.setLayout(
             row(
                 self._playing_part(),
@@ -143,21 +158,15 @@ class Transport(QWidget):
         self._refresh_selection()
         self._refresh_exclusion()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._refresh_selection()
-
     def _refresh_selection(self) -> None:
-        """Say as much as there is room for."""
-        texts = ["Drag to select a span", "Drag to select", ""]
+        texts = ["Drag to select a span", "Drag to select"]
         if span := self._playback.selection:
             ends = f"{format_time(span.start_s)} to {format_time(span.end_s)}"
             length = (
                 f"{span.length_s:.1f} s" if span.length_s < 60 else format_time(span.length_s, 0)
             )
             texts = [f"{ends} · {length}", ends, f"{length} selected", length]
-        width_of = self.selection.fontMetrics().horizontalAdvance
-        fitting = (text for text in texts if width_of(text) < self.selection.width())
-        self.selection.setText(next(fitting, texts[-1]))
+        self.selection.offer(texts)
 
     def _refresh_exclusion(self) -> None:
         target = exclusion_target(self._state.review, self._playback)
