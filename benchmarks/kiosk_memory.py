@@ -30,7 +30,7 @@ from ppgmonitor.ui.kiosk.window import KioskWindow
 LIMIT_MB = 300
 FLAT_MB_PER_1000_VISITS = 5
 PIN = "2580"
-PAINT_EVERY_S = 4
+STEP_S, PAINT_EVERY_S = 2, 10
 
 
 def settle_events():
@@ -63,16 +63,17 @@ class Day:
         if number % 20 == 0:
             window.gate.ask_code()
             QTest.keyClicks(window.current, self.code + "\r")
-        for second in range(int(VISIT_S)):
-            self.pass_second(paint=second % PAINT_EVERY_S == 0)
+        for second in range(0, int(VISIT_S), STEP_S):
+            self.step(paint=second % PAINT_EVERY_S == 0)
             if outcome == "no outcome" and second > 20:
                 outcome = self.see_outcome() or outcome
         self.outcomes[outcome] += 1
 
-    def pass_second(self, paint):
-        self.clock_s += 1
-        self.measurement.advance(1)
-        time.sleep(0.0005)  # the engine's thread gets its turn, as it would between frames
+    def step(self, paint):
+        self.clock_s += STEP_S
+        self.measurement.source.step(STEP_S)
+        time.sleep(0.001)  # the engine's thread gets its turn, as it would between frames
+        self.measurement.step()
         if paint:
             settle_events()
 

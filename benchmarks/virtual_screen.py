@@ -36,5 +36,6 @@ def run_on_virtual_screen(main: Callable[[], int]) -> None:
             "QT_QPA_PLATFORM": "xcb",
             "PPGMONITOR_DATA_DIR": folder,
             "PPGMONITOR_SOUND": "off",
+            "CUPS_SERVER": f"{folder}/no-printers",
         }
         sys.exit(subprocess.call([sys.executable, *sys.argv], env=environment))

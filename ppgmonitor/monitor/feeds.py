@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.model import Array, FrameFlag, SignalState
+from ppgmonitor.model import Array, FrameFlag, Signals, SignalState
 from ppgmonitor.monitor.history import SIGNAL_SPAN_S, History
 
 _NOT_MEASURED = np.uint8(FrameFlag.HELD | FrameFlag.RESUMED)
@@ -38,6 +38,11 @@ def _upright(history: History) -> int:
     return history.polarity or 1
 
 
+def with_gaps(signals: Signals, values: Array) -> Array:
+    """Return one channel's values with NaN where the engine only held the last one."""
+    return np.where(signals.flags & _NOT_MEASURED, np.nan, values)
+
+
 def channel_feed(history: History, channel: int, kind: str = "filtered") -> Feed:
     """One channel's `raw`, `filtered` or `baseline`, turned so that systole points up."""
 
@@ -45,8 +50,7 @@ def channel_feed(history: History, channel: int, kind: str = "filtered") -> Feed
         signals, sign = history.signals(start_s, end_s), _upright(history)
         values, gated = getattr(signals, kind)[:, channel] * sign, None
         if np.count_nonzero(signals.flags):
-            values = np.where(signals.flags & _NOT_MEASURED, np.nan, values)
-            gated = signals.flags & _GATED != 0
+            values, gated = with_gaps(signals, values), signals.flags & _GATED != 0
         return Strip(signals.times_s, values, gated, identity=sign)
 
     return read

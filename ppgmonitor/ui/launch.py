@@ -46,9 +46,8 @@ def _run_shell(
     station, kiosks = shell.context.station, []
 
     def hand_over() -> None:
-        if source := station.source_again():
+        if (source := station.source_again()) and shell.quit():
             kiosks.append(Request(source, station.base_settings))
-            shell.close()
 
     shell.context.kiosk_requested.connect(hand_over)
     run_window(shell, shell.close, seconds, screenshot)

@@ -23,5 +23,9 @@ class Page(QWidget):
     def leave(self) -> None:
         """Another page is about to take its place."""
 
+    def may_close(self) -> bool:
+        """The user wants to quit. A page that would lose their work asks them first."""
+        return True
+
     def shut_down(self) -> None:
         """The window is closing."""

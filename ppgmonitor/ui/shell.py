@@ -61,7 +61,7 @@ class Shell(QWidget):
         keys = {
             "Ctrl+O": self.open_file,
             "Ctrl+T": self.switch_theme,
-            "Ctrl+Q": self.close,
+            "Ctrl+Q": self.quit,
             "F1": self.show_about,
             "F11": self._switch_full_screen,
         }
@@ -96,6 +96,7 @@ class Shell(QWidget):
         page.show()
         page.setFocus()
         self.rail.light(key)
+        self.alarm_bar.note_page(shows_vitals=key == "monitor")
         self.setWindowTitle("ppgmonitor" if key == "start" else f"{PAGES[key].title} – ppgmonitor")
 
     def open_file(self, path: Path | None = None) -> None:
@@ -107,6 +108,13 @@ class Shell(QWidget):
 
     def show_about(self) -> None:
         about_box(self).ask()
+
+    def quit(self) -> bool:
+        """Close for the user, unless a page objects. `close` is for the program, and never asks."""
+        return self._may_close() and self.close()
+
+    def _may_close(self) -> bool:
+        return all(page.may_close() for page in self._pages.values())
 
     def switch_theme(self) -> None:
         set_theme("light" if theme().name == "dark" else "dark")
@@ -143,6 +151,9 @@ class Shell(QWidget):
         QTimer.singleShot(0, self, lambda: self.open_file(Path(path)))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if event.spontaneous() and not self._may_close():
+            event.ignore()
+            return
         self.closing.emit()
         self._rescale_timer.stop()
         geometry = bytes(self.saveGeometry().toBase64().data()).decode()

@@ -1,9 +1,12 @@
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractButton, QLabel
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel
 
+from ppgmonitor.engine import Settings
 from ppgmonitor.model.phrases import NOT_A_MEDICAL_DEVICE
+from ppgmonitor.monitor.sources import open_source
 from ppgmonitor.store.store_file import FILE_NAME
+from ppgmonitor.ui import launch
 from ppgmonitor.ui.about import about_box
 from ppgmonitor.ui.pages import PAGES
 from ppgmonitor.ui.theme import THEME_NAMES, load_theme, scale_for, theme
@@ -123,3 +126,24 @@ def test_a_task_reports_on_the_windows_thread(context, qtbot):
     qtbot.waitUntil(lambda: heard == [42])
     run_task(context, lambda: 1 / 0, heard.append, lambda error: heard.append(type(error)))
     qtbot.waitUntil(lambda: heard == [42, ZeroDivisionError])
+
+
+def test_a_page_can_keep_the_user_from_quitting_but_not_the_program(shell, qtbot, monkeypatch):
+    monkeypatch.setattr(shell.page, "may_close", lambda: False)
+    qtbot.keyClick(shell, Qt.Key.Key_Q, Qt.KeyboardModifier.ControlModifier)
+    assert shell.isVisible()
+    assert shell.close()
+
+
+def test_the_monitor_hands_its_source_over_to_the_kiosk(qapp, monkeypatch):
+    def choose_the_kiosk(shell, *_):
+        (action,) = (a for a in shell.page.more_button.menu().actions() if "kiosk" in a.text())
+        QTimer.singleShot(0, lambda: QApplication.activeModalWidget().accept())
+        action.trigger()
+        assert not shell.isVisible()
+
+    kiosks, source = [], open_source("demo")
+    monkeypatch.setattr(launch, "run_window", choose_the_kiosk)
+    monkeypatch.setattr(launch, "show_kiosk", kiosks.append)
+    launch.show_monitor(launch.Request(source, Settings()), None, None)
+    assert [request.source.recording for request in kiosks] == [source.recording]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QWidget
 
@@ -15,6 +16,7 @@ from ppgmonitor.monitor.measurement import Update
 from ppgmonitor.monitor.player import Player
 from ppgmonitor.ui.alarms.banner import AlarmBanner
 from ppgmonitor.ui.alarms.limits import LimitsDialog
+from ppgmonitor.ui.alarms.ticker import Ticker
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.widgets import Button, Label, format_duration, row
 
@@ -35,6 +37,8 @@ class AlarmBar(QWidget):
         self._user_id = context.user.id if context.user else None
         self._shown_controls: object = None
         self.summary = Label(settings.summary(), "muted", elide=True)
+        self.ticker = Ticker()
+        self._vitals_in_view = True
         self.vital_alarms = AlarmBanner("Alarms on the vitals", 18)
         self.technical_alarms = AlarmBanner("Technical alarms", 14)
         self.silence_button = Button(
@@ -42,7 +46,8 @@ class AlarmBar(QWidget):
         )
         self.tone_button = Button("", self._switch_tone, kind="flat")
         self.limits_button = Button("Limits", self.edit_limits, icon="settings", kind="flat")
-        news = row(self.summary, self.vital_alarms, self.technical_alarms)
+        news = row(self.summary, self.ticker, self.vital_alarms, self.technical_alarms)
+        news.setAlignment(self.ticker, Qt.AlignmentFlag.AlignLeft)
         buttons = row(self.silence_button, self.tone_button, self.limits_button, spacing=2)
         self.setLayout(row((news, 1), buttons, margin=(12, 4)))
         QShortcut(SILENCE_KEY, self).activated.connect(self._switch_silence)
@@ -54,6 +59,11 @@ class AlarmBar(QWidget):
         dialog = LimitsDialog(self, self.watch.settings, self._demonstrate)
         if dialog.ask():
             self._adopt(dialog.settings())
+
+    def note_page(self, shows_vitals: bool) -> None:
+        """With no alarm, the bar gives the vitals, or their limits if the page has the vitals."""
+        self._vitals_in_view = shows_vitals
+        self._show()
 
     def shut_down(self) -> None:
         self._speaker.close()
@@ -93,7 +103,10 @@ class AlarmBar(QWidget):
 
     def _show(self) -> None:
         alarms = self.watch.active
-        self.summary.setVisible(not alarms)
+        self.summary.setVisible(not alarms and self._vitals_in_view)
+        self.ticker.setVisible(not alarms and not self._vitals_in_view)
+        if self._context.measurement and not self._vitals_in_view:
+            self.ticker.show_vitals(self._context.measurement.vitals)
         self.vital_alarms.show_alarms([a for a in alarms if not a.kind.technical], self._clock_s)
         self.technical_alarms.show_alarms([a for a in alarms if a.kind.technical], self._clock_s)
         left_s = math.ceil(self.watch.silence_left_s)

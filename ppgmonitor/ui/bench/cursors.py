@@ -12,6 +12,7 @@ from ppgmonitor.ui.widgets import Label
 from ppgmonitor.ui.widgets.plot import Plot
 
 NUDGE_SHARE = 0.004  # of the visible width
+LONGEST_PERIOD_S = 15.0  # of the slowest breathing
 
 
 class Cursors(QObject):
@@ -60,7 +61,8 @@ class Cursors(QObject):
             return f"{10**first:.3g} → {10**second:.3g} Hz"
         apart_s = second - first
         apart = f"{apart_s * 1000:.0f} ms" if apart_s < 10 else f"{apart_s:.1f} s"
-        return f"Δt {apart} = {60 / apart_s:.1f} /min" if apart_s else f"Δt {apart}"
+        rate = f" = {60 / apart_s:.1f} /min" if 0 < apart_s <= LONGEST_PERIOD_S else ""
+        return f"Δt {apart}{rate}"
 
     def _along(self, first: float, second: float) -> str:
         if not len(self._series[0]):

@@ -6,6 +6,7 @@ import numpy as np
 
 from ppgmonitor.monitor.bench.specimen import Specimen
 from ppgmonitor.monitor.bench.trials import try_kalman
+from ppgmonitor.monitor.feeds import with_gaps
 from ppgmonitor.monitor.history import SIGNAL_SPAN_S
 from ppgmonitor.monitor.pulse_score import average_pulse
 from ppgmonitor.ui.bench.panel import PlotPanel
@@ -28,7 +29,10 @@ class BaselinePanel(PlotPanel):
     def draw(self, specimen: Specimen) -> None:
         signals = specimen.last(SIGNAL_SPAN_S if specimen.frozen else BASELINE_S)
         times_s = signals.times_s - specimen.end_s
-        raw, baseline = signals.raw[:, specimen.channel], signals.baseline[:, specimen.channel]
+        raw, baseline = (
+            with_gaps(signals, values[:, specimen.channel])
+            for values in (signals.raw, signals.baseline)
+        )
         self.span_x(-BASELINE_S, 0)
         self.raw.setData(*self.thin(times_s, raw))
         self.baseline.setData(*self.thin(times_s, baseline))

@@ -61,4 +61,4 @@ class TimingPanel(PlotPanel):
                 self.curve.setData(times_s, values)
                 self.fit_y(values, least=least)
                 self.cursors.measure(name, times_s, values)
-        self.figures.setText(" · ".join(figures))
+        self.figures.setText("\N{EM SPACE}".join(figures))

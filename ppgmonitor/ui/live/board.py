@@ -42,7 +42,7 @@ class VitalsBoard(QWidget):
     def __init__(self, alarms: AlarmWatch) -> None:
         super().__init__()
         self._alarms = alarms
-        self.pulse_trace = SweepTrace("pulse", "Pulse", width=2.2)
+        self.pulse_trace = SweepTrace("pulse", width=2.2)
         self.lanes = ChannelLanes()
         self.breathing_trace = SweepTrace(
             "breathing", f"Baseline of the pulse · {BREATHING_SPAN_S} s", BREATHING_SPAN_S
@@ -99,6 +99,7 @@ class VitalsBoard(QWidget):
     def _follow(self, history: History) -> None:
         self._history, self._second = history, -1
         channels = len(history.info.channels) if history.info else 1
+        self.pulse_trace.set_title("")
         self.pulse_trace.follow(pulse_feed(history))
         self.breathing_trace.follow(breathing_feed(history))
         self.lanes.follow(history)

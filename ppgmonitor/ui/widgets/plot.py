@@ -61,8 +61,8 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         return self._add(item, paint, ignoreBounds=True)
 
     def flag(self, token: str) -> Any:
-        """An upright line with a text at its top. `place_flag` sets both."""
-        item = pg.InfiniteLine(label="", labelOpts={"position": 0.95})
+        """An upright line with a text at its foot. `place_flag` sets both."""
+        item = pg.InfiniteLine(label="", labelOpts={"position": 0.04})
 
         def paint() -> None:
             item.setPen(pg.mkPen(theme().colour(token, 0.6)))

@@ -35,9 +35,12 @@ def type_into(qtbot, box, text):
     box.interpretText()
 
 
-def test_the_bar_shows_the_limits_only_while_something_is_measured(bar, context, measure):
+def test_the_bar_shows_the_vitals_or_their_limits_while_measuring(shell, bar, context, measure):
     assert not bar.isVisible()
-    measure("rest", 30)
+    measure("rest,bpm=60,variability=0,channels=1", 30)
+    assert bar.ticker.isVisible()
+    assert [figure.text() for figure in bar.ticker.figures.values()][:2] == ["60", "– –"]
+    shell.show_page("monitor")
     assert bar.summary.isVisible()
     assert bar.summary.text() == "Pulse alarm below 50 or above 120 bpm  ·  SpO₂ alarm below 90 %"
     context.stop_measurement()

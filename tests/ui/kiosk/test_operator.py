@@ -152,7 +152,7 @@ class Unplugged:
 
 
 @pytest.fixture
-def live_kiosk(context):
+def live_kiosk(context, printed):
     windows = []
 
     def open_kiosk(source):
