@@ -67,7 +67,8 @@ def _measured(steps_s: Array) -> Pace | None:
     )
     if is_bursty:
         period_s = _burst_period_s(steps_s, together, usual_s) or period_s
-    else:
+    # Longer steps are lost rows, except that whole milliseconds at 750 Hz step by 1, 1 and 2.
+    elif abs(usual_s - 1e-3) > 1e-6 or period_s < 1.05e-3:
         period_s = float(forward_s[forward_s < 1.5 * usual_s].mean())
     return Pace(
         _steadied(1 / period_s, 0.01 if is_bursty else 0.001),

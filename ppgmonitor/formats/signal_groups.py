@@ -16,7 +16,6 @@ from ppgmonitor.formats.safe_output import number_cells
 from ppgmonitor.formats.tracks import Track, evenly, head_of, scaled, side_by_side
 from ppgmonitor.formats.wave_names import (
     narrowed,
-    no_wave,
     only_wave,
     recognised_waves,
     unexplained,
@@ -26,6 +25,7 @@ from ppgmonitor.model.channel_choice import ChannelChoice, choose_channels
 
 _SAME_RATE = 0.02
 _PREVIEW_SIGNALS = 64
+_NUMBER_UNITS = ("bpm", "/min", "1/min")
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,9 +91,8 @@ def _choose(
     if choice := recognised_waves(names):
         usable = narrowed(choice, fast)
         return usable if usable.columns else choice, []
-    if not fast:
-        raise no_wave(names)
-    return only_wave(names, unexplained(names, fast))
+    units = [signal.group.units[signal.index].strip().lower() for signal in signals]
+    return only_wave(names, [i for i in unexplained(names, fast) if units[i] not in _NUMBER_UNITS])
 
 
 def _check_rate(rate_hz: float, choice: ChannelChoice) -> None:

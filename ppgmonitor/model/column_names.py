@@ -44,7 +44,8 @@ _OTHER_QUANTITIES = _vocabulary(
     "status quality sqi confidence valid flag flags error peak peaks beat beats onset onsets "
     "marker event events trigger label annotation annotations gain current rssi contact "
     "gyro gyr gyroscope mag magnetometer pressure lead avr avl avf ii iii mlii "
-    "comment comments remark remarks note notes threshold snr ecgbit edabit emgbit eegbit"
+    "comment comments remark remarks note notes threshold snr ecgbit edabit emgbit eegbit "
+    "respiratory airflow thorax abdomen snore"
 )
 _ACCELEROMETER = re.compile(r"(acc|acl|accel|acceleration|accelerometer)([xyz]?)")
 _BRACKETS = re.compile(r"[\[(][^\])]*[\])]")
@@ -94,6 +95,7 @@ def is_other_quantity(name: str) -> bool:
     return (
         bool(_core(name) & _OTHER_QUANTITIES)
         or _core(name) in ({"hz"}, {"fs"})
+        or bool({"dps", "deg", "rad", "gauss"} & set(words_of(name)))
         or is_heart_rate(name)
         or is_interval(name)
         or is_counter(name)

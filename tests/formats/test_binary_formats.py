@@ -65,6 +65,23 @@ def test_a_discontinuous_edf_keeps_its_gap(tmp_path):
     assert found.times_s == pytest.approx(TIMES + 30 * (TIMES >= 10))
 
 
+@pytest.mark.parametrize(
+    ("start", "field"),
+    [
+        (184, b"256     "),
+        (236, b"-1      "),
+        (244, b"1,0     "),
+        (252, b"1\0\0\0"),
+        (168, b"00.00"),
+    ],
+)
+def test_an_edf_header_may_bend_the_standard(tmp_path, start, field):
+    data = edf_bytes([("PPG", "", WAVE)])
+    found = read(saved(tmp_path, data[:start] + field + data[start + len(field) :], "bent.edf"))
+    assert found.wave == pytest.approx(WAVE, abs=0.02)
+    assert found.times_s == pytest.approx(TIMES)
+
+
 def test_a_cut_edf_gives_its_whole_records(tmp_path):
     found = read(saved(tmp_path, edf_bytes([("PPG", "", WAVE)])[:-500], "cut.edf"))
     assert len(found.wave) == 1700
@@ -78,6 +95,7 @@ def test_a_cut_edf_gives_its_whole_records(tmp_path):
         (edf_bytes([("PPG", "", WAVE)])[:100], "breaks the EDF standard"),
         (edf_bytes([("EEG Fpz", "", WAVE), ("ECG", "", WAVE)]), "no pulse waveform"),
         (edf_bytes([("HR", "", range(20))]), "heart rates"),
+        (edf_bytes([("Pulse", "bpm", WAVE)]), "no pulse waveform (columns: Pulse)"),
         (edf_bytes([("Pleth", "", range(200))]), "'Pleth' is sampled at 10 Hz"),
         (edf_bytes([("AUX1", "", WAVE), ("AUX2", "", WAVE)]), "which of AUX1, AUX2"),
     ],
@@ -115,6 +133,15 @@ def test_wfdb_segments_without_the_pulse_are_missing_samples(tmp_path):
     known = ~np.isnan(found.values[:, 0])
     assert found.values[known, 0] == pytest.approx(np.tile(WAVE / 10, 2))
     assert found.times_s[known] == pytest.approx(np.append(TIMES, TIMES + 60))
+
+
+def test_a_wfdb_signal_may_have_several_samples_a_frame(tmp_path):
+    frames = np.column_stack([-WAVE[::8], WAVE.reshape(-1, 8)])
+    saved(tmp_path, frames.astype("<i2").tobytes(), "f.dat")
+    signals = "f.dat 16 1/mV 16 0 0 0 0 II\nf.dat 16x8 1/NU 16 0 0 0 0 Pleth\n"
+    found = read(saved(tmp_path, f"f 2 12.5 {len(frames)}\n{signals}", "f.hea"))
+    assert (found.info.rate_hz, found.info.duration_s, found.wave) == (100, 20, WAVE.tolist())
+    assert found.times_s == pytest.approx(TIMES)
 
 
 def test_says_what_a_wfdb_record_lacks(tmp_path):

@@ -107,6 +107,8 @@ def test_sensors_with_rows_of_their_own_keep_their_own_rates(tmp_path):
         (lines_of("{:.3f}", INTERVALS_MS / 1000), "beat intervals"),
         (lines_of("{:.3f},{:.3f}", INTERVALS_MS.cumsum() / 1000, INTERVALS_MS / 1000), "intervals"),
         (" ".join(map(str, INTERVALS_MS)), "beat intervals"),
+        (lines_of("{:.3f}", INTERVALS_MS.cumsum() / 1000), "rising times"),
+        ("t,X [dps],Y [dps]\n" + lines_of("{0},{1},{1}", TIMES, WAVE), "no pulse waveform"),
         ("time,ECG\n" + lines_of("{},{}", TIMES, WAVE), "no pulse waveform"),
         ("time,ax,ay,az\n" + lines_of("{},0,0,{}", TIMES, WAVE), "an accelerometer"),
     ],

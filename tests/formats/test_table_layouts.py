@@ -26,6 +26,7 @@ ROWS = lines_of("{:.2f},{:.0f}", TIMES, WAVE)
         "Clock,Sensor\ntime,ppg\ns,a.u.\n",
         "time,ppg\n----,---\n",
         "time,ppg,remark\n",
+        "time,ppg,,Mean,3.2\n",
         "Zeit,Wert\n",
         "x,y\n",
         "Initializing...\nPlace your index finger on the sensor with steady pressure.\n",
@@ -124,6 +125,15 @@ def test_a_cell_without_a_number_is_a_missing_sample(tmp_path, cell, row):
     found = read(saved(tmp_path, "time,ppg\n" + lines_of("{:.2f},{}", TIMES, cells)))
     assert np.flatnonzero(np.isnan(found.values)).tolist() == [row]
     assert f"cells: 1 (first on line {row + 2})" in found.notes
+
+
+def test_without_times_empty_rows_are_counted_and_empty_cells_keep_their_place(tmp_path):
+    rows = lines_of("{:.0f}", WAVE).splitlines()
+    rows[300:303] = ['""'] * 3
+    rows[400:400] = ["", ""]
+    found = read(saved(tmp_path, "\n".join(rows) + "\n\n\n"), rate_hz=100)
+    assert (len(found.wave), np.isnan(found.wave).sum()) == (COUNT, 3)
+    assert "empty rows skipped: 2 (first on line 401)" in found.notes
 
 
 def test_without_times_a_garbled_row_keeps_its_place_and_a_remark_has_none(tmp_path):

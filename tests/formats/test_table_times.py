@@ -83,6 +83,18 @@ def test_reads_on_after_a_restart_and_says_so(tmp_path):
     assert "read on after a 2 s gap: 1" in found.notes
 
 
+@pytest.mark.parametrize("rate_hz", [256, 750, 1000])
+def test_whole_milliseconds_give_the_true_rate(tmp_path, rate_hz):
+    stamps = np.round(np.arange(COUNT) * 1000 / rate_hz)
+    assert read(stamped(tmp_path, stamps, "ms")).info.rate_hz == rate_hz
+
+
+def test_long_pauses_do_not_change_the_unit_of_a_date(tmp_path):
+    times_s = TIMES + 600 * (np.arange(COUNT) // 200)
+    found = read(stamped(tmp_path, (UNIX_S + times_s).round(2)))
+    assert found.times_s == pytest.approx(times_s, abs=1e-5)
+
+
 def test_keeps_a_gap(tmp_path):
     times_s = np.round(TIMES + 3 * (TIMES > 1) + 600 * (TIMES > 9), 2)
     found = read(stamped(tmp_path, times_s))

@@ -24,14 +24,16 @@ from ppgmonitor.model import Array, InputError, Marker
 _FIELD_BYTES = 256  # of the header, and of each signal's part of it
 _SLICE_BYTES = 1 << 20
 _MAX_RECORD_BYTES = 1 << 28
+_HEADER_LENGTH = slice(184, 192)
 _RECORD_COUNT = slice(236, 244)
+_RECORD_DURATION = slice(244, 252)
 _ONSET = re.compile(rb"[-+]\d{1,12}(?:\.\d+)?(?=\x14\x14)")
 
 
 def recognises(path: Path, head: bytes) -> bool:
     has_date = re.fullmatch(rb"\d\d\D\d\d\D\d\d", head[168:176])
     is_called_so = bool({".edf", ".bdf"} & {suffix.lower() for suffix in path.suffixes[-2:]})
-    is_marked = head.startswith(b"0       ") and (is_called_so or bool(has_date))
+    is_marked = head[:8].rstrip(b" \0") == b"0" and (is_called_so or bool(has_date))
     return is_marked or head.startswith(b"\xffBIOSEMI")
 
 
@@ -81,12 +83,12 @@ class _File:
     def __init__(self, path: Path) -> None:
         self._path = path
         with open_bytes(path, Tally()) as stream:
-            header = stream.read(_FIELD_BYTES)
+            header = stream.read(_FIELD_BYTES).replace(b"\0", b" ")
             self.kind = "BDF" if header.startswith(b"\xff") else "EDF"
             count = int(self._number(header[252:256], "number of signals", 1, MAX_COLUMNS))
-            self._header = header = header + stream.read(_FIELD_BYTES * count)
+            self._header = header = _mended(header + stream.read(_FIELD_BYTES * count), count)
         self.record_count = int(self._number(header[_RECORD_COUNT], "number of records", -1))
-        self.record_s = self._number(header[244:252], "duration of a record", 0)
+        self.record_s = self._number(header[_RECORD_DURATION], "duration of a record", 1e-6)
         self.has_gaps = header[192:197].endswith(b"+D")
         starts = range(_FIELD_BYTES + 216 * count, _FIELD_BYTES + 224 * count, 8)
         sizes = [self._number(header[i : i + 8], "samples per record", 0) for i in starts]
@@ -112,7 +114,8 @@ class _File:
         parse = edfio.read_bdf if self.kind == "BDF" else edfio.read_edf
         record_bytes, done = int(self._offsets[-1]), 0
         with open_bytes(self._path, tally) as stream:
-            header = bytearray(stream.read(len(self._header)))
+            header = bytearray(self._header)
+            stream.read(len(header))
             wanted = max(_SLICE_BYTES // record_bytes, 1) * record_bytes
             while count := len(data := stream.read(wanted)) // record_bytes:
                 header[_RECORD_COUNT] = b"%-8d" % count
@@ -146,6 +149,17 @@ class _File:
                 yield Block(times_s, values.astype(np.float64), _markers(part, tally))
 
         return blocks
+
+
+def _mended(header: bytes, signals: int) -> bytes:
+    """Some writers pad with zeros, write decimal commas, or miscount the header's length."""
+    mended = bytearray(header.replace(b"\0", b" "))
+    if len(header) == _FIELD_BYTES * (signals + 1):
+        mended[_HEADER_LENGTH] = b"%-8d" % len(header)
+    ranges = slice(_FIELD_BYTES + 104 * signals, _FIELD_BYTES + 136 * signals)
+    for numbers in (_RECORD_DURATION, ranges):
+        mended[numbers] = mended[numbers].replace(b",", b".")
+    return bytes(mended)
 
 
 def _markers(part: _Slice, tally: Tally) -> tuple[Marker, ...]:

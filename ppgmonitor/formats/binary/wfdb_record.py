@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -37,32 +38,45 @@ def read(path: Path, options: OpenOptions) -> Contents:
 
         header = wfdb.rdheader(name, rd_segments=True)
         names = [text or f"signal {i + 1}" for i, text in enumerate(header.sig_name or ())]
-        units = getattr(header, "units", None) or [""] * len(names)
-    if len(names) > MAX_COLUMNS:
-        raise InputError(f"it has {len(names):,} signals; the limit is {MAX_COLUMNS:,}")
+        described = next(filter(None, getattr(header, "segments", [header])))
+        units = described.units or [""] * len(names)
+        counts = described.samps_per_frame or [1] * len(names)
+    if header.n_sig > MAX_COLUMNS:
+        raise InputError(f"it has {header.n_sig:,} signals; the limit is {MAX_COLUMNS:,}")
     check_size(header.sig_len or 0, MAX_FILE_BYTES)
     for signal_file in getattr(header, "file_name", None) or ():
         if signal_file != "~" and not path.with_name(signal_file).is_file():
             raise InputError(f"its signal file {signal_file} is missing; put it beside the header")
 
-    group = Group(names, units, float(header.fs), lambda chosen: _track(name, header, chosen))
-    contents = open_groups("WFDB", [group], options)
-    duration_s = header.sig_len / contents.rate_hz if header.sig_len else None
+    def group(count: int, signals: list[int]) -> Group:
+        return Group(
+            [names[i] for i in signals],
+            [units[i] or "" for i in signals],
+            float(header.fs) * count,
+            lambda chosen: _track(name, header, [signals[i] for i in chosen], count),
+        )
+
+    # A signal may have several samples in each frame.
+    runs = itertools.groupby(range(min(len(names), len(counts))), key=lambda i: counts[i] or 1)
+    contents = open_groups("WFDB", [group(count, list(run)) for count, run in runs], options)
+    is_whole = header.sig_len and options.rate_hz is None
+    duration_s = header.sig_len / header.fs if is_whole else None
     return dataclasses.replace(contents, duration_s=duration_s)
 
 
-def _track(name: str, header: Any, signals: Sequence[int]) -> Track:
+def _track(name: str, header: Any, signals: list[int], per_frame: int) -> Track:
     import wfdb
 
     def blocks(tally: Tally) -> Iterator[Block]:
         # A header need not give the length, and then wfdb reads the record in one piece.
-        length, step = header.sig_len or None, _BLOCK_SAMPLES // header.n_sig
+        length, step = header.sig_len or None, _BLOCK_SAMPLES // (header.n_sig * per_frame) + 1
         for start in range(0, length or 1, step):
             end = length and min(start + step, length)
             with reading_as(f"{_KIND}, perhaps because its signal file is cut short"):
-                values = wfdb.rdrecord(name, start, end, list(signals)).p_signal
+                columns = wfdb.rdrecord(name, start, end, signals, smooth_frames=False).e_p_signal
             tally.progress = end / length if end and length else 1.0
-            if values is not None:
-                yield Block((start + np.arange(len(values))) / header.fs, values)
+            if columns:
+                rows = start * per_frame + np.arange(len(columns[0]))
+                yield Block(rows / (header.fs * per_frame), np.column_stack(columns))
 
     return blocks

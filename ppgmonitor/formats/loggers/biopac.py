@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ppgmonitor.formats.options import OpenOptions
 from ppgmonitor.formats.recording import Contents
-from ppgmonitor.formats.tables.lines import Lines, first_lines, replaced
+from ppgmonitor.formats.tables.lines import HIDDEN, Lines, first_lines, replaced
 from ppgmonitor.formats.tables.reader import open_table
 from ppgmonitor.formats.tables.table import TextTable
 
@@ -29,9 +29,9 @@ def read(_path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
     if header + 1 >= len(head) or len(_CHANNEL.findall(head[header])) != count:
         return None
     names = iter(" ".join(re.split(r'[\s,;"]+', line)).strip() for line in head[first:header:2])
-    changes = dict.fromkeys(range(header), "#")
+    changes = dict.fromkeys(range(header), HIDDEN)
     changes |= {i: f"# {line}" for i, line in enumerate(head[: first - 1])}
     changes[header] = _CHANNEL.sub(lambda found: next(names) or found[0], head[header])
     if _LENGTHS.fullmatch(head[header + 1]):
-        changes[header + 1] = ""
+        changes[header + 1] = HIDDEN
     return open_table(TextTable(replaced(lines, changes)), options, "BIOPAC")

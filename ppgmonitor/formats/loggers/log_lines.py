@@ -12,7 +12,7 @@ from collections.abc import Generator, Sequence
 
 from ppgmonitor.formats.loggers.serial_capture import STAMP, column_name
 from ppgmonitor.formats.tables.layout import Kind
-from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines
+from ppgmonitor.formats.tables.lines import HIDDEN, Chunk, Lines, first_lines
 from ppgmonitor.formats.tables.separators import SPACES, has_decimal_commas, is_comment
 from ppgmonitor.formats.tables.table import SKIPPED_ROWS, TextTable
 from ppgmonitor.formats.tracks import Tally
@@ -62,8 +62,10 @@ def as_table(lines: Lines) -> TextTable | None:
             rows = []
             for number, line in enumerate(chunk.lines, chunk.first_number):
                 each, values = _parts(line)
-                rows.append("\t".join(values) if each == wording else "")
-                tally.count(SKIPPED_ROWS, bool(line.strip()) and not rows[-1], f"on line {number}")
+                rows.append("\t".join(values) if each == wording else HIDDEN)
+                tally.count(
+                    SKIPPED_ROWS, bool(line.strip()) and each != wording, f"on line {number}"
+                )
             yield dataclasses.replace(
                 chunk, lines=rows, first_number=chunk.first_number + any(names)
             )
@@ -83,7 +85,7 @@ def _has_decimal_commas(wording: Sequence[str], sample: list[list[str]]) -> bool
 
 
 def _name(before: str, after: str) -> str:
-    label = _LABEL.search(before)
+    label = _LABEL.search(before[-80:])
     if label and (label[2] or (len(label[1]) > 1 and role_of(label[1]))):
         return column_name(label[1])
     return unit[1] if (unit := _TIME_UNIT.match(after)) else ""

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ppgmonitor.formats.options import OpenOptions
 from ppgmonitor.formats.recording import Contents
-from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines, rewritten
+from ppgmonitor.formats.tables.lines import HIDDEN, Chunk, Lines, first_lines, rewritten
 from ppgmonitor.formats.tables.reader import open_table
 from ppgmonitor.formats.tables.separators import is_comment
 from ppgmonitor.formats.tables.table import SKIPPED_ROWS, TextTable
@@ -97,13 +97,13 @@ class _LabelledRows:
         parsed = _parsed(text)
         if parsed is None or not parsed.labels:
             tally.count(SKIPPED_ROWS, bool(text.strip()), f"on line {number}")
-            return ""
+            return HIDDEN
         if row.keys() & set(parsed.labels):
             tally.count(SKIPPED_ROWS, 1, f"before line {number}")
             row.clear()
         row.update((label, value) for label, value in _fields(parsed) if label in self._labels)
         if len(row) < len(self._labels):
-            return ""
+            return HIDDEN
         cells = [stamp] * self._is_stamped + [repr(row[label]) for label in self._labels]
         row.clear()
         return "\t".join(cells)

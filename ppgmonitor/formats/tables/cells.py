@@ -12,6 +12,7 @@ import numpy as np
 
 from ppgmonitor.model import Array
 
+LARGEST = 1e100  # beyond any measurement, and safe to square
 SHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z]+(/0)?[!?])")
 
 _MISSING = re.compile(r"[-–—.?]*|[-+]?(nan|inf(inity)?|ovf)|<?n/?a>?|null|none", re.IGNORECASE)
@@ -76,7 +77,7 @@ def numbers_of(cells: Sequence[str], decimal_mark: str) -> Array:
         values = np.array(plain, dtype=np.float64)
     except ValueError:
         values = np.array([_either(*pair, decimal_mark) for pair in zip(plain, cells, strict=True)])
-    values[np.isinf(values)] = np.nan
+    values[np.abs(values) > LARGEST] = np.nan
     return values
 
 

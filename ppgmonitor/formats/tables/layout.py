@@ -208,6 +208,8 @@ def _is_numbering(first: list[str], following: list[list[str]]) -> bool:
 def _names_in(line: str, separator: str, width: int) -> list[str]:
     text = _NAMES_FOLLOW.sub("", line)
     cells = split(text, separator)
+    if cells[width : width + 1] == [""]:  # a spreadsheet's notes beside the table
+        cells = cells[:width]
     if separator == SPACES and len(cells) != width:
         spaced = re.split(r"\s{2,}|\t", text.strip())
         cells = spaced if len(spaced) == width else re.split(r"\s+(?![\[(])", text.strip())

@@ -15,6 +15,8 @@ from ppgmonitor.formats.tracks import Tally
 from ppgmonitor.formats.unpacking import open_bytes, read_head
 from ppgmonitor.model import InputError
 
+HIDDEN = "#"  # stands in for a line that is no row, so that the others keep their numbers
+
 _CHUNK_BYTES = 1 << 18
 # Byte-order marks also turn up inside files that were joined.
 _UNSEEN = ("\0", "\ufeff", "\x1a", "\u200b")

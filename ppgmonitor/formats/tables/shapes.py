@@ -32,6 +32,10 @@ def is_clock(values: Array) -> bool:
     return len(rises) == 2 and max(rises) < 4 * min(rises)
 
 
+def only_rises(values: Array) -> bool:
+    return len(values) > 1 and bool((np.diff(values) > 0).all())
+
+
 def is_flag(values: Array) -> bool:
     return len(np.unique(known(values))) <= _FLAG_LEVELS
 

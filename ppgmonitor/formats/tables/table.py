@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import itertools
 import re
 from collections.abc import Generator, Sequence
 
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.formats.tables.cells import (
+    LARGEST,
     bare,
     decimal_marks,
     is_doubtful,
@@ -28,6 +28,7 @@ from ppgmonitor.formats.tracks import Tally
 from ppgmonitor.model import Array, InputError
 
 SKIPPED_ROWS = "rows skipped as unreadable"
+EMPTY_ROWS = "empty rows skipped"
 MISSING_CELLS = "empty or unreadable cells"
 HEAD_ROWS = 2000
 _RECENT_ROWS = 200
@@ -110,6 +111,7 @@ class _Parser:
         self._stamp_readers = [table.stamp_reader(i) for i in columns]
         self._marks = [column.decimal_mark for column in self._used]
         self._tally = tally
+        self._empty_rows, self._first_empty_line = 0, 0
         self._recent = np.empty((0, len(columns)))
 
     def parse(self, chunk: Chunk) -> Array:
@@ -120,6 +122,8 @@ class _Parser:
         values = self._at_once(chunk.lines)
         if values is None:
             values = self._cell_by_cell(chunk)
+        else:
+            self._count_empty_lines()
         self._recent = np.concatenate([self._recent, values[-_RECENT_ROWS:]])[-_RECENT_ROWS:]
         return values
 
@@ -138,17 +142,20 @@ class _Parser:
             cells = flat.split(None if self._separator == SPACES else self._separator)
             columns = (cells[i::width] for i in self._columns)
             values = np.column_stack([self._values(*each) for each in enumerate(columns)])
-        return values if np.isfinite(values).all() else None
+        return values if (np.abs(values) <= LARGEST).all() else None
 
     def _even_width(self, lines: list[str], text: str) -> int | None:
         """Return the number of cells in each line, if all fit the table."""
         if self._separator == SPACES:
             return self._width if set(map(len, map(str.split, lines))) == {self._width} else None
-        counts = set(map(str.count, lines, itertools.repeat(self._separator)))
-        if counts == {self._width - 1}:
+        text += "\n"
+        others = bytes(range(256)).translate(None, f"{self._separator}\n".encode())
+        skeleton = text.encode(errors="replace").translate(None, others).decode()
+        if skeleton == f"{self._separator * (self._width - 1)}\n" * len(lines):
             return self._width
-        is_trailing = (text + "\n").count(self._separator + "\n") == len(lines)
-        return self._width + 1 if counts == {self._width} and is_trailing else None
+        has_one_more = skeleton == f"{self._separator * self._width}\n" * len(lines)
+        is_trailing = has_one_more and text.count(self._separator + "\n") == len(lines)
+        return self._width + 1 if is_trailing else None
 
     def _plain_numbers(self, lines: list[str], text: str) -> Array | None:
         marks = set(self._marks) - {""}
@@ -166,7 +173,8 @@ class _Parser:
         except ValueError:
             return None
         undecided = values[:, [not mark for mark in self._marks]]
-        return values if (undecided == undecided.round()).all() else None
+        is_decided = (undecided == undecided.round()).all()
+        return values if is_decided and len(values) == len(lines) else None
 
     def _cell_by_cell(self, chunk: Chunk) -> Array:
         rows, numbers = self._split(chunk)
@@ -186,7 +194,8 @@ class _Parser:
     def _values(self, used: int, cells: list[str]) -> Array:
         if self._used[used].kind is Kind.STAMP:
             return self._stamp_readers[used].seconds_of(cells)
-        if not self._marks[used] and _MARKED.search("\n".join(cells)):
+        text = "" if self._marks[used] else "\n".join(cells)
+        if ("." in text or "," in text) and _MARKED.search(text):
             # Whole numbers so far: those just before tell whether 1,002 is near one or a thousand.
             first = next(i for i, cell in enumerate(cells) if _MARKED.search(cell))
             before = [f"{value:.0f}" for value in self._recent[-_FEW_ROWS:, used]] + cells[:first]
@@ -207,8 +216,12 @@ class _Parser:
         rows, numbers = [], []
         for number, line in enumerate(chunk.lines, chunk.first_number):
             cells = split(line, self._separator)
+            if not cells:
+                self._first_empty_line = self._first_empty_line or number
+                self._empty_rows += 1
             if not cells or (not line[0].isdigit() and is_comment(line)):
                 continue
+            self._count_empty_lines()
             if len(cells) != self._width:
                 filler = [""] * (self._width - len(cells))
                 cells = cells + filler if self._is_whole(cells, line) else ["!"] * self._width
@@ -239,6 +252,12 @@ class _Parser:
         if is_cut:
             tally.count(SKIPPED_ROWS, 1, f"on line {number}, which is cut short")
         return values[:0] if is_cut else values
+
+    def _count_empty_lines(self) -> None:
+        """Only once a row follows them: without times, they may have stood for samples."""
+        if self._empty_rows:
+            self._tally.count(EMPTY_ROWS, self._empty_rows, f"on line {self._first_empty_line}")
+            self._empty_rows = 0
 
     def _count(self, what: str, line_numbers: NDArray[np.intp]) -> None:
         if len(line_numbers):

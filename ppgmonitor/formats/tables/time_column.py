@@ -164,7 +164,7 @@ def _clock(table: TextTable, column: int, waves: list[int], given_unit: str | No
 
     is_text = table.columns[column].kind is Kind.STAMP
     stated = "s" if is_text or fraction else given_unit or _stated_unit(table, column)
-    unit = stated or _likely_unit(name, stamps[0], step, rows[:, 1])
+    unit = stated or _unix_unit(stamps) or _likely_unit(name, stamps[0], step, rows[:, 1])
     pace = _checked(pace_of(stamps * TIME_UNITS[unit]), name, unit if stated else None, step)
     if backward_share and _misplaced_share(stamps * TIME_UNITS[unit], pace) > _MOST_MISPLACED:
         raise _out_of_order(name)
@@ -197,6 +197,15 @@ def _stated_unit(table: TextTable, column: int) -> str | None:
                 unit == "s" and words_of(label)[:1] == ["s"] and len(words_of(label)) > 2
             ):
                 return unit
+    return None
+
+
+def _unix_unit(stamps: Array) -> str | None:
+    """A date in this century settles the unit, however long the pauses between the rows."""
+    for unit in ("s", "ms", "us", "ns"):
+        if _is_unix(stamps[0] * TIME_UNITS[unit]):
+            pace = pace_of(stamps * TIME_UNITS[unit])
+            return unit if pace and pace.is_in_range else None
     return None
 
 

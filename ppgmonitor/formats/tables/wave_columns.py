@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ppgmonitor.formats.options import NeedsChoice
+from ppgmonitor.formats.options import NeedsChoice, NotAWaveform
 from ppgmonitor.formats.tables import shapes
 from ppgmonitor.formats.tables.cells import is_doubtful, reading_of
 from ppgmonitor.formats.tables.layout import Kind
@@ -15,6 +15,7 @@ from ppgmonitor.formats.tables.separators import SINGLE
 from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.wave_names import (
     CHOOSE,
+    OVERRULE,
     narrowed,
     only_wave,
     picked,
@@ -59,6 +60,8 @@ def _choose(
             return narrowed(choice, filled), [f"left out for having no numbers: {empty}"]
         return _checked(table, choice), []
     _refuse_interleaved(table)
+    if len(table.columns) == 1 and shapes.only_rises(table.head[:, 0]):
+        raise NotAWaveform("it holds rising times or counts alone, not a waveform", OVERRULE)
     others = [i for i in numeric if i not in clocks and not _counts(table, i)]
     if not any(table.names):
         return _unnamed_waves(table, others)
