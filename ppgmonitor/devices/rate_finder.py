@@ -14,6 +14,7 @@ from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, Array
 
 _BACKLOG_S = 0.25  # what had piled up before the link opened says nothing about the rate
 _ARRIVAL_SPAN_S = 2.5
+_SLOW_SPAN_S = 8.0  # a sensor is not turned away for one halting start
 _DEVICE_SPAN_S = 0.5
 _NOMINAL_TOLERANCE = 0.03
 
@@ -37,7 +38,9 @@ class RateFinder:
                 return rate_hz
         if waited_s >= _BACKLOG_S:
             self._clock.stamp(samples.missed + len(samples.values), arrival_s)
-        return self._clock.rate_hz if waited_s >= _ARRIVAL_SPAN_S else None
+        rate_hz = self._clock.rate_hz
+        is_too_slow = rate_hz is not None and rate_hz < SLOWEST_RATE_HZ
+        return rate_hz if waited_s >= (_SLOW_SPAN_S if is_too_slow else _ARRIVAL_SPAN_S) else None
 
 
 def _rate_by_timestamps(times_s: Array) -> float | None:

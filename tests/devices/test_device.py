@@ -121,7 +121,13 @@ def test_a_given_rate_needs_no_measuring(play):
 
 
 def test_too_slow_a_sketch_is_told_so(play):
-    assert "sends 5.0 samples a second" in play(opening() + data(6, 5)).status.message
+    assert "sends 5.0 samples a second" in play(opening() + data(9, 5)).status.message
+
+
+def test_a_halting_start_is_not_taken_for_too_slow_a_sketch(play):
+    log = play(opening() + data(3, 5) + data(15))
+    assert log.states == [CONNECTING, CONNECTED]
+    assert np.diff(log.times_s)[-50:] == pytest.approx(1 / 50, rel=0.03)
 
 
 def test_an_open_link_without_data_is_not_connected(play):

@@ -93,7 +93,7 @@ async def forget_devices() -> None:
         with suppress(BleakError, OSError, EOFError, AttributeError):
             if bus := (await get_global_bluez_manager())._bus:
                 bus.disconnect()
-                await bus.wait_for_disconnect()
+                await bus.wait_for_disconnect()  # type: ignore[no-untyped-call]
 
 
 def explain_radio(error: BaseException) -> UnavailableError:

@@ -17,6 +17,8 @@ _KEPT_ARRIVALS = 1000
 _NOISE_S = 0.5  # and
 _NOISY_READS = 3  # before the next line setting is tried
 _SILENCE_S = 2.4
+_FIRST_HEARING_S, _HEARING_S = 3.8, 0.5
+_STOCK_LINES = 4  # the first so many
 WAKE_SPACING_S = 1.0
 
 
@@ -74,8 +76,9 @@ def lines_to_try(protocols: Sequence[SerialProtocol], baud: int | None) -> list[
 class Search:
     """Lets every protocol try the same bytes, and moves `line` on while they are noise.
 
-    Silence says nothing about the speed. It leads back to the first setting, which is where
-    the devices are that must be woken.
+    Silence leads back to the first setting, which is where the devices are that must be woken.
+    But some adapters drop what they misread, so a port that has never spoken is also given a short
+    hearing at the speeds of the stock devices.
     """
 
     def __init__(
@@ -99,8 +102,7 @@ class Search:
     def feed(self, data: bytes, now_s: float) -> Candidate | None:
         """Take what was read, even if that is nothing. Return the winner, once there is one."""
         if not data:
-            if self._index and now_s - self._heard_s >= _SILENCE_S:
-                self._move_to(0, now_s)
+            self._weigh_silence(now_s)
             return None
         self.has_heard, self._heard_s = True, now_s
         self._wake_s = max(self._wake_s, now_s + WAKE_SPACING_S)
@@ -128,6 +130,14 @@ class Search:
         self._index, self._heard_s = index, now_s
         self._candidates = [Candidate(protocol) for protocol in self._protocols]
         self._noise_since_s, self._noisy_reads = now_s, 0
+
+    def _weigh_silence(self, now_s: float) -> None:
+        silent_s = now_s - self._heard_s
+        if self.has_heard:
+            if self._index and silent_s >= _SILENCE_S:
+                self._move_to(0, now_s)
+        elif silent_s >= (_HEARING_S if self._index else _FIRST_HEARING_S):
+            self._move_to((self._index + 1) % min(len(self._lines), _STOCK_LINES), now_s)
 
     def _weigh_noise(self, data: bytes, now_s: float) -> None:
         is_text = sum(32 <= byte < 127 or byte in b"\r\n\t" for byte in data) >= 0.85 * len(data)

@@ -55,10 +55,9 @@ class Link:
         path = self._current_path()
         with contextlib.closing(Port(path, self._lines[0], self._console)) as port:
             line, winner = yield from self._detect(port)
-            # From now on a reconnection looks for this device, and at this speed first.
+            # From now on a reconnection looks for this device, at this speed.
             self._known = self._known or describe_port(path)
-            self._protocols = [winner.protocol]
-            self._lines.sort(key=lambda other: other != line)
+            self._protocols, self._lines = [winner.protocol], [line]
             try:
                 yield self._introduction(self._known, winner, line)
                 yield from winner.arrivals

@@ -19,14 +19,13 @@ def new_search(baud=None):
     return Search(SERIAL_PROTOCOLS, lines_to_try(SERIAL_PROTOCOLS, baud), 0.0)
 
 
-def detect(board, baud, opening=b"", *, any_speed=False):
+def detect(board, baud, opening=b"", *, misread=misread):
     """Return the protocol's name, the speed, and the seconds that it took."""
     search, data, sent = new_search(), opening + board.boot(0), 0
     for now_s in np.arange(STEP_S, 20, STEP_S):
         due = int(now_s * board.rate_hz)
         data += b"".join(board.sample(i / board.rate_hz) for i in range(sent, due))
-        read = data if any_speed else misread(data, baud, search.line.baud)
-        if winner := search.feed(read, now_s):
+        if winner := search.feed(misread(data, baud, search.line.baud), now_s):
             return winner.protocol.name, search.line.baud, now_s
         board.hear(search.wake(now_s))
         data, sent = b"", due
@@ -51,7 +50,14 @@ def test_a_burst_of_boot_noise_does_not_send_the_search_away():
 
 @pytest.mark.parametrize("name", ["berrymed", "cms50-old"])
 def test_the_five_byte_oximeters_are_told_apart_by_rate_where_speed_means_nothing(name):
-    assert detect(BOARDS[name], 115200, any_speed=True)[0] == name
+    assert detect(BOARDS[name], 115200, misread=lambda data, *_: data)[0] == name
+
+
+@pytest.mark.parametrize("name", ["example1", "cms50-old", "afe4490"])
+def test_a_device_is_found_behind_an_adapter_that_drops_what_it_misreads(name):
+    board = BOARDS[name]
+    found = detect(board, board.baud, misread=lambda data, sent, read: data * (sent == read))
+    assert (found[1], found[2] < 7) == (board.baud, True)
 
 
 def test_noise_is_no_protocol():
