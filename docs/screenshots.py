@@ -13,7 +13,6 @@ from pathlib import Path
 from PIL import Image, ImageQt
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtGui import QCursor
-from PySide6.QtTest import QTest
 
 from ppgmonitor.devices.simulator import scenario_named, simulate
 from ppgmonitor.monitor.kiosk import PinLock, Stage
@@ -24,7 +23,7 @@ from ppgmonitor.ui.shell import Shell
 from ppgmonitor.ui.theme import THEME_NAMES, set_theme
 
 GAP_PX = 12
-WIDEST_PX = 1800
+WIDEST_PX = 1560
 
 
 def settle(seconds=0.3):
@@ -45,39 +44,22 @@ def play(shell, page, scenario, seconds, record=False):
     return measurement
 
 
-def start(shell):
-    yield shell
-
-
 def monitor(shell):
-    play(shell, "monitor", "rest,bpm=68", 141.5)
-    yield shell
-
-
-def motion(shell):
-    play(shell, "monitor", "demo", 29.9)
+    play(shell, "monitor", "rest,bpm=68", 301.5)
     yield shell
 
 
 def alarms(shell):
-    play(shell, "monitor", "tachycardia", 45.5)
+    play(shell, "monitor", "rest,bpm=104,spo2_pct=83", 70)
     yield shell
 
 
 def bench(shell):
     play(shell, "bench", "mains", 125.5)
+    settle()
     shell.page.panels["chain"].stages.setCurrentRow(1)
     settle()
     shell.page.refresh_all()
-    yield shell
-
-
-def bench_compare(shell):
-    play(shell, "bench", "demo", 70)
-    for key in ("compare", "spectrogram", "kalman"):
-        shell.page.area.docks[key].raise_()
-    settle()
-    shell.page.cursors_button.click()
     yield shell
 
 
@@ -119,18 +101,13 @@ def profile(shell):
     yield shell
 
 
-def _kiosk(shell):
+def kiosk(shell):
     shell.hide()
     PinLock(shell.context.store.preferences).set("2580")
     window = KioskWindow(shell.context, stepped("rest"))
     window.resize(shell.size())
     window.show()
     window.flow.measurement.advance(1)
-    return window
-
-
-def kiosk(shell):
-    window = _kiosk(shell)
     yield window
     window.flow.begin()
     window.flow.measurement.advance(22)
@@ -141,22 +118,16 @@ def kiosk(shell):
     window.shut_down()
 
 
-def kiosk_operator(shell):
-    window = _kiosk(shell)
-    window.gate.ask_pin()
-    settle()
-    QTest.keyClicks(window.focusWidget() or window, "2580\r")
-    settle(1.5)
-    yield window
-    window.shut_down()
-
-
+SMALL = (1024, 600)
 SCENES = {
-    scene.__name__.replace("_", "-"): scene
-    for scene in (
-        *(start, monitor, motion, alarms, bench, bench_compare),
-        *(sessions, playback, statistics, profile, kiosk, kiosk_operator),
-    )
+    monitor: (1366, 768),
+    alarms: SMALL,
+    bench: (1440, 810),
+    kiosk: SMALL,
+    sessions: SMALL,
+    playback: SMALL,
+    statistics: SMALL,
+    profile: SMALL,
 }
 
 
@@ -185,23 +156,23 @@ def save(pictures, path):
         sheet.paste(picture, ((width + GAP_PX) * index, 0))
     if len(pictures) > 1:
         sheet.thumbnail((WIDEST_PX, height), Image.Resampling.LANCZOS)
-    sheet.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        path, optimize=True
-    )
+    few = sheet.quantize(method=Image.Quantize.MEDIANCUT, kmeans=1, dither=Image.Dither.NONE)
+    few.save(path, optimize=True)
 
 
 def main():
+    scenes = {scene.__name__: scene for scene in SCENES}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(SCENES))
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(scenes))
     parser.add_argument("--theme", choices=THEME_NAMES, default="dark")
-    parser.add_argument("--size", default="1366x768")
+    parser.add_argument("--size", help="WIDTHxHEIGHT (default: each scene's own)")
     parser.add_argument("--out", type=Path, default=Path(__file__).parent / "images")
     args = parser.parse_args()
     os.environ.update(QT_QPA_PLATFORM="offscreen", PPGMONITOR_SOUND="off")
     args.out.mkdir(parents=True, exist_ok=True)
-    size = tuple(map(int, args.size.split("x")))
-    for name in args.names or SCENES:
-        save(list(pictures_of(SCENES[name], args.theme, size)), args.out / f"{name}.png")
+    for name in args.names or scenes:
+        size = tuple(map(int, args.size.split("x"))) if args.size else SCENES[scenes[name]]
+        save(list(pictures_of(scenes[name], args.theme, size)), args.out / f"{name}.png")
         print(args.out / f"{name}.png")
 
 
