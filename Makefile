@@ -2,8 +2,7 @@
 
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-# Python compiles the modules that it uses; compiling them all would double the wait.
-PIP_INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check --no-compile
+PIP_INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 # More workers than cores, because the tests of emulated hardware mostly wait.
 PYTEST_FLAGS ?= -n 4 --dist loadfile
 DEMO_SECONDS ?= 20
@@ -21,6 +20,7 @@ run: $(VENV)/with-run
 	    "$(BIN)/ppgmonitor" monitor --source demo; \
 	else \
 	    echo "There is no display, so here are the demo's readings for $(DEMO_SECONDS) seconds."; \
+	    echo "They go to a temporary data folder, which is deleted afterwards."; \
 	    scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
 	    PPGMONITOR_DATA_DIR=$$scratch "$(BIN)/ppgmonitor" record --source demo --seconds $(DEMO_SECONDS); \
 	fi

@@ -15,6 +15,8 @@ PROCESS_LIMIT_S = 180
 # Qt reads this once, as it starts. A test that needs a real display takes `x11_env`.
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PPGMONITOR_SOUND"] = "off"
+# Else each of the many processes that the tests start would compile the package anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile(
     "seeded",
