@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import difflib
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +13,7 @@ from typing import NoReturn
 
 from ppgmonitor import __version__
 from ppgmonitor.model import InputError
+from ppgmonitor.model.plain_text import printable
 
 COMMANDS = {
     "monitor": "show a source in the window",
@@ -37,6 +40,7 @@ def _parser_for(arguments: Sequence[str]) -> tuple[str, argparse.ArgumentParser,
     if arguments and arguments[0] in COMMANDS:
         name = arguments[0]
         return name, _Parser(prog=f"ppgmonitor {name}", description=COMMANDS[name]), arguments[1:]
+    _refuse_misspelt(arguments[0] if arguments else "")
     listing = "\n".join(f"  {name:<11}{purpose}" for name, purpose in COMMANDS.items())
     parser = _Parser(
         prog="ppgmonitor",
@@ -48,15 +52,23 @@ def _parser_for(arguments: Sequence[str]) -> tuple[str, argparse.ArgumentParser,
     return "window", parser, arguments
 
 
+def _refuse_misspelt(word: str) -> None:
+    near = difflib.get_close_matches(word, COMMANDS, 1, 0.75)
+    if near and word.isalpha() and not os.path.lexists(word):
+        raise InputError(f"{word}: no such file or command; did you mean '{near[0]}'?")
+
+
 def _fail(message: str, status: int) -> int:
-    print("ppgmonitor:", *message.splitlines(), file=sys.stderr)
+    print("ppgmonitor:", printable(message), file=sys.stderr)
     return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    name, parser, rest = _parser_for(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a Windows pipe lacks most of Unicode
     try:
+        name, parser, rest = _parser_for(sys.argv[1:] if argv is None else argv)
         # Imported late, so that a command loads only the libraries it needs.
         command = importlib.import_module(f"ppgmonitor.cli.{name}")
         command.configure(parser)

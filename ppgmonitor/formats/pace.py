@@ -8,6 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, Array
 
@@ -78,7 +79,7 @@ def _measured(steps_s: Array) -> Pace | None:
     )
 
 
-def _burst_period_s(steps_s: Array, together: Array, usual_s: float) -> float:
+def _burst_period_s(steps_s: Array, together: NDArray[np.bool_], usual_s: float) -> float:
     """Count whole bursts only, and leave out the gaps between them."""
     ends = np.flatnonzero(~together)
     spans_s, rows = np.diff(np.append(0, steps_s.cumsum())[ends]), np.diff(ends)

@@ -30,7 +30,7 @@ Writer = Callable[[Results], None]
 
 _SAMPLE = "%.9g"
 _MOST_AC_DC = 0.25
-_REASONS = {reason: reason.word if reason else "" for reason in Reason}
+_REASONS: _Style = {reason: reason.word if reason else "" for reason in Reason}
 _VITALS: dict[str, _Style] = {
     "time_s": "%d",
     "state": {state: state.word for state in SignalState},

@@ -51,7 +51,7 @@ def _connect(address: str) -> Any:
 
 def _knock(address: str) -> None:
     """Dask's client takes half a minute over a wrong address, and then prints a traceback."""
-    from distributed.comm import get_address_host_port
+    from distributed.comm.addressing import get_address_host_port
 
     try:
         host, port = get_address_host_port(address)

@@ -138,6 +138,11 @@ def test_bad_input_gets_one_line_and_status_2(rest, monkeypatch, capsys, argumen
     assert cause in printed.err
 
 
+def test_suggests_the_command_that_was_meant(rest, capsys):
+    assert main(["analyse", str(rest)]) == 2
+    assert "did you mean 'analyze'?" in capsys.readouterr().err
+
+
 def test_a_file_that_fails_part_way_leaves_earlier_results_alone(rest, out):
     analyze(rest, "--out", out)
     before = {path: path.read_bytes() for path in out.iterdir()}

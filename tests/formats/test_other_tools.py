@@ -88,11 +88,13 @@ def test_says_which_of_several_clocks_it_used(tmp_path):
     ("header", "row", "cause"),
     [
         ("time,channel,value\n", "{t},1,{v}\n{t},2,{other}", "take turns between 1, 2"),
+        ("time,led,ppg\n", "{t},red,{v}\n{t},ir,{other}", "take turns between ir, red"),
         ("# Frequency: 50 Hz notch\nppg\n", "{v}", "states no sample rate"),
         ("# sample rate 400 Hz, averaging 4\nppg\n", "{v}", "400 Hz and averaging of 4"),
         ("# Sampling Rate (Hz):= 100\n# Labels:= ECG\n", "{v}", "no pulse waveform"),
         ("time,ppg\n", "the {d:%d of %B at %H h %M},{v}", "gives no time for each row"),
         ('{\n "red": [\n', "  {v},", "JSON"),
+        ("Date,Time,ppg\n", "{d:%d/%m/%Y},{d:%H:%M:%S.%f},", "no table of numbers"),
         ("", "0{v:X}A", "no table of numbers"),
     ],
 )

@@ -129,7 +129,7 @@ class _File:
 
     def _onsets_s(self, data: bytes, done: int, count: int) -> Array:
         if not self.has_gaps or self._notes_at is None:
-            return (done + np.arange(count)) * self.record_s
+            return np.arange(done, done + count, dtype=np.float64) * self.record_s
         starts = self._offsets[self._notes_at] + self._offsets[-1] * np.arange(count)
         found = [_ONSET.match(data, start) for start in starts.tolist()]
         if None in found:

@@ -16,8 +16,9 @@ from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import Group, open_groups
 from ppgmonitor.formats.tables.cells import bare, decimal_marks, number_of, numbers_of
 from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines, text_lines
+from ppgmonitor.formats.tables.rows import SKIPPED_ROWS
 from ppgmonitor.formats.tables.separators import split
-from ppgmonitor.formats.tables.table import SKIPPED_ROWS, TextTable
+from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.timeline import mended
 from ppgmonitor.formats.tracks import Block, Tally, Track, head_of
 from ppgmonitor.model import InputError

@@ -13,8 +13,9 @@ from collections.abc import Generator, Sequence
 from ppgmonitor.formats.loggers.serial_capture import STAMP, column_name
 from ppgmonitor.formats.tables.layout import Kind
 from ppgmonitor.formats.tables.lines import HIDDEN, Chunk, Lines, first_lines
+from ppgmonitor.formats.tables.rows import SKIPPED_ROWS
 from ppgmonitor.formats.tables.separators import SPACES, has_decimal_commas, is_comment
-from ppgmonitor.formats.tables.table import SKIPPED_ROWS, TextTable
+from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.tracks import Tally
 from ppgmonitor.model.column_names import role_of
 
@@ -53,6 +54,9 @@ def as_table(lines: Lines) -> TextTable | None:
     sample = [values for each, values in parts if each == wording]
     if 2 * len(sample) <= len(parts) or _has_decimal_commas(wording, sample):
         return None
+    numbers = (column for column in zip(*sample, strict=True) if ":" not in column[0])
+    if not any(len(set(column)) > 2 for column in numbers):
+        return None  # dates and versions, but no signal
     names = list(map(_name, wording, [*wording[1:], ""]))
 
     def read(tally: Tally) -> Generator[Chunk, None, None]:

@@ -12,8 +12,9 @@ from ppgmonitor.formats.options import OpenOptions
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.tables.lines import HIDDEN, Chunk, Lines, first_lines, rewritten
 from ppgmonitor.formats.tables.reader import open_table
+from ppgmonitor.formats.tables.rows import SKIPPED_ROWS
 from ppgmonitor.formats.tables.separators import is_comment
-from ppgmonitor.formats.tables.table import SKIPPED_ROWS, TextTable
+from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.tracks import Tally
 from ppgmonitor.model.sketch_line import Quantity, SketchLine, parse_sketch_line, quantity_of
 

@@ -25,8 +25,9 @@ from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import is_same_rate
 from ppgmonitor.formats.tables import shapes
 from ppgmonitor.formats.tables.cells import bare
+from ppgmonitor.formats.tables.rows import MISSING_CELLS
 from ppgmonitor.formats.tables.stated_rate import stated_averaging, stated_rates_hz
-from ppgmonitor.formats.tables.table import MISSING_CELLS, TextTable
+from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.tables.time_column import Clock, clock_columns, filled_forward, find_clock
 from ppgmonitor.formats.tables.wave_columns import choose_waves
 from ppgmonitor.formats.timeline import mended
@@ -124,7 +125,7 @@ def _without_empty_rows(track: Track) -> Track:
     def read(tally: Tally) -> Iterator[Block]:
         for block in track(tally):
             tally.counts.pop(MISSING_CELLS, None)  # they are the other sensors' turn, not a fault
-            yield block[~np.isnan(block.values).all(axis=1)]
+            yield block[np.asarray(~np.isnan(block.values).all(axis=1))]
         tally.counts.pop(MISSING_CELLS, None)
 
     return read

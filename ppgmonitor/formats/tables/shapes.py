@@ -19,7 +19,7 @@ def known(values: Array) -> Array:
 def is_counter(values: Array) -> bool:
     """It goes up by one, and may wrap."""
     steps = np.diff(known(values))
-    return len(steps) >= _LEAST_VALUES and np.mean(steps == 1) > 0.85
+    return len(steps) >= _LEAST_VALUES and bool(np.mean(steps == 1) > 0.85)
 
 
 def is_clock(values: Array) -> bool:

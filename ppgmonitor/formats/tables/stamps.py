@@ -111,7 +111,7 @@ class StampReader:
         ]
         varies = np.isin(np.arange(codes.shape[1]), [i for place in places for i in place])
         digits = codes - np.uint8(ord("0"))
-        alike = np.where(varies, digits <= 9, codes == codes[0]).all(axis=1)
+        alike = np.asarray(np.where(varies, digits <= 9, codes == codes[0]).all(axis=1))
         digits = digits[alike]
         minutes, seconds, parts = (
             (digits[:, list(place)] * 10.0 ** np.arange(len(place))[::-1]).sum(axis=1)

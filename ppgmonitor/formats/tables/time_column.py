@@ -101,7 +101,8 @@ def _is_row_count(table: TextTable, column: int) -> bool:
 
 def find_clock(table: TextTable, columns: list[int], waves: list[int], unit: str | None) -> Clock:
     """Take the steadiest of the time columns that make sense, or raise the first one's fault."""
-    clocks, faults = [], []
+    clocks: list[Clock] = []
+    faults: list[NeedsChoice] = []
     fractions = [i + 1 for i in columns if _fraction_after(table, i)]
     for column in (i for i in columns if i not in fractions):
         try:

@@ -54,6 +54,8 @@ def _choose(
         return _checked(table, choose_channels(table.names, text, reserved=clocks + counters)), []
     numeric = [i for i, column in enumerate(table.columns) if _is_numeric(table, i)]
     if choice := recognised_waves(["" if i in clocks else n for i, n in enumerate(table.names)]):
+        if shapes.turns_taken(table.head[:, choice.columns[0]]) > 1:
+            _refuse_interleaved(table)
         filled = [i for i in choice.columns if i in numeric]
         if 0 < len(filled) < len(choice.columns):
             empty = list_columns([table.names[i] for i in choice.columns if i not in filled])
