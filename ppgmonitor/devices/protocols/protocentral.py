@@ -24,6 +24,7 @@ from ppgmonitor.devices.protocols.base import (
     within,
 )
 from ppgmonitor.devices.protocols.framing import FramedDecoder, Framer
+from ppgmonitor.devices.protocols.rows import Rows
 from ppgmonitor.devices.reports import UNTIMED, Facts, Layout, Report, Samples
 from ppgmonitor.model import Array, Channel, DeviceReading, Role, Temperature, TemperatureSite
 
@@ -83,15 +84,18 @@ class OpenViewDecoder(FramedDecoder):
     def __init__(self) -> None:
         super().__init__(openview_framer())
         self._board: _Board | None = None
+        self._rows = Rows(watched=(0, 1))
 
     def decode(self, packets: list[bytes]) -> Iterable[Report]:
         for board, frames in itertools.groupby(packets, lambda frame: _BOARDS[frame[2]]):
             if board is not self._board:
                 self._board = board
                 yield Facts({"model": board.model})
+                yield Layout(_RED_AND_IR, nominal_hz=board.nominal_hz)
             parsed = [parse_frame(frame) for frame in frames]
-            layout = Layout(_RED_AND_IR, nominal_hz=board.nominal_hz)
-            yield from self.samples(layout, [(fields["red"], fields["ir"]) for fields in parsed])
+            for fields in parsed:
+                self._rows.add((fields["red"], fields["ir"]), None, board.payload.size)
+            yield from self._rows.take()
             last = parsed[-1]
             if "bpm" in last:
                 yield _reading(last["bpm"], last["spo2"], last.get("breaths"))

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping
 
 from ppgmonitor.devices.protocols.base import BleProtocol, Line, SerialProtocol, Write, within
 from ppgmonitor.devices.protocols.byte_pipe import BytePipe
+from ppgmonitor.devices.protocols.rows import Rows
 from ppgmonitor.devices.protocols.text_columns import TextColumns, header_in, learn_columns
-from ppgmonitor.devices.protocols.text_rows import Rows
 from ppgmonitor.devices.reports import UNTIMED, Damaged, Progress, Report
 from ppgmonitor.model import DeviceReading, Temperature, TemperatureSite
 from ppgmonitor.model.sketch_line import (

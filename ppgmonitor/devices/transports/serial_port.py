@@ -30,7 +30,7 @@ from ppgmonitor.model import InputError
 
 PROTOCOL_NAMES = tuple(protocol.name for protocol in SERIAL_PROTOCOLS)
 
-_OVERDUE_S = 5.0
+_OVERDUE_S = 5.0  # from the first byte
 _DETECTION_S = 25.0
 _PATIENCE_S = 8.0  # reopening restarts many boards, which then take some seconds
 _SILENCE_HINT = "check that the sensor is switched on and its cable is in"
@@ -106,7 +106,7 @@ class Link:
             yield Arrival(now_s, winner.decoder.feed(data) if data else ())
 
     def _detect(self, port: Port) -> Generator[Arrival, None, tuple[Line, Candidate]]:
-        opened_s = now_s = time.monotonic()
+        opened_s = quiet_until_s = now_s = time.monotonic()
         search = Search(self._protocols, self._lines, opened_s)
         line = None
         while now_s - opened_s < _DETECTION_S:
@@ -118,7 +118,10 @@ class Link:
             if winner := search.feed(data, now_s):
                 return search.line, winner
             port.write(search.wake(now_s))
-            is_overdue = now_s - opened_s >= (_OVERDUE_S if search.has_heard else SILENCE_S)
+            quiet_until_s = quiet_until_s if search.has_heard else now_s
+            is_overdue = now_s >= (
+                quiet_until_s + _OVERDUE_S if search.has_heard else opened_s + SILENCE_S
+            )
             waiting = self._trouble(search) if is_overdue else f"Listening to {self._address}…"
             yield Arrival(now_s, [Progress(waiting)])
         raise LinkError(self._trouble(search))

@@ -124,3 +124,9 @@ def test_what_does_not_notify_is_read_now_and_then():
             session.feed(request.uuid, b"\x42\x0e")
     assert reads.count(Read(standard.TEMPERATURE, optional=True)) == 60
     assert reads.count(Read(standard.BATTERY, optional=True)) == 2
+
+
+def test_a_torn_frame_that_passes_for_a_whole_one_is_a_missing_sample():
+    frames = b"".join(encoders.afe4490(90_000, ir) for ir in (110_000, -7_000_000, 110_020))
+    (samples,) = (r for r in protocentral.SERIAL.decoder().feed(frames) if isinstance(r, Samples))
+    np.testing.assert_array_equal(samples.values[:, 1], [110_000, np.nan, 110_020])

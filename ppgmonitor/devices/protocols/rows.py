@@ -1,4 +1,4 @@
-"""Collects a sketch's samples, and weeds out numbers that lost digits or ran together."""
+"""Collects samples that have no checksum, and weeds out those that were torn or ran together."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class _Row(NamedTuple):
 
 
 class Rows:
-    """Text has no checksum, and half a line of digits is a number too.
+    """Half a line of digits is a number too, and two half frames can pass for a whole one.
 
     A row in which a `watched` column leaps by a digit's worth waits for the next ones. If the wave
     then carries on where it was, that row was damaged and becomes a missing sample.
@@ -56,7 +56,7 @@ class Rows:
             yield Damaged(damaged_bytes)
         if rows:
             times_s = None if rows[0].time_s is None else np.array([row.time_s for row in rows])
-            yield Samples(np.array([row.values for row in rows]), times_s)
+            yield Samples(np.array([row.values for row in rows], np.float64), times_s)
 
 
 def _is_wild(last: float, value: float) -> bool:
