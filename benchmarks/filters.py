@@ -3,8 +3,7 @@
     python benchmarks/filters.py [FOLDER]
 
 FOLDER holds the sets bidmc, challenge2015 and spc2015, as SET/NAME.csv.gz with a NAME.truth.json
-beside each. Without it, only the simulated comparisons run. docs/filter-comparison.md defines each
-figure.
+beside each. Without it, only the simulated comparisons run. docs/filters.md defines each figure.
 """
 
 import sys

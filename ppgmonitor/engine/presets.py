@@ -13,6 +13,7 @@ from typing import Any
 
 from ppgmonitor import _native
 from ppgmonitor.engine.chains import blaming, layout_of, native_chain
+from ppgmonitor.engine.simd import apply_override
 from ppgmonitor.engine.stages import STAGE_TYPES
 from ppgmonitor.engine.stages.base import Stage
 from ppgmonitor.engine.stages.ema import Ema, EmaBaseline, EmaSmoother
@@ -109,6 +110,7 @@ def with_profile(preset: Preset, profile: AlphaProfile | None) -> Preset:
 def build_chain(preset: Preset, info: StreamInfo) -> _native.Chain:
     """Design the preset for a stream. Raise InputError if a setting does not fit its rate."""
     layout = layout_of([channel.role for channel in info.channels], info.rate_hz)
+    apply_override()  # here, so that a bad one is not blamed on the preset
     with blaming(f"preset {preset.name!r}"):
         return native_chain(preset.stages, layout)
 
