@@ -160,7 +160,9 @@ def main():
     for name, records in sets.items():
         print_row(name, records)
     print_row("all", [figures for records in sets.values() for figures in records])
-    print(f"Left out: {refused} with no still, good 30 s, and {short} with too little after them.")
+    print(
+        f"Left out: {refused} that could not be calibrated, and {short} with too little after them."
+    )
 
 
 if __name__ == "__main__":

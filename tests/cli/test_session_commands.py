@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
@@ -109,6 +110,15 @@ def test_a_sensor_that_never_delivers_gives_its_reason(command, monkeypatch, nam
     first, last = err.splitlines()
     assert (status, first) == (2, "The port is silent. Check the cable.")
     assert ("no data arrived" in last, last.endswith(first)) == (True, True)
+
+
+def test_record_publishes_on_request(command, monkeypatch):
+    monkeypatch.setattr("ppgmonitor.monitor.publishing.require_lsl", lambda: None)
+    monkeypatch.setattr("ppgmonitor.devices.lsl_out.LslOutlet", outlet := Mock())
+    command("record", "--source", "sim:rest,duration_s=3", "--speed", "max", "--lsl-out", "lab")
+    pushed = [call.args[0] for call in outlet.return_value.push.call_args_list]
+    assert outlet.call_args.args[1] == "lab"
+    assert sum(len(results.signals.times_s) for results in pushed) == 300
 
 
 def test_each_second_gets_one_line_through_jitter_and_a_lost_link(capsys):

@@ -171,7 +171,7 @@ def test_one_damaged_session_hides_no_other_and_can_be_deleted(store, add_sessio
     broken, sound = add_session(), add_session()
     execute(store.path, f"UPDATE sessions SET {damage} WHERE id = {broken}")
     assert [each.state for each in store.sessions.all()] == ["complete", "damaged"]
-    with pytest.raises(StoreError, match="session 1 .* is damaged"):
+    with pytest.raises(StoreError, match=r"session 1 .* is damaged"):
         store.sessions.open(broken)
     store.sessions.delete(broken)
     assert [each.id for each in store.sessions.all()] == [sound]

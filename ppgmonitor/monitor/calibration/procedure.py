@@ -21,7 +21,6 @@ from ppgmonitor.monitor.measurement import Update
 
 NEEDED_S = 30
 SHORTEST_STRETCH_S = 4  # a shorter one holds too few whole beats, and does not count
-LEAST_SNR_DB = 3.0
 SMOOTHING_GRID_HZ = (1.5, 2.0, 2.5, 3.2, 4.0, 5.0, 6.3, 8.0, 9.5)
 BASELINE_GRID_HZ = (0.15, 0.25, 0.35, 0.5, 0.65, 0.8, 1.0, 1.25)
 
@@ -86,10 +85,10 @@ class Calibration:
         if trial is None:
             raise InputError("no profile was made: the signal holds too few whole beats")
         best = int(np.argmax(np.where(trial.allowed, trial.snr_db, -np.inf)))
-        if not trial.snr_db[best] >= LEAST_SNR_DB:
+        if not trial.snr_db[best] > 0:
             raise InputError(
-                f"no profile was made: the pulse must stand {LEAST_SNR_DB:g} dB above the noise, "
-                f"and reached {trial.snr_db[best]:.1f} dB"
+                "no profile was made: the pulse must be stronger than the noise and drift, "
+                f"but its SNR was {trial.snr_db[best]:.1f} dB"
             )
         profile = _profile(stretches, self.info.rate_hz, trial, best)
         evidence = evidence_of(max(stretches, key=len), self.info.rate_hz, preset, trial, best)

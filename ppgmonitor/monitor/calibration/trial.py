@@ -18,6 +18,8 @@ from ppgmonitor.monitor.pulse_score import average_pulse, pulse_snr_db, shape_er
 MOST_DELAY_S = 0.070
 # Each stage is judged alone, or the lead of one could hide the lag of the other.
 MOST_SHAPE_ERRORS = (0.10, 0.25)  # by the smoother, and by the baseline remover
+# Of the pulse's frequency. Higher, it lifts the wave after the notch until that counts as a beat.
+MOST_BASELINE_SHARE = 0.5
 
 SETTLING_S = 1.0  # at the start of each stretch, left out of the score
 _TAIL_BEATS = 0.7  # of a beat, needed after its peak
@@ -34,13 +36,16 @@ class Trial:
     delay_s: Array
     stage_errors: Array  # (candidates, 2): the shape error of each stage alone
     shape_error: Array  # of both together
+    pulse_hz: float
 
     @property
     def allowed(self) -> NDArray[np.bool_]:
         """Which keep within the bounds, or at least do no worse than the yardstick."""
         prompt = self.delay_s <= max(MOST_DELAY_S, self.delay_s[0])
         true = self.stage_errors <= np.maximum(MOST_SHAPE_ERRORS, self.stage_errors[0])
-        return np.asarray(prompt & true.all(axis=1))
+        baselines_hz = np.array(self.corners)[:, 1]
+        low = baselines_hz <= max(MOST_BASELINE_SHARE * self.pulse_hz, baselines_hz[0])
+        return np.asarray(prompt & true.all(axis=1) & low)
 
 
 def corners_of(preset: Preset) -> Corners | None:
@@ -113,4 +118,5 @@ def try_corners(
         return None
     errors = _shape_errors(pulse[:, 0], rate_hz, corners)
     snr_db = pulse_snr_db(times_s, values[:, 1:], beats_s)
-    return Trial(corners, snr_db, delays_s[0], errors[:, :2], errors[:, 2])
+    pulse_bpm = np.median([second.reading.hr_bpm or 0 for each in stretches for second in each])
+    return Trial(corners, snr_db, delays_s[0], errors[:, :2], errors[:, 2], float(pulse_bpm) / 60)

@@ -50,8 +50,8 @@ class Canvas:
 
     def xs_of(self, times_s: Array) -> Array:
         # A neighbour beyond a long gap may lie further out than Qt can draw.
-        x: Array = (times_s - self.span.start_s) * self.px_per_s
-        return self.area.left() + x.clip(-self.area.width(), 2 * self.area.width())
+        x = (times_s - self.span.start_s) * self.px_per_s
+        return np.asarray(self.area.left() + x.clip(-self.area.width(), 2 * self.area.width()))
 
     def box(self, span: Span) -> QRectF:
         """Return a span's place, never too narrow to see."""
@@ -118,8 +118,8 @@ class Canvas:
             self.painter.fillRect(QRectF(left, top, end - left, max(bottom - top, 1)), colour)
 
     def _ys_of(self, values: Array, scale: Range) -> Array:
-        share: Array = (values - scale[0]) / (scale[1] - scale[0])
-        return self.area.bottom() - share.clip(-0.02, 1.02) * self.area.height()
+        share = (values - scale[0]) / (scale[1] - scale[0])
+        return np.asarray(self.area.bottom() - share.clip(-0.02, 1.02) * self.area.height())
 
     def trend(self, trend: Trend, least_height: float, token: str) -> Range | None:
         """Draw what is in view of a vital, and return its lowest and highest value."""

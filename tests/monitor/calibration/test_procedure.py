@@ -60,6 +60,20 @@ def test_the_profile_drives_the_chain_at_any_rate_and_gains_on_new_signal(rate_h
     assert after_db > before_db + 1
 
 
+def test_the_baseline_corner_stays_well_below_a_rounded_pulse():
+    profile = outcome_of(bpm=100, dicrotic=0, drift=2.0).profile
+    assert 0.5 < profile.baseline_hz <= 100 / 60 / 2
+
+
+def test_a_known_user_gets_their_first_reading_sooner():
+    def first_reading_s(profile):
+        later = simulate(Scenario(duration_s=10, seed=1))
+        readings = join_results(run(later, Settings(profile=profile))).readings
+        return next(reading.time_s for reading in readings if reading.hr_bpm)
+
+    assert first_reading_s(outcome_of().profile) < first_reading_s(None)
+
+
 def test_motion_moves_alpha_within_the_profiles_range():
     profile = outcome_of(noise=0.3).profile
     moving = simulate(Scenario(duration_s=20, episodes=(Episode(Trouble.MOTION, 10, strength=3),)))
