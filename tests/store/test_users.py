@@ -3,9 +3,10 @@ import os
 import sqlite3
 from contextlib import closing
 
+import numpy as np
 import pytest
 
-from ppgmonitor.model import AlphaProfile, InputError, Marker, Spo2Curve
+from ppgmonitor.model import AlphaProfile, Frames, InputError, Marker, Spo2Curve
 from ppgmonitor.store import Event, SensorSetup, Store
 from ppgmonitor.store.session_writer import Batch
 
@@ -133,9 +134,11 @@ def test_preferences_are_shared_or_one_users(store):
 
 
 @pytest.mark.parametrize("kind", ["users", "sessions"])
-def test_more_can_be_erased_than_the_disk_has_room_for(store, add_session, kind):
+def test_more_can_be_erased_than_the_disk_has_room_for(store, info, kind):
     resource = pytest.importorskip("resource")
-    add_session(1500, store.users.create("user-a").id)
+    values = np.random.default_rng(0).random((1_200_000, 3))  # 25 MB that do not compress
+    writer = store.sessions.begin(info, "{}", user_id=store.users.create("user-a").id)
+    writer.append(Batch([Frames(np.arange(len(values)) / 100, values)]), last=True)
     store.close()
     size, limits = store.path.stat().st_size, resource.getrlimit(resource.RLIMIT_FSIZE)
     with Store() as cramped:

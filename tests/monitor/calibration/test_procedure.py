@@ -61,8 +61,8 @@ def test_the_profile_drives_the_chain_at_any_rate_and_gains_on_new_signal(rate_h
 
 
 def test_the_baseline_corner_stays_well_below_a_rounded_pulse():
-    profile = outcome_of(bpm=100, dicrotic=0, drift=2.0).profile
-    assert 0.5 < profile.baseline_hz <= 100 / 60 / 2
+    profile = outcome_of(bpm=140, dicrotic=0, drift=2.0).profile
+    assert 0.5 < profile.baseline_hz <= 140 / 60 / 2
 
 
 def test_a_known_user_gets_their_first_reading_sooner():
