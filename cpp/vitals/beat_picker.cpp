@@ -17,11 +17,8 @@ constexpr double kIrregularFloor = 0.11;
 constexpr double kNoisyFloor = 0.28;
 constexpr double kStrengthWeight = 3.0;
 
-// The dicrotic wave follows the heart's ejection, which lasts 0.4 s at most.
-constexpr double kDicroticS = 0.39;
-constexpr double kNoDicroticS = 0.47;
 constexpr double kDicroticShare = 0.65;
-constexpr double kReboundShare = 0.6;
+
 constexpr double kEchoLearning = 0.3;
 constexpr double kFirstEcho = 0.5;
 
@@ -32,12 +29,11 @@ constexpr double kLargestSurprise = 4.0;
 constexpr double kClearPhase = 0.75;
 constexpr double kPatiencePeriods = 1.3;
 
-// The strongest that a beat's dicrotic wave can be. A sensor that is coupled through a capacitor
-// undershoots, and then part of the wave is only the way back up.
+// The strongest that a beat's dicrotic wave can be.
 double largest_echo(const Upstroke& upstroke, const Upstroke& beat) {
-  const double depth = std::max(0.0, beat.level - upstroke.level);
-  return (kDicroticShare * beat.strength + kReboundShare * depth) *
-         ramp(upstroke.at_s - beat.at_s, kNoDicroticS, kDicroticS);
+  const double lag_s = upstroke.at_s - beat.at_s;
+  return kDicroticShare * beat.strength * may_be_dicrotic(lag_s) +
+         rebound(lag_s, beat.level - upstroke.level);
 }
 
 }  // namespace

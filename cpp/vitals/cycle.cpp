@@ -5,6 +5,7 @@
 namespace ppg {
 namespace {
 
+constexpr double kFootLeadS = 0.12;
 constexpr Slot kLongestCycle = slots_in(3.5);
 
 // The last trough before an upstroke, or where the trace levels out.
@@ -22,6 +23,7 @@ Slot foot_before(const Wave& wave, double upstroke_s, double delay_s, double int
 Cycle::Cycle(const Traces& traces, const Wave& wave, const Pulse& pulse)
     : traces_(traces),
       interval_s_(pulse.interval_s),
+      end_s_(pulse.upstroke_s - traces.delay_s),
       from_(
           foot_before(wave, pulse.upstroke_s - pulse.interval_s, traces.delay_s, pulse.interval_s)),
       to_(foot_before(wave, pulse.upstroke_s, traces.delay_s, pulse.interval_s)) {
@@ -90,9 +92,21 @@ void Cycle::describe(Beat& beat, int polarity) const {
 
 BreathMarks::Marks Cycle::breath_marks(const Beat& beat, int polarity) const {
   const Series& raw = traces_.channels[beat.facts.channel].raw;
-  const Extent cycle = extent_of(raw, from_, to_ - 1);
-  const double peak = polarity > 0 ? cycle.highest : cycle.lowest;
-  return {cycle.mean, peak, raw[from_], peak - raw[from_], interval_s_, beat.facts.width_ms};
+  // All between slots, or a steady pulse would beat against them and seem to breathe.
+  const double length = interval_s_ * kAnalysisHz, upstroke = end_s_ * kAnalysisHz - length;
+  const double start = upstroke - std::min(kFootLeadS * kAnalysisHz, length / 4);
+  const auto steps = static_cast<Slot>(length);
+  double sum = 0;
+  for (Slot step = 0; step < steps; ++step)
+    sum += value_at(raw, start + length * static_cast<double>(step) / static_cast<double>(steps));
+  Slot top = from_;
+  for (Slot slot = from_; slot < to_; ++slot)
+    if (polarity * (raw[slot] - raw[top]) > 0) top = slot;
+  const double before = raw[top - 1], after = raw[top + 1];
+  const double offset = vertex_offset(polarity * before, polarity * raw[top], polarity * after);
+  const double peak = raw[top] + offset * (after - before) / 4, foot = value_at(raw, start);
+  return {
+      sum / static_cast<double>(steps), peak, foot, peak - foot, interval_s_, beat.facts.width_ms};
 }
 
 }  // namespace ppg

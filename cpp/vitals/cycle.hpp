@@ -33,6 +33,7 @@ class Cycle {
  private:
   const Traces& traces_;
   double interval_s_;
+  double end_s_;  // the upstroke that ends it
   Slot from_, to_;
 };
 

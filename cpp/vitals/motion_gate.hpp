@@ -40,8 +40,8 @@ class MotionGate {
   Gate state() const { return state_; }
   double level() const { return level_; }
   bool closed() const { return state_ == Gate::kGated || state_ == Gate::kRecovering; }
-  // Whether it has been gated at any time since then.
-  bool gated_since(double time_s) const { return gated_s_ >= time_s; }
+  // When it last was gated, and last was anything but still.
+  double gated_s() const { return gated_s_; }
 
   double moved_s() const { return moved_s_; }
 

@@ -31,16 +31,21 @@ class PolarityVote {
     // Each is bounded, so that no artefact outvotes the pulse.
     const double vote = std::clamp(skew(slope, now, rounding), -1.0, 1.0) +
                         std::clamp(kHeightWeight * skew(height, now, rounding), -1.0, 1.0);
+    latest_ += (polarity_ == 0 ? 1 : kLatestWeight) * (vote - latest_);
     tally_ += weight * (vote - kFading * tally_);
     if (polarity_ == 0) polarity_ = tally_ < 0 ? -1 : 1;
     if (tally_ * polarity_ < -kFlipVotes) polarity_ = -polarity_;
   }
+
+  // How lopsided the last seconds were: about 1 for a pulse, and 0 for noise.
+  double asymmetry() const { return polarity_ * latest_; }
 
   // Whoever comes next may be measured the other way up.
   void doubt() { tally_ = std::clamp(tally_, -kFlipVotes, kFlipVotes); }
 
  private:
   static constexpr double kHeightWeight = 0.6;
+  static constexpr double kLatestWeight = 0.35;
   static constexpr double kFading = 0.07;
   static constexpr double kFlipVotes = 0.7;
   static constexpr double kPriorVotes = 1.0;
@@ -66,6 +71,7 @@ class PolarityVote {
 
   int polarity_ = 0;
   double tally_ = 0;
+  double latest_ = 0;
 };
 
 }  // namespace ppg

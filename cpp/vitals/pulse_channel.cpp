@@ -6,17 +6,26 @@ namespace {
 constexpr Slot kDecisionSlots = 10;
 constexpr Slot kSearchAgain = slots_in(8);
 constexpr double kKeptS = 20;
+constexpr double kStrengthKeptS = 30;
 constexpr double kLongestIntervalS = 3.0;
 
 // Evidence is the cycles' likeness on Fisher's scale, beyond what noise reaches, summed over time.
 constexpr double kNoiseMerit = 1.15;
 constexpr double kBestLikeness = 0.995;
 constexpr double kRegularBonus = 0.3;
+constexpr double kRegularChange = 0.04;
+constexpr double kPulseAsymmetry = 0.8;
+constexpr double kFormlessLoss = 1.6;
 constexpr double kEvidenceNeeded = 2.2;
 constexpr double kMostEvidence = 6;
 constexpr double kLargestLoss = 0.8;
 constexpr double kSilenceLoss = 3;
 
+constexpr double kFaintShare = 0.25;
+constexpr double kFaintLoss = 2;
+
+constexpr double kCertainLikeness = 0.95;
+constexpr double kLargestGrowth = 1.2;
 constexpr double kSoundLikeness = 0.8;
 constexpr double kSoundRival = 0.8;
 constexpr double kTrustedLikeness = 0.86;
@@ -63,13 +72,14 @@ void PulseChannel::guide(double period_s) {
 
 void PulseChannel::search_again(Slot from) {
   found_ = {};
-  next_ = from;
+  next_ = std::max(from, forgot_);
 }
 
 void PulseChannel::forget() {
-  search_again(traces_.now);
-  vote_.doubt();
   forgot_ = traces_.now;
+  search_again(forgot_);
+  vote_.doubt();
+  usual_strength_ = kUnknown;
 }
 
 double PulseChannel::swing(Slot slots) const {
@@ -104,6 +114,8 @@ void PulseChannel::each_second(bool moving) {
     if (polarity() != before) search_again(traces_.now - kSearchAgain);
   }
   const double now_s = traces_.now_s();
+  if (has_pulse()) pulse_seen_s_ = now_s;
+  if (now_s - pulse_seen_s_ > kStrengthKeptS) usual_strength_ = kUnknown;
   while (!found_.pulses.empty() && found_.pulses.front().upstroke_s < now_s - kKeptS)
     found_.pulses.pop_front();
   if (found_.pulses.empty() || now_s - found_.pulses.back().upstroke_s > kLongestIntervalS + 1) {
@@ -195,7 +207,9 @@ void PulseChannel::judge_cycle(Pulse& pulse, const Pulse& previous) {
   double rival = 0;
   for (Slot slot = from + 4; slot <= to - 4; ++slot) {
     const double rise = wave.rise(slot);
-    if (rise > rival && rise >= wave.rise(slot - 1) && rise >= wave.rise(slot + 1)) rival = rise;
+    if (rise <= rival || rise < wave.rise(slot - 1) || rise < wave.rise(slot + 1)) continue;
+    rival = std::max(
+        rival, rise - rebound(seconds_at(slot - from), wave.height(from) - wave.height(slot)));
   }
   pulse.rival = rival / std::min(pulse.strength, previous.strength);
 
@@ -211,10 +225,25 @@ void PulseChannel::judge_cycle(Pulse& pulse, const Pulse& previous) {
     if (found_.merit == 0) found_.merit = fisher(pulse.likeness);
     add_evidence(kEvidenceNeeded, previous.upstroke_s);
   }
-  if (pulse.sound) {
-    double& usual = found_.usual_strength;
-    usual = std::isnan(usual) ? pulse.strength : usual + 0.2 * (pulse.strength - usual);
-  }
+  if (!pulse.sound && pulse.strength < kFaintShare * usual_strength_)
+    add_evidence(-kFaintLoss, pulse.upstroke_s);
+  if (pulse.sound && has_pulse()) learn_strength(pulse, previous);
+}
+
+// Motion's swings must not become the measure that the gate holds them against.
+void PulseChannel::learn_strength(const Pulse& pulse, const Pulse& previous) {
+  if (std::isnan(usual_strength_)) usual_strength_ = pulse.strength;
+  const bool certain =
+      pulse.trusted && previous.trusted && likeness() > kCertainLikeness && formlessness() < 0.1;
+  const double strength =
+      certain ? pulse.strength : std::min(pulse.strength, kLargestGrowth * usual_strength_);
+  usual_strength_ += 0.2 * std::min(1.0, pulse.interval_s) * (strength - usual_strength_);
+}
+
+// From 0 to 1. Smooth noise has like cycles too, but is neither regular nor lopsided.
+double PulseChannel::formlessness() const {
+  return ramp(found_.irregularity, kRegularChange, 2.5 * kRegularChange) *
+         ramp(vote_.asymmetry(), kPulseAsymmetry, 0.25);
 }
 
 // The highest wave after the dicrotic one's time, from the trough on its shallower side.
@@ -277,7 +306,10 @@ void PulseChannel::weigh(const Pulse& pulse, const Pulse& previous) {
   const double regular = kRegularBonus * (2 * ramp(change, 0.2, 0.05) - 1);
   const double span_s = std::min(pulse.interval_s, 1.5);
   found_.merit += (found_.merit == 0 ? 1 : 0.2 * span_s) * (merit - found_.merit);
-  const double bonus = std::isnan(change) ? 0 : regular;
+  if (!std::isnan(change))
+    found_.irregularity += 0.3 * (std::min(change, 0.4) - found_.irregularity);
+
+  const double bonus = (std::isnan(change) ? 0 : regular) - kFormlessLoss * formlessness();
   const double start_s = previous.upstroke_s - (previous.sound ? previous.interval_s : 0);
   add_evidence(std::max(merit + bonus - kNoiseMerit, -kLargestLoss) * span_s, start_s);
 }

@@ -35,7 +35,7 @@ class PulseChannel {
   double merit() const { return found_.merit; }
   // Whether its beats have been as the user's profile expects.
   bool is_familiar() const { return found_.familiar; }
-  double usual_strength() const { return found_.usual_strength; }
+  double usual_strength() const { return usual_strength_; }
   // The steepest rise or fall in the last `slots`, to set beside usual_strength().
   double swing(Slot slots) const;
   int polarity() const { return vote_.polarity(); }
@@ -50,7 +50,9 @@ class PulseChannel {
     double evidence = 0;
     double merit = 0;
     double noise = 0;  // 0 to 1
-    double usual_strength = kUnknown;
+
+    double irregularity = 0;  // the usual change from one interval to the next
+
     double cycles = 0;
     double usual_late_wave = 0;
     double run_start_s = 0;
@@ -68,6 +70,8 @@ class PulseChannel {
   bool is_timed_well(const Pulse& pulse, const Pulse& previous) const;
   bool expects_prior() const;
   bool fits_prior(const Pulse& pulse, const Pulse& previous) const;
+  double formlessness() const;
+  void learn_strength(const Pulse& pulse, const Pulse& previous);
   void weigh(const Pulse& pulse, const Pulse& previous);
   void add_evidence(double evidence, double at_s);
   double peak_time_s(Slot upstroke) const;
@@ -78,6 +82,8 @@ class PulseChannel {
   PulsePrior prior_;
   double guide_period_s_ = kUnknown;
   Findings found_;
+  double usual_strength_ = kUnknown;
+  double pulse_seen_s_ = 0;
   Slot next_ = 0;
   Slot forgot_ = 0;
   std::vector<Upstroke> picked_;

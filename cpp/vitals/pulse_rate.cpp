@@ -1,6 +1,7 @@
 #include "vitals/pulse_rate.hpp"
 
 #include "vitals/beat_rate.hpp"
+#include "vitals/hum.hpp"
 
 namespace ppg {
 namespace {
@@ -27,31 +28,38 @@ bool has_gone_silent(const PulseRate::Scene& scene) {
 void PulseRate::report(const Scene& scene, Reading& reading) {
   const PulseChannel& best = scene.best;
   double since_s = best.has_pulse() ? best.pulse_since_s() : kLongAgo;
-  if (!scene.shaken) since_s = std::max(since_s, scene.moved_s - kCalmS);
+  if (!scene.shaken && !scene.gated) since_s = std::max(since_s, scene.moved_s - kCalmS);
   const BeatRate beats = rate_from_beats(best.pulses(), scene.traces.now_s(), since_s);
-  const bool counted = best.has_pulse() && beats.intervals >= (best.is_familiar() ? 1 : 2) &&
+  const bool counted = !scene.usable.empty() && best.has_pulse() &&
+                       beats.intervals >= (best.is_familiar() ? 1 : 2) &&
                        beats.share_used >= kLeastShareUsed;
   const bool clean = counted && best.likeness() > kCleanLikeness && beats.share_used > kCleanShare;
 
-  if (clean && !scene.shaken) {
+  // Without an accelerometer, nothing tells a new rate from the motion's own.
+  const bool blind = scene.gated && !scene.accelerometer;
+  if (clean && !scene.shaken && !blind) {
     tracker_.anchor(scene.traces.now_s(), beats.bpm);
   } else if (scene.traces.age_s() > kLeastSpectrumS && !scene.usable.empty()) {
     tracker_.update(scene.traces, scene.usable, scene.accelerometer);
   }
-  if (scene.usable.empty() || (!counted && has_gone_silent(scene))) tracker_.unlock();
   const RateTracker::Track& track = tracker_.track();
+  if (!scene.gated) calm_bpm_ = track.sure ? track.bpm : kUnknown;
+  const bool strayed = blind && !(std::abs(track.bpm / calm_bpm_ - 1) < kAgreeingShare);
+  hum_ = is_hum(best.wave(), scene.traces.now, counted ? beats.bpm : track.bpm, rate_hz_);
+  if (scene.usable.empty() || strayed || hum_ || (!counted && has_gone_silent(scene)))
+    tracker_.unlock();
   reading.tracked_bpm = track.bpm;
   reading.tracker_confidence = track.confidence;
 
   const double disagreement = track.locked ? std::abs(beats.bpm / track.bpm - 1) : kUnknown;
   const bool agreed = disagreement < kAgreeingShare;
 
-  bool from_beats = counted && (clean || agreed || !track.sure);
+  bool from_beats = counted && (blind ? agreed : clean || agreed || !track.sure);
   if (scene.shaken)
     from_beats = counted && disagreement < kExactShare && best.likeness() > kExactLikeness;
   beats_confirmed_ = from_beats || (track.sure && (scene.shaken ? agreed && counted : true));
 
-  if (!scene.shaken && clean && beats.share_in_doubt > kMostDoubt) return;
+  if (hum_ || (!scene.shaken && clean && beats.share_in_doubt > kMostDoubt)) return;
   if (from_beats) {
     reading.hr_bpm = beats.bpm;
     reading.hr_source = RateSource::kBeats;

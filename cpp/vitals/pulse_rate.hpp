@@ -14,18 +14,20 @@ class PulseRate {
     const PulseChannel& best;
     std::span<const std::size_t> usable;  // the channels that may hold a pulse now
     const Accelerometer* accelerometer;   // null without one
-    double moved_s;                       // when it last felt motion
-    bool shaken;                          // whether that was just now
+    double moved_s;                       // when there last was motion
+    bool shaken;                          // whether the accelerometer has just felt any
+    bool gated;
   };
 
-  PulseRate(std::size_t channels, TrackMemory* memory) : tracker_(channels, memory) {}
+  PulseRate(const Sensor& sensor, TrackMemory* memory)
+      : tracker_(sensor.channels, memory), rate_hz_(sensor.rate_hz) {}
 
   // Once a second. Fills the rate, its source, the quality and the tracker's fields.
   void report(const Scene& scene, Reading& reading);
 
   // Whether the best channel's beats are the pulse, and not steps or noise.
   bool believes_beats(const PulseChannel& best, bool shaken) const {
-    return beats_confirmed_ || (best.has_pulse() && !shaken);
+    return !hum_ && (beats_confirmed_ || (best.has_pulse() && !shaken));
   }
   // The period to look for beats at, or NaN.
   double period_s() const { return tracker_.track().locked ? 60 / tracker_.track().bpm : kUnknown; }
@@ -34,7 +36,10 @@ class PulseRate {
 
  private:
   RateTracker tracker_;
+  double rate_hz_;
+  double calm_bpm_ = kUnknown;  // the last rate before the gate closed
   bool beats_confirmed_ = false;
+  bool hum_ = false;
 };
 
 }  // namespace ppg

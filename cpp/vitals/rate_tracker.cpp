@@ -24,6 +24,7 @@ constexpr double kShareLearning = 0.3;
 // A peak's merit is the logarithm of its height over the spectrum around it.
 constexpr double kLockHeight = 9;
 constexpr double kHoldHeight = 2.3;
+constexpr double kStillHoldHeight = 5;  // where no motion excuses a weak peak
 constexpr double kSureHeight = 3;
 constexpr double kHarmonicMerit = 0.3;
 constexpr double kLargestGain = 1.5;
@@ -33,7 +34,7 @@ constexpr double kMostEvidence = 18;
 constexpr double kCadenceHeight = 5;
 constexpr double kCadenceLeak = 0.1;
 constexpr double kJumpBpm = 10;
-constexpr double kKeptInJump = 0.35;
+constexpr double kKeptInJump = 0.5;
 constexpr double kFastestBreathing = 36;
 constexpr double kFundamentalShare = 0.1;
 constexpr double kFundamentalHeight = 6;
@@ -199,8 +200,10 @@ void RateTracker::weigh_evidence(double previous_bpm) {
   const double merit = std::log(std::max(0.5, height));
   const double cadence = motion_share_ > 0 ? cadence_at(bin) : 0;
 
-  if (std::abs(track_.bpm - previous_bpm) > kJumpBpm) evidence_ *= kKeptInJump;
-  const double gain = merit - std::log(track_.locked ? kHoldHeight : kLockHeight);
+  if (std::abs(track_.bpm - previous_bpm) > kJumpBpm) evidence_ *= kKeptInJump * (1 - cadence);
+  const double gain =
+      merit - std::log(track_.locked ? std::lerp(kStillHoldHeight, kHoldHeight, motion_share_)
+                                     : kLockHeight);
   const double leak = track_.locked ? kCadenceLeak : 4 * kCadenceLeak;
   evidence_ += std::lerp(std::min(gain, kLargestGain), -leak, cadence);
   evidence_ = std::clamp(evidence_, 0.0, kMostEvidence);

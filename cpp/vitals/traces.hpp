@@ -19,6 +19,11 @@ constexpr double seconds_at(Slot slot) { return static_cast<double>(slot) / kAna
 
 using Series = History<double, kTraceSlots>;
 
+inline double value_at(const Series& series, double place) {
+  const Slot slot = slot_below(place);
+  return series[slot] + (place - static_cast<double>(slot)) * (series[slot + 1] - series[slot]);
+}
+
 struct Trace {
   Series raw;
   Series filtered;  // lags raw by the chain's delay

@@ -22,6 +22,7 @@ class Wave {
   Wave(const Trace& trace, int polarity) : trace_(trace), sign_(polarity) {}
 
   double height(Slot slot) const { return sign_ * trace_.filtered[slot]; }
+  double height_at(double place) const { return sign_ * value_at(trace_.filtered, place); }
   double raw(Slot slot) const { return sign_ * trace_.raw[slot]; }
   double rise(Slot slot) const { return height(slot + kHalfRise) - height(slot - kHalfRise); }
   // The same from the means of `reach` slots on either side, which noise moves less.
@@ -36,6 +37,15 @@ class Wave {
   const Trace& trace_;
   double sign_;
 };
+
+// From 1 to 0. The dicrotic wave follows the heart's ejection, which lasts 0.4 s at most.
+inline double may_be_dicrotic(double lag_s) { return ramp(lag_s, 0.47, 0.39); }
+
+// A sensor that is coupled through a capacitor undershoots after a beat. This much of a rise at
+// `depth` below that beat's is only the way back up.
+inline double rebound(double lag_s, double depth) {
+  return 0.6 * std::max(0.0, depth) * may_be_dicrotic(lag_s);
+}
 
 inline constexpr Slot kUpstrokeReach = 7;
 // How long after its middle an upstroke is known.

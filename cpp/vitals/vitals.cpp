@@ -35,7 +35,7 @@ Vitals::Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& 
     : sensor_(sensor),
       accelerometer_(accelerometer),
       contacts_(sensor.channels),
-      rate_(sensor.channels, tracks ? &tracks->pulse : nullptr),
+      rate_(sensor, tracks ? &tracks->pulse : nullptr),
       breathing_track_(tracks ? &tracks->breathing : nullptr) {
   traces_.channels.resize(sensor.channels);
   for (std::size_t channel = 0; channel < sensor.channels; ++channel) {
@@ -85,10 +85,12 @@ void Vitals::add(const Input& input, std::vector<Beat>& beats) {
   report_beats(input.known_s, beats);
 }
 
-// When an accelerometer last felt motion.
-double Vitals::moved_s() const { return std::isnan(motion_g_) ? kLongAgo : gate_.moved_s(); }
+// Without an accelerometer, only what closes the gate counts as motion.
+double Vitals::moved_s() const { return std::isnan(motion_g_) ? gate_.gated_s() : gate_.moved_s(); }
 
-bool Vitals::shaken() const { return moved_s() >= traces_.now_s() - kShakenS; }
+bool Vitals::shaken() const {
+  return !std::isnan(motion_g_) && moved_s() >= traces_.now_s() - kShakenS;
+}
 
 void Vitals::watch_contact() {
   const bool was_worn = contacts_[best_].usable();
@@ -137,7 +139,7 @@ void Vitals::report_beats(double known_s, std::vector<Beat>& beats) {
     beat.facts.likeness = pulse->likeness;
     const double began_s = pulse->peak_s - pulse->interval_s;
     const bool follows = std::abs(began_s - reported_peak_s_) < 0.2;
-    const bool still = !gate_.gated_since(began_s);
+    const bool still = !(gate_.gated_s() >= began_s);
     if (pulse->trusted && follows && still) beat.facts.interval_ms = 1000 * pulse->interval_s;
     wearer_.variability.add(pulse->peak_s, beat.facts.interval_ms);
     if (pulse->sound && still) {
@@ -179,7 +181,8 @@ void Vitals::report_rate(Reading& reading) {
   for (std::size_t channel : searched_)
     if (contacts_[channel].usable()) usable.push_back(channel);
   const Accelerometer* accelerometer = std::isnan(motion_g_) ? nullptr : &accelerometer_;
-  rate_.report({traces_, best(), usable, accelerometer, moved_s(), shaken()}, reading);
+  rate_.report({traces_, best(), usable, accelerometer, moved_s(), shaken(), gate_.closed()},
+               reading);
   for (PulseChannel& channel : channels_) channel.guide(rate_.period_s());
   if (reading.hr_source == RateSource::kNone) reading.hr_reason = reason_for_no_rate(reading);
 }

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from ppgmonitor.devices.simulator import Episode, Trouble
+from ppgmonitor.model import Contact, Reason, Role, SignalState
+from tests.engine.running import column, first_reading_s, recording_of, results_of, simulated
+
+VITALS = ("hr_bpm", "spo2_pct", "resp_per_min", "rmssd_ms")
+
+
+def invented_share(values, rate_hz):
+    results = results_of(recording_of(values, rate_hz, roles=[Role.RED, Role.INFRARED]))
+    return np.mean(np.any([np.isfinite(column(results, vital)) for vital in VITALS], axis=0))
+
+
+@pytest.mark.parametrize("rate_hz", [25, 100])
+@pytest.mark.parametrize("slope", [0, 0.5, 1])
+def test_half_an_hour_of_noise_shows_next_to_nothing(slope, rate_hz):
+    count = 1800 * rate_hz
+    spectrum = np.fft.rfft(np.random.default_rng(7).normal(size=(2, count)))
+    noise = np.fft.irfft(spectrum / np.fft.rfftfreq(count, 1 / rate_hz).clip(0.02) ** slope)
+    assert invented_share(1e5 + 400 * noise.T / noise.std(), rate_hz) < 0.002
+
+
+@pytest.mark.parametrize("mains_hz", [49.98, 60.03])
+@pytest.mark.parametrize("rate_hz", [25, 26, 51.2, 64, 100, 125, 400])
+def test_mains_hum_is_no_pulse_wherever_it_aliases(rate_hz, mains_hz):
+    hum = 400 * np.sin(2 * np.pi * mains_hz * np.arange(60.0 * rate_hz) / rate_hz)
+    noise = np.random.default_rng(1).normal(1e5, 20, (len(hum), 2))
+    assert invented_share(noise + hum[:, None], rate_hz) == 0
+
+
+@pytest.mark.parametrize(("level", "state"), [(0, "no_contact"), (262143, "saturated")])
+def test_a_flat_line_says_what_it_is(level, state):
+    results = results_of(recording_of(np.full(1000, level), 100))
+    assert {row.state.word for row in results.readings if row.time_s > 2} == {state}
+
+
+@pytest.mark.parametrize(
+    ("trouble", "state", "reason"),
+    [
+        (Trouble.FINGER_OFF, SignalState.NO_CONTACT, Reason.NO_CONTACT),
+        (Trouble.SATURATED, SignalState.SATURATED, Reason.SATURATED),
+    ],
+)
+@pytest.mark.parametrize("start_s", [0, 20])
+def test_lost_contact_is_named_at_once_and_recovered_from(trouble, state, reason, start_s):
+    results, _ = simulated(episodes=(Episode(trouble, start_s, 40),))
+    assert set(column(results, "state", start_s + 2, 39)) == {state}
+    assert set(column(results, "hr_reason", start_s + 2, 39)) == {reason}
+    assert first_reading_s(results, 40) <= 47
+    assert np.nanmax(np.abs(column(results, "hr_bpm") - 72)) < 5
+
+
+def test_a_slipping_sensor_is_noticed_before_it_is_off():
+    episodes = (Episode(Trouble.SLIPPING, 27, 30), Episode(Trouble.FINGER_OFF, 30, 45))
+    results, _ = simulated(episodes=episodes)
+    assert set(column(results, "contact", 6, 27)) == {Contact.ON}
+    assert Contact.SLIPPING in column(results, "contact", 28, 29)

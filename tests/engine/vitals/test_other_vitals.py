@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+
+from ppgmonitor.engine import Settings
+from ppgmonitor.model import Reason, Role, Spo2Curve
+from tests.engine.running import column, one_channel, recording_of, results_of, simulated
+
+
+@pytest.mark.parametrize("polarity", [1, -1])
+@pytest.mark.parametrize("spo2_pct", [70, 80, 90, 95, 100])
+def test_spo2(spo2_pct, polarity):
+    results, _ = simulated(spo2_pct=spo2_pct, polarity=polarity, duration_s=30)
+    assert column(results, "spo2_pct", 8) == pytest.approx(spo2_pct, abs=1)
+
+
+def test_spo2_follows_the_sensors_curve_and_the_swap():
+    ratio = column(simulated(spo2_pct=90)[0], "spo2_ratio")[-1]
+    own, _ = simulated(Settings(spo2_curve=Spo2Curve(104, -17)), spo2_pct=90)
+    assert column(own, "spo2_pct")[-1] == pytest.approx(104 - 17 * ratio)
+    swapped, _ = simulated(Settings(swap_red_ir=True), spo2_pct=90)
+    assert column(swapped, "spo2_ratio")[-1] == pytest.approx(1 / ratio, rel=0.02)
+
+
+def test_spo2_needs_red_and_infrared():
+    results, _ = simulated(roles=(Role.RED, Role.GREEN))
+    assert np.isnan(column(results, "spo2_pct")).all()
+    assert set(column(results, "spo2_reason")) == {Reason.NEEDS_RED_IR}
+
+
+@pytest.mark.parametrize("red", ["copy", "noise", "no level"])
+def test_spo2_needs_two_real_colours(red):
+    _, infrared, _ = one_channel()
+    values = {
+        "copy": infrared,
+        "noise": np.random.default_rng(0).normal(1e5, 300, len(infrared)),
+        "no level": 0.5 * (infrared - infrared.mean()),
+    }[red]
+    results = results_of(
+        recording_of(np.c_[values, infrared], 100, roles=[Role.RED, Role.INFRARED])
+    )
+    assert np.isfinite(column(results, "hr_bpm", 8)).all()
+    assert np.isnan(column(results, "spo2_pct")).all()
+
+
+@pytest.mark.parametrize("perfusion_pct", [0.3, 2, 10])
+def test_perfusion(perfusion_pct):
+    results, _ = simulated(perfusion_pct=perfusion_pct)
+    assert column(results, "perfusion_pct", 10) == pytest.approx(perfusion_pct, rel=0.15)
+
+
+@pytest.mark.parametrize("variability", [0.01, 0.06])
+def test_variability(variability):
+    results, truth = simulated(variability=variability, duration_s=90)
+    last = results.readings[-1]
+    assert last.rmssd_ms == pytest.approx(truth.rmssd_ms(29, 89), rel=0.1)
+    assert last.sdnn_ms == pytest.approx(np.std(truth.intervals_ms[-72:]), rel=0.1)
+    large = np.abs(np.diff(truth.intervals_ms[-72:])) > 50
+    assert last.pnn50_pct == pytest.approx(100 * large.mean(), abs=6)
+    assert last.prv_used_pct > 95
+
+
+@pytest.mark.parametrize("offline", [False, True])
+@pytest.mark.parametrize(
+    ("per_min", "bpm"), [(4, 60), (6, 60), (10, 72), (15, 72), (25, 80), (40, 120), (60, 160)]
+)
+def test_breathing(per_min, bpm, offline):
+    results, _ = simulated(resp_per_min=per_min, bpm=bpm, duration_s=100, offline=offline)
+    assert column(results, "resp_per_min", 45) == pytest.approx(per_min, abs=1)
+
+
+def test_a_change_of_breathing_is_followed():
+    results, _ = simulated(resp_per_min=((60, 12), (61, 24)), duration_s=140)
+    assert column(results, "resp_per_min", 110) == pytest.approx(24, abs=1)
+
+
+def test_no_breathing_rate_is_shown_without_its_marks():
+    results, _ = simulated(breathing=0, drift=0, duration_s=600)
+    assert np.mean(np.isfinite(column(results, "resp_per_min"))) < 0.05
+    assert Reason.NO_RHYTHM in column(results, "resp_reason")
+
+
+def test_each_beat_is_described():
+    notched, plain = (simulated(dicrotic=height)[0].beats for height in (0.35, 0))
+    assert np.nanmedian(notched.column("notch_depth")) > 0.05
+    assert np.nanmedian(plain.column("notch_depth")) < 0.01
+    _, _, truth = one_channel(dicrotic=0)
+    above_half_s = np.mean(truth.pulse(np.arange(0, 60, 0.001)) > 0.5) * 60 / 72
+    assert np.nanmedian(plain.column("width_ms")) == pytest.approx(1000 * above_half_s, rel=0.1)
+    assert 80 < np.nanmedian(plain.column("rise_ms")) < 250
+    beat = plain[10]
+    assert 100 * beat.ac[1] / beat.dc[1] == pytest.approx(2, rel=0.15)
