@@ -227,6 +227,14 @@ def test_without_its_extra_the_switch_says_what_to_install(shell, bench, monkeyp
     assert "ppgmonitor[lsl]" in shell.toast.text()
 
 
+def test_a_frozen_plot_cannot_be_dragged_off_its_data(bench):
+    bench.freeze_button.click()
+    plot = bench.panels["channels"].plot
+    for by_s, shown in ((5, [-8, 0]), (-100, [-40, -32])):
+        plot.getViewBox().translateBy(x=by_s)
+        assert plot.viewRange()[0] == pytest.approx(shown)
+
+
 def test_markers_are_flagged_in_the_frozen_channels(bench, context, qtbot):
     context.measurement.mark("cuff {on}")
     context.measurement.advance(2)

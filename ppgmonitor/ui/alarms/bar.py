@@ -5,9 +5,8 @@ from __future__ import annotations
 import dataclasses
 import math
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QShortcut
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ppgmonitor.devices.speaker import Speaker
 from ppgmonitor.monitor.alarms import AlarmSettings, Priority, tones
@@ -46,8 +45,9 @@ class AlarmBar(QWidget):
         )
         self.tone_button = Button("", self._switch_tone, kind="flat")
         self.limits_button = Button("Limits", self.edit_limits, icon="settings", kind="flat")
-        news = row(self.summary, self.ticker, self.vital_alarms, self.technical_alarms)
-        news.setAlignment(self.ticker, Qt.AlignmentFlag.AlignLeft)
+        self._left = QWidget()  # keeps technical alarms on their side
+        self._left.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        news = row(self.summary, self.ticker, self._left, self.vital_alarms, self.technical_alarms)
         buttons = row(self.silence_button, self.tone_button, self.limits_button, spacing=2)
         self.setLayout(row((news, 1), buttons, margin=(12, 4)))
         QShortcut(SILENCE_KEY, self).activated.connect(self._switch_silence)
@@ -107,6 +107,7 @@ class AlarmBar(QWidget):
         self.ticker.setVisible(not alarms and not self._vitals_in_view)
         if self._context.measurement and not self._vitals_in_view:
             self.ticker.show_vitals(self._context.measurement.vitals)
+        self._left.setVisible(all(alarm.kind.technical for alarm in alarms))
         self.vital_alarms.show_alarms([a for a in alarms if not a.kind.technical], self._clock_s)
         self.technical_alarms.show_alarms([a for a in alarms if a.kind.technical], self._clock_s)
         left_s = math.ceil(self.watch.silence_left_s)

@@ -96,9 +96,11 @@ class PlotPanel(Panel):
             shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
             self.cursors.nudge(int(shifted), direction)
 
-    def span_x(self, low: float, high: float) -> None:
+    def span_x(self, low: float, high: float, earliest: float | None = None) -> None:
+        """Show this range. Frozen, the plot can be zoomed within it, and dragged to `earliest`."""
         if (low, high) != self._x_range:
             self._x_range = (low, high)
+            self.plot.setLimits(xMin=low if earliest is None else earliest, xMax=high)
             self.plot.setXRange(low, high, padding=0)
 
     def fit_y(self, *series: Array, least: float = 0.0) -> None:

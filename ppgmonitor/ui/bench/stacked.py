@@ -71,7 +71,7 @@ class ChannelsPanel(_StackedPanel):
         return self.lanes if self.plot.isHidden() else self.plot
 
     def draw(self, specimen: Specimen) -> None:
-        self.span_x(-SHOWN_S, 0)
+        self.span_x(-SHOWN_S, 0, -SIGNAL_SPAN_S)
         self.lanes.setHidden(specimen.frozen)
         self.plot.setVisible(specimen.frozen)
         if specimen.frozen:

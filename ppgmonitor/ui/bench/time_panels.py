@@ -33,7 +33,7 @@ class BaselinePanel(PlotPanel):
             with_gaps(signals, values[:, specimen.channel])
             for values in (signals.raw, signals.baseline)
         )
-        self.span_x(-BASELINE_S, 0)
+        self.span_x(-BASELINE_S, 0, -SIGNAL_SPAN_S)
         self.raw.setData(*self.thin(times_s, raw))
         self.baseline.setData(*self.thin(times_s, baseline))
         self.fit_y(raw[times_s >= -BASELINE_S])
@@ -54,7 +54,7 @@ class AccelerometerPanel(PlotPanel):
         span_s = SIGNAL_SPAN_S if specimen.frozen else ACCELERATION_S
         sensed = specimen.history.acceleration(specimen.end_s - span_s, specimen.end_s)
         times_s = sensed.times_s - specimen.end_s
-        self.span_x(-ACCELERATION_S, 0)
+        self.span_x(-ACCELERATION_S, 0, -SIGNAL_SPAN_S)
         for curve, values_g in zip(self.axes, sensed.values_g.T, strict=True):
             curve.setData(*self.thin(times_s, values_g))
         self.fit_y(sensed.values_g.ravel(), least=0.5)

@@ -45,6 +45,7 @@ class SettingsForm(Card):
         super().__init__(_("Settings"))
         self._settings = settings
         self.title = QLineEdit(settings.title, maxLength=_MOST_TITLE_CHARACTERS)
+        self.title.setCursorPosition(0)
         self.title.setPlaceholderText(_("Pulse check"))
         names = {code: language.name for code, language in languages.items()}
         self.language = _choice(names, settings.language)

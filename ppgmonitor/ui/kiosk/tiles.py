@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtCore import Qt
 
+from ppgmonitor.model import Reason
 from ppgmonitor.model.translation import N_, _
 from ppgmonitor.monitor.vitals import Vital
 from ppgmonitor.ui.widgets import Card, Label
@@ -20,6 +21,9 @@ class Tile(Card):
     def __init__(self, vital: Vital) -> None:
         super().__init__()
         self._name, self._unit, self._tone = VITALS[vital]
+        # A clean pulse often carries no clear breathing, and the signal is not to blame for that.
+        breathing = vital is Vital.BREATHING
+        self._excuse = Reason.NO_RHYTHM.text if breathing else N_("Not clear enough to show")
         self.name = Label(role="heading", elide=True)
         self.figure = Label(role="figure")
         self.unit = Label(role="muted", wrap=True)
@@ -34,5 +38,5 @@ class Tile(Card):
         self.name.setText(_(self._name))
         self.figure.setText("– –" if value is None else f"{value:.0f}")
         self.figure.set_tone("faint" if value is None else self._tone)
-        self.unit.setText(_("Not clear enough to show") if value is None else _(self._unit))
+        self.unit.setText(_(self._excuse if value is None else self._unit))
         self.note.setText("" if value is None else note)

@@ -176,7 +176,7 @@ class SweepTrace(QWidget):
                 strip = layer.feed(max(start_s, left_s - reach_s), min(end_s, right_s + reach_s))
                 self._paint_layer(painter, layer, strip, zero_s)
         for marker in self._markers:
-            if start_s <= marker.time_s <= end_s:
+            if start_s <= marker.time_s <= end_s and marker.time_s < zero_s + self.span_s:
                 self._paint_marker(painter, (marker.time_s - zero_s) * px_per_s, marker.text)
 
     def _paint_layer(self, painter: QPainter, layer: _Layer, strip: Strip, zero_s: float) -> None:
