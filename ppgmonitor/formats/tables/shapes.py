@@ -29,7 +29,7 @@ def is_clock(values: Array) -> bool:
     if len(steps) < _LEAST_VALUES or (steps < 0).sum() > len(steps) / 200 or (steps > 0).sum() < 4:
         return False
     rises = [np.median(half[half > 0]) for half in np.array_split(steps, 2) if (half > 0).any()]
-    return len(rises) == 2 and max(rises) < 4 * min(rises)
+    return len(rises) == 2 and bool(max(rises) < 4 * min(rises))
 
 
 def only_rises(values: Array) -> bool:

@@ -108,7 +108,8 @@ def _rate_box(question: NeedsChoice) -> QComboBox:
     box = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
     box.setAccessibleName("Sample rate in Hz")
     box.addItems([str(rate_hz) for rate_hz in _USUAL_RATES_HZ])
-    box.setCompleter(None)  # or typing 20 would give 200
+    # Or typing 20 would give 200. Qt takes None, though its stubs do not say so.
+    box.setCompleter(None)  # type: ignore[arg-type]
     box.setMinimumWidth(theme().px(150))
     if edit := box.lineEdit():
         edit.setPlaceholderText("Type or choose" if question.option == "rate" else "From the file")

@@ -69,7 +69,7 @@ def _wait(is_done: Callable[[], bool], limit_ms: int) -> None:
     """Keep drawing, for a measurement may be running, but hold back keys and clicks."""
     loop = QEventLoop()
     poll, limit = QTimer(), QTimer()
-    poll.timeout.connect(lambda: is_done() and loop.quit())
+    poll.timeout.connect(lambda: loop.quit() if is_done() else None)
     limit.timeout.connect(loop.quit)
     poll.start(_POLL_MS)
     limit.start(limit_ms)
