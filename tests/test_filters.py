@@ -1,8 +1,13 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from ppgmonitor.filters import Filter, LowPass
+from ppgmonitor.filters import STAGE_TYPES, Filter, LowPass, Preset
 from ppgmonitor.model import InputError
+
+MANUAL = (Path(__file__).parent.parent / "docs" / "filters.md").read_text("utf-8")
 
 
 def test_lists_integers_and_views_are_taken_and_left_unchanged():
@@ -41,3 +46,24 @@ def test_a_block_of_the_wrong_shape_is_refused(shape, motion_g, message):
 def test_a_filter_that_cannot_be_built_says_why(arguments, message):
     with pytest.raises(InputError, match=message):
         Filter(*arguments)
+
+
+def manual_example(language):
+    return re.search(f"```{language}\n(.*?)```", MANUAL, re.DOTALL)[1]
+
+
+def test_the_manuals_examples_run():
+    names = {}
+    exec(manual_example("python"), names)
+    preset = Preset.from_toml(manual_example("toml"))
+    assert np.isfinite(Filter(preset, 100, 2).process(names["samples"])).all()
+
+
+@pytest.mark.parametrize("stage_type", STAGE_TYPES.values())
+def test_the_manual_lists_every_setting_with_its_default(stage_type):
+    row = re.search(rf"^\| `{stage_type.kind}` \| `{stage_type.__name__}` \|.*", MANUAL, re.M)[0]
+    own, _, shared = row.partition("likewise")
+    for parameter in stage_type.all_parameters():
+        default = parameter.default
+        shown = f"{default:g}" if isinstance(default, float) else str(default).lower()
+        assert f"`{parameter.name}` {shown}" in own or f"`{parameter.name}`" in shared
