@@ -17,13 +17,10 @@ def _english_afterwards():
     speak(ENGLISH)
 
 
-def test_the_template_and_german_hold_every_text_of_the_kiosk():
+def test_the_template_and_german_hold_every_text_of_the_kiosk_and_its_report():
     package = Path(ppgmonitor.__file__).parent
-    texts = {
-        text
-        for layer in ("ui", "monitor")
-        for _, _, text, _, _ in extract_from_dir(package / layer / "kiosk")
-    }
+    parts = ("ui/kiosk", "monitor/kiosk", "monitor/report", "formats/report", "model")
+    texts = {text for part in parts for _, _, text, _, _ in extract_from_dir(package / part)}
     with resource_path("translations", "ppgmonitor.pot").open("rb") as file:
         template = {entry.id for entry in read_po(file)}
     languages, problems = load_languages([resource_path("translations")])

@@ -73,4 +73,4 @@ def of_equipment(
     retrying = was_connected and link.state is LinkState.CONNECTING
     yield Finding(AlarmKind.LINK_LOST, retrying or link.state is LinkState.LOST)
     yield Finding(AlarmKind.DISK_FULL, disk_full, "not recording")
-    yield Finding(AlarmKind.NOT_RECORDING, bool(storage_problem) and not disk_full)
+    yield Finding(AlarmKind.NOT_RECORDING, bool(storage_problem) and not disk_full, storage_problem)

@@ -148,7 +148,7 @@ def test_a_full_disk_is_announced_at_once(bed):
     bed.watch.note_recorder("the disk is full", disk_full=True)
     assert bed.stay(1) == ["Disk full: not recording"]
     bed.watch.note_recorder("the store is locked", disk_full=False)
-    assert bed.stay(1) == ["Not recording"]
+    assert bed.stay(1) == ["Not recording: the store is locked"]
 
 
 def test_a_silence_ends_by_itself_and_hides_nothing(bed):
