@@ -86,9 +86,12 @@ void biquad_kernel(const Block& block, const BiquadArgs& args) {
   for (std::size_t lane = 0; lane < block.channels; lane += Vec::kLanes) {
     Block b = block;
     for (std::size_t k = 0; k < args.count; k += 2, b.in = b.out) {
-      const auto pass =
-          k + 1 < args.count ? biquad_pass<Vec, Number, 2> : biquad_pass<Vec, Number, 1>;
-      pass(b, lane, args.sections + k, args.state + k * BiquadArgs::kRows * b.stride);
+      double* state = args.state + k * BiquadArgs::kRows * b.stride;
+      if (k + 1 < args.count) {
+        biquad_pass<Vec, Number, 2>(b, lane, args.sections + k, state);
+      } else {
+        biquad_pass<Vec, Number, 1>(b, lane, args.sections + k, state);
+      }
     }
   }
 }

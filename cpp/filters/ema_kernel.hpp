@@ -37,11 +37,11 @@ void ema_lanes(const Block b, const EmaArgs a) {
 
 template <class Vec>
 void ema_kernel(const Block& block, const EmaArgs& args) {
-  if (args.alpha_step > 0) {
-    (args.subtract ? ema_lanes<Vec, true, true> : ema_lanes<Vec, true, false>)(block, args);
-  } else {
-    (args.subtract ? ema_lanes<Vec, false, true> : ema_lanes<Vec, false, false>)(block, args);
-  }
+  const bool adaptive = args.alpha_step > 0;
+  if (adaptive && args.subtract) return ema_lanes<Vec, true, true>(block, args);
+  if (adaptive) return ema_lanes<Vec, true, false>(block, args);
+  if (args.subtract) return ema_lanes<Vec, false, true>(block, args);
+  ema_lanes<Vec, false, false>(block, args);
 }
 
 // The plain form, as firmware has it.
