@@ -94,7 +94,9 @@ double BeatPicker::echo(const Upstroke& upstroke, const Upstroke& previous) cons
   const double lag_s = upstroke.at_s - previous.at_s;
   if (lag_s * kAnalysisHz >= kEchoSlots) return 0;
   const double learnt = echo_[static_cast<std::size_t>(lag_s * kAnalysisHz)];
-  return std::min(learnt * previous.strength, largest_echo(upstroke, previous));
+  // In tachycardia the next beat comes as soon as a dicrotic wave would.
+  const double early = 1 - ramp(lag_s / surveyed_period_s_, 0.75, 0.9);
+  return early * std::min(learnt * previous.strength, largest_echo(upstroke, previous));
 }
 
 // The log odds that an upstroke is a beat, by its strength alone.

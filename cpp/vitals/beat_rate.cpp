@@ -8,12 +8,13 @@ namespace ppg {
 namespace {
 
 // A slow, regular pulse gets a longer window, to even out the swing that each breath gives it.
-constexpr double kShortestWindowS = 7.8;
-constexpr double kLongestWindowS = 12;
-constexpr double kSlowS = 0.78;
-constexpr double kSlowestS = 1.0;
+constexpr double kShortestWindowS = 7.4;
+constexpr double kLongestWindowS = 15;
+constexpr double kSlowS = 0.85;
+constexpr double kSlowestS = 0.95;
 constexpr double kUsualShare = 0.22;
 constexpr double kPauseShare = 1.7;
+
 constexpr double kLeastSilenceS = 2.6;
 
 bool begins_after(const Pulse& pulse, double time_s) {
@@ -45,6 +46,7 @@ BeatRate rate_from_beats(const Pulses& pulses, double now_s, double since_s) {
     from_s = start_of(kShortestWindowS);
 
   int count = 0;
+
   double used_s = 0, doubted_s = 0, all_s = 0, latest_s = kLongAgo;
   for (const Pulse& pulse : pulses) {
     if (!begins_after(pulse, from_s)) continue;
@@ -52,9 +54,9 @@ BeatRate rate_from_beats(const Pulses& pulses, double now_s, double since_s) {
 
     if (pulse.may_hide_beat) doubted_s += pulse.interval_s;
 
-    if ((is_odd(pulse) && (!pulse.sound || pulse.may_hide_beat)) ||
-        pulse.interval_s > kPauseShare * usual_s)
-      continue;
+    // A beat too weak to reach the sensor doubles an interval.
+    const bool skipped = pulse.interval_s > kPauseShare * usual_s;
+    if (skipped || (is_odd(pulse) && (!pulse.sound || pulse.may_hide_beat))) continue;
     count += 1;
     used_s += pulse.interval_s;
     latest_s = pulse.upstroke_s;

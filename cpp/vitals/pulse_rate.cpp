@@ -7,10 +7,10 @@ namespace ppg {
 namespace {
 
 constexpr double kLeastShareUsed = 0.5;
-constexpr double kMostDoubt = 0.25;
+constexpr double kMostDoubt = 0.15;
 constexpr double kCalmS = 1;
-constexpr double kCleanLikeness = 0.92;
-constexpr double kCleanShare = 0.8;
+constexpr double kCleanLikeness = 0.89;
+constexpr double kCleanShare = 0.6;
 constexpr double kAgreeingShare = 0.08;
 constexpr double kExactShare = 0.02;
 constexpr double kExactLikeness = 0.9;
@@ -33,7 +33,8 @@ void PulseRate::report(const Scene& scene, Reading& reading) {
   const bool counted = !scene.usable.empty() && best.has_pulse() &&
                        beats.intervals >= (best.is_familiar() ? 1 : 2) &&
                        beats.share_used >= kLeastShareUsed;
-  const bool clean = counted && best.likeness() > kCleanLikeness && beats.share_used > kCleanShare;
+  const bool distinct = best.has_pulse() && best.likeness() > kCleanLikeness;
+  const bool clean = counted && distinct && beats.share_used > kCleanShare;
 
   // Without an accelerometer, nothing tells a new rate from the motion's own.
   const bool blind = scene.gated && !scene.accelerometer;
@@ -59,7 +60,7 @@ void PulseRate::report(const Scene& scene, Reading& reading) {
     from_beats = counted && disagreement < kExactShare && best.likeness() > kExactLikeness;
   beats_confirmed_ = from_beats || (track.sure && (scene.shaken ? agreed && counted : true));
 
-  if (hum_ || (!scene.shaken && clean && beats.share_in_doubt > kMostDoubt)) return;
+  if (hum_ || (!scene.shaken && distinct && beats.share_in_doubt > kMostDoubt)) return;
   if (from_beats) {
     reading.hr_bpm = beats.bpm;
     reading.hr_source = RateSource::kBeats;

@@ -22,10 +22,10 @@ constexpr double kPureTonePower = square(MotionCanceller::kLength) / 2;
 constexpr double kShareLearning = 0.3;
 
 // A peak's merit is the logarithm of its height over the spectrum around it.
-constexpr double kLockHeight = 9;
+constexpr double kLockHeight = 8;
 constexpr double kHoldHeight = 2.3;
 constexpr double kStillHoldHeight = 5;  // where no motion excuses a weak peak
-constexpr double kSureHeight = 3;
+constexpr double kSureHeight = 2;
 constexpr double kHarmonicMerit = 0.3;
 constexpr double kLargestGain = 1.5;
 constexpr double kLockEvidence = 3;
@@ -38,6 +38,7 @@ constexpr double kKeptInJump = 0.5;
 constexpr double kFastestBreathing = 36;
 constexpr double kFundamentalShare = 0.1;
 constexpr double kFundamentalHeight = 6;
+constexpr double kLeastSteadyS = 4;
 constexpr double kSureMass = 0.5;
 // Nobody runs or skips with a resting pulse, but the arms do swing at such rates.
 constexpr double kLeastBpmPerG = 40;
@@ -76,6 +77,7 @@ void RateTracker::anchor(double now_s, double bpm) {
   evidence_ = std::min(kMostEvidence, std::max(evidence_, kLockEvidence) + kLargestGain);
   recent_merit_ = std::log(kLockHeight);
   motion_share_ = 0;
+  steady_s_ = kLeastSteadyS;
 }
 
 void RateTracker::unlock() {
@@ -200,7 +202,11 @@ void RateTracker::weigh_evidence(double previous_bpm) {
   const double merit = std::log(std::max(0.5, height));
   const double cadence = motion_share_ > 0 ? cadence_at(bin) : 0;
 
-  if (std::abs(track_.bpm - previous_bpm) > kJumpBpm) evidence_ *= kKeptInJump * (1 - cadence);
+  steady_s_ += 1;
+  if (std::abs(track_.bpm - previous_bpm) > kJumpBpm) {
+    evidence_ *= kKeptInJump * (1 - cadence);
+    steady_s_ = 0;
+  }
   const double gain =
       merit - std::log(track_.locked ? std::lerp(kStillHoldHeight, kHoldHeight, motion_share_)
                                      : kLockHeight);
@@ -211,7 +217,8 @@ void RateTracker::weigh_evidence(double previous_bpm) {
 
   recent_merit_ += 0.4 * (std::lerp(merit, std::max(merit, 1.0), cadence) - recent_merit_);
   const double mass = filter_.mass_near_peak(kPeakBins);
-  track_.sure = track_.locked && mass > kSureMass && recent_merit_ > std::log(kSureHeight);
+  track_.sure = track_.locked && steady_s_ >= kLeastSteadyS && mass > kSureMass &&
+                recent_merit_ > std::log(kSureHeight);
   track_.confidence = mass * ramp(recent_merit_, 0, 3) * ramp(evidence_, 0, kLockEvidence);
 }
 

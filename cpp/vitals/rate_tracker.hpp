@@ -55,6 +55,7 @@ class RateTracker {
   std::vector<double> shares_;
   Track track_;
   double evidence_ = 0;
+  double steady_s_ = 0;  // since the track last jumped
   double recent_merit_ = 0;
 };
 
