@@ -89,6 +89,8 @@ def statistics(shell):
     shell.context.stop_measurement()
     shell.show_page("review", {"session_id": shell.context.store.sessions.all()[0].id})
     settle()
+    with shell.page.desk.state.moving() as position:
+        position.seek(200)
     shell.page.desk.show_view("statistics")
     yield shell
 
