@@ -57,6 +57,10 @@ target_precompile_headers(ppg_core PRIVATE
   <algorithm> <array> <cmath> <deque> <memory> <numeric> <optional> <span> <string> <vector>)
 file(GLOB simd_sources cpp/simd/*.cpp)
 set_source_files_properties(${simd_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+# The filters' small files all read the same kernel headers, so they are compiled as one.
+file(GLOB filter_sources cpp/filters/*.cpp)
+set_source_files_properties(${filter_sources} PROPERTIES UNITY_GROUP filters)
+set_target_properties(ppg_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 
 if(PPG_PYTHON)
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
@@ -71,5 +75,8 @@ endif()
 if(PPG_TESTS)
   file(GLOB test_sources CONFIGURE_DEPENDS tests/cpp/*.cpp)
   add_executable(ppg_tests ${test_sources})
+  set_target_properties(ppg_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  # Its own operator new must not be inlined into the tests.
+  set_source_files_properties(tests/cpp/harness.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   target_link_libraries(ppg_tests PRIVATE ppg_core)
 endif()
