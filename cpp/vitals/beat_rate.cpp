@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "vitals/statistics.hpp"
+#include "vitals/upstrokes.hpp"
 
 namespace ppg {
 namespace {
@@ -13,8 +13,11 @@ constexpr double kLongestWindowS = 15;
 constexpr double kSlowS = 0.85;
 constexpr double kSlowestS = 0.95;
 constexpr double kUsualShare = 0.22;
+constexpr double kRoomyShare = 1.15;
 constexpr double kPauseShare = 1.7;
 
+constexpr double kTurnRatio = 1.15;
+constexpr double kTurnShare = 0.7;
 constexpr double kLeastSilenceS = 2.6;
 
 bool begins_after(const Pulse& pulse, double time_s) {
@@ -29,13 +32,30 @@ double usual_interval_s(const Pulses& pulses, double from_s) {
   return median(intervals_s);
 }
 
+// Strong and weak by turns, and so fast that the weak ones may be dicrotic waves.
+bool seems_doubled(const Pulses& pulses, double from_s, double usual_s) {
+  if (may_be_dicrotic(usual_s) == 0) return false;
+  int steps = 0, turns = 0;
+  double before = 1;
+  for (std::size_t index = 1; index < pulses.size(); ++index) {
+    const double ratio = pulses[index].strength / pulses[index - 1].strength;
+    if (begins_after(pulses[index], from_s)) {
+      steps += 1;
+      turns += (ratio > kTurnRatio && before * kTurnRatio < 1) ||
+               (before > kTurnRatio && ratio * kTurnRatio < 1);
+    }
+    before = ratio;
+  }
+  return steps > 4 && turns > kTurnShare * steps;
+}
+
 }  // namespace
 
 // Odd intervals count when their beats are sound, so an irregular rhythm is followed.
 BeatRate rate_from_beats(const Pulses& pulses, double now_s, double since_s) {
   const auto start_of = [&](double window_s) { return std::max(now_s - window_s, since_s - 0.01); };
   const double usual_s = usual_interval_s(pulses, start_of(kShortestWindowS));
-  if (std::isnan(usual_s)) return {};
+  if (std::isnan(usual_s) || seems_doubled(pulses, start_of(kShortestWindowS), usual_s)) return {};
   const auto is_odd = [&](const Pulse& pulse) {
     return std::abs(pulse.interval_s / usual_s - 1) > kUsualShare;
   };
@@ -52,7 +72,8 @@ BeatRate rate_from_beats(const Pulses& pulses, double now_s, double since_s) {
     if (!begins_after(pulse, from_s)) continue;
     all_s += pulse.interval_s;
 
-    if (pulse.may_hide_beat) doubted_s += pulse.interval_s;
+    if (pulse.may_hide_beat && pulse.interval_s > kRoomyShare * usual_s)
+      doubted_s += pulse.interval_s;
 
     // A beat too weak to reach the sensor doubles an interval.
     const bool skipped = pulse.interval_s > kPauseShare * usual_s;

@@ -32,10 +32,8 @@ constexpr double kTrustedLikeness = 0.86;
 constexpr double kTrustedChannel = 0.85;
 constexpr double kLeastBalance = 0.5;
 constexpr double kPauseShare = 1.6;
-constexpr double kLateWaveS = 0.5;
-constexpr double kHiddenShare = 0.08;
-constexpr double kFirstCycles = 4;
-constexpr double kSlowLearning = 0.003;
+constexpr double kPrematureShare = 0.15;
+constexpr double kPrematureLikeness = 0.9;
 
 constexpr double kPriorS = 6;
 constexpr double kPriorLikeness = 0.95;
@@ -155,7 +153,10 @@ bool PulseChannel::decide(bool at_end) {
   }
   picked_.clear();
   found_.picker.decide(seconds_at(next_), outlook, at_end, picked_);
-  for (const Upstroke& upstroke : picked_) add_pulse(upstroke);
+  for (const Upstroke& upstroke : picked_) {
+    add_premature_before(upstroke);
+    add_pulse(upstroke);
+  }
   return !picked_.empty();
 }
 
@@ -172,6 +173,20 @@ double PulseChannel::peak_time_s(Slot upstroke) const {
     if (wave.raw(slot) > wave.raw(peak)) peak = slot;
   const double offset = vertex_offset(wave.raw(peak - 1), wave.raw(peak), wave.raw(peak + 1));
   return seconds_at(static_cast<double>(peak) + offset);
+}
+
+// The picker passes a weak beat over when it spoils the rhythm. In a clean signal, shape tells.
+void PulseChannel::add_premature_before(const Upstroke& upstroke) {
+  if (!has_pulse() || found_.noise > 0.5 || found_.pulses.empty()) return;
+  const Pulse& previous = found_.pulses.back();
+  if (upstroke.at_s - previous.upstroke_s > kLongestIntervalS) return;
+  const LateWave late = late_wave_in(wave(), slot_at(previous.upstroke_s), slot_at(upstroke.at_s));
+  const double at_s = seconds_at(late.upstroke);
+  const double excess =
+      found_.late_waves.excess(late.height / std::max(upstroke.strength, previous.strength));
+  if (excess > kPrematureShare && upstroke.at_s - at_s > at_s - previous.upstroke_s &&
+      found_.shape.upstroke_likeness(wave(), at_s) > kPrematureLikeness)
+    add_pulse({at_s, wave().rise(late.upstroke)});
 }
 
 void PulseChannel::add_pulse(const Upstroke& upstroke) {
@@ -216,8 +231,10 @@ void PulseChannel::judge_cycle(Pulse& pulse, const Pulse& previous) {
   const double cycle = std::isnan(pulse.cycle_likeness) ? pulse.likeness : pulse.cycle_likeness;
   pulse.sound = cycle > kSoundLikeness && pulse.likeness > kSoundLikeness &&
                 rival < kSoundRival * previous.strength;
-  pulse.may_hide_beat =
-      is_unusual_wave(late_wave(from, to) / std::max(pulse.strength, previous.strength));
+  const double late =
+      late_wave_in(wave, from, to).height / std::max(pulse.strength, previous.strength);
+  pulse.may_hide_beat = found_.late_waves.is_unusual(late);
+  found_.late_waves.learn(late);
   pulse.trusted = pulse.sound && !pulse.may_hide_beat && is_timed_well(pulse, previous);
   if (!std::isnan(pulse.cycle_likeness)) weigh(pulse, previous);
   if (expects_prior() && fits_prior(pulse, previous)) {
@@ -240,33 +257,9 @@ void PulseChannel::learn_strength(const Pulse& pulse, const Pulse& previous) {
   usual_strength_ += 0.2 * std::min(1.0, pulse.interval_s) * (strength - usual_strength_);
 }
 
-// From 0 to 1. Smooth noise has like cycles too, but is neither regular nor lopsided.
 double PulseChannel::formlessness() const {
   return ramp(found_.irregularity, kRegularChange, 2.5 * kRegularChange) *
          ramp(vote_.asymmetry(), kPulseAsymmetry, 0.25);
-}
-
-// The highest wave after the dicrotic one's time, from the trough on its shallower side.
-double PulseChannel::late_wave(Slot from, Slot to) const {
-  const Wave wave = this->wave();
-  double highest = 0;
-  for (Slot top = from + slots_in(kLateWaveS); top < to - Wave::kHalfRise; ++top) {
-    const double height = wave.height(top);
-    if (height < wave.height(top - 1) || height <= wave.height(top + 1)) continue;
-    Slot before = top, after = top;
-    while (before > from && wave.height(before - 1) <= wave.height(before)) --before;
-    while (after < to && wave.height(after + 1) <= wave.height(after)) ++after;
-    highest = std::max(highest, height - std::max(wave.height(before), wave.height(after)));
-  }
-  return highest;
-}
-
-// A wave that the pulse has always had is part of its shape.
-bool PulseChannel::is_unusual_wave(double share) {
-  double& usual = found_.usual_late_wave;
-  const bool unusual = ++found_.cycles > kFirstCycles && share > kHiddenShare + 2 * usual;
-  usual += (unusual ? kSlowLearning : std::max(0.1, 1 / found_.cycles)) * (share - usual);
-  return unusual;
 }
 
 // A beat much weaker than its neighbour leaves the heart later after its trigger, and travels

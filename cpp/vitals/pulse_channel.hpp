@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "vitals/beat_picker.hpp"
+#include "vitals/late_wave.hpp"
 #include "vitals/polarity.hpp"
 #include "vitals/pulse.hpp"
 #include "vitals/pulse_template.hpp"
@@ -33,6 +34,8 @@ class PulseChannel {
   // The recent cycles' mean likeness, and the same on Fisher's scale for comparing channels.
   double likeness() const { return std::tanh(found_.merit); }
   double merit() const { return found_.merit; }
+  // From 0 to 1. Smooth noise has like cycles too, but is neither regular nor lopsided.
+  double formlessness() const;
   // Whether its beats have been as the user's profile expects.
   bool is_familiar() const { return found_.familiar; }
   double usual_strength() const { return usual_strength_; }
@@ -46,6 +49,7 @@ class PulseChannel {
   struct Findings {
     BeatPicker picker;
     PulseTemplate shape;
+    UsualLateWave late_waves;
     Pulses pulses;
     double evidence = 0;
     double merit = 0;
@@ -53,8 +57,6 @@ class PulseChannel {
 
     double irregularity = 0;  // the usual change from one interval to the next
 
-    double cycles = 0;
-    double usual_late_wave = 0;
     double run_start_s = 0;
     bool has_pulse = false;
     bool familiar = false;
@@ -63,14 +65,14 @@ class PulseChannel {
   void search_again(Slot from);
   Upstroke steadied(const Upstroke& upstroke, Slot slot) const;
   bool decide(bool at_end);
+  void add_premature_before(const Upstroke& upstroke);
   void add_pulse(const Upstroke& upstroke);
   void judge_cycle(Pulse& pulse, const Pulse& previous);
-  double late_wave(Slot from, Slot to) const;
-  bool is_unusual_wave(double share);
+
   bool is_timed_well(const Pulse& pulse, const Pulse& previous) const;
   bool expects_prior() const;
   bool fits_prior(const Pulse& pulse, const Pulse& previous) const;
-  double formlessness() const;
+
   void learn_strength(const Pulse& pulse, const Pulse& previous);
   void weigh(const Pulse& pulse, const Pulse& previous);
   void add_evidence(double evidence, double at_s);

@@ -9,8 +9,10 @@ namespace {
 constexpr double kLeastShareUsed = 0.5;
 constexpr double kMostDoubt = 0.15;
 constexpr double kCalmS = 1;
+constexpr double kRestlessS = 8;
+constexpr double kPulseForm = 0.2;
 constexpr double kCleanLikeness = 0.89;
-constexpr double kCleanShare = 0.6;
+constexpr double kCleanShare = 0.7;
 constexpr double kAgreeingShare = 0.08;
 constexpr double kExactShare = 0.02;
 constexpr double kExactLikeness = 0.9;
@@ -37,14 +39,16 @@ void PulseRate::report(const Scene& scene, Reading& reading) {
   const bool clean = counted && distinct && beats.share_used > kCleanShare;
 
   // Without an accelerometer, nothing tells a new rate from the motion's own.
-  const bool blind = scene.gated && !scene.accelerometer;
+  const bool restless = scene.traces.now_s() - scene.moved_s < kRestlessS &&
+                        !(clean && best.formlessness() < kPulseForm);
+  const bool blind = !scene.accelerometer && (scene.gated || restless);
   if (clean && !scene.shaken && !blind) {
     tracker_.anchor(scene.traces.now_s(), beats.bpm);
   } else if (scene.traces.age_s() > kLeastSpectrumS && !scene.usable.empty()) {
     tracker_.update(scene.traces, scene.usable, scene.accelerometer);
   }
   const RateTracker::Track& track = tracker_.track();
-  if (!scene.gated) calm_bpm_ = track.sure ? track.bpm : kUnknown;
+  if (!blind) calm_bpm_ = track.sure ? track.bpm : kUnknown;
   const bool strayed = blind && !(std::abs(track.bpm / calm_bpm_ - 1) < kAgreeingShare);
   hum_ = is_hum(best.wave(), scene.traces.now, counted ? beats.bpm : track.bpm, rate_hz_);
   if (scene.usable.empty() || strayed || hum_ || (!counted && has_gone_silent(scene)))

@@ -194,11 +194,12 @@ bool RateTracker::is_harmonic(std::size_t bin) const {
 void RateTracker::weigh_evidence(double previous_bpm) {
   const auto bin = static_cast<std::size_t>(track_.bpm / kBpmPerBin + 0.5);
   const double harmonic = std::max(0.0, height_at(pulse_, highest_near(pulse_, 2 * bin)) - 1.5);
+  const double own = height_at(pulse_, bin);
   const bool too_slow =
       track_.bpm < kSlowestBpm + kLeastBpmPerG * std::min(1.0, canceller_.motion_g());
   const double height = (too_slow && canceller_.motion_g() > kHalfMotionG) || is_harmonic(bin)
                             ? 0
-                            : height_at(pulse_, bin) + kHarmonicMerit * harmonic;
+                            : own + std::min(own, kHarmonicMerit * harmonic);
   const double merit = std::log(std::max(0.5, height));
   const double cadence = motion_share_ > 0 ? cadence_at(bin) : 0;
 
