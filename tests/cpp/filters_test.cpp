@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "filters/chain_switch.hpp"
-#include "filters/sorting.hpp"
+#include "filters/kernels.hpp"
 #include "harness.hpp"
 #include "noise.hpp"
 #include "sample_chains.hpp"
@@ -177,6 +177,23 @@ TEST(a_flat_line_leaves_no_denormal_state) {
   std::fill(run.input.begin(), run.input.end(), 0.0);
   for (int repeat = 0; repeat < 30; ++repeat) chain->process(run.block());
   for (const double value : chain->save()) CHECK(std::fpclassify(value) != FP_SUBNORMAL);
+}
+
+TEST(a_missing_sample_is_seen_at_any_place_and_any_alignment) {
+  for (const std::string_view path : simd::paths()) {
+    simd::use_path(path);
+    for (const std::size_t count : {4, 16, 20, 44}) {
+      for (std::size_t first = 1; first <= kMaxLanes; ++first) {
+        for (std::size_t bad = 0; bad <= first + count; ++bad) {
+          Values values(first + count + 1);
+          values[bad] = kNan;
+          const bool outside = bad < first || bad == first + count;
+          CHECK(simd::kernels().usable(&values[first], count) == outside);
+        }
+      }
+    }
+  }
+  simd::use_path(simd::paths().front());
 }
 
 TEST(the_sorting_network_sorts_any_count) {
