@@ -53,4 +53,8 @@ echo "Installing these system packages with ${as_root:+sudo }apt-get:$missing"
 # One stale source fails the update, though the others may have all that is needed.
 $as_root apt-get update -qq || true
 $as_root env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -qq -y --no-install-recommends $missing >/dev/null
+    apt-get install -qq -y --no-install-recommends $missing >/dev/null && exit 0
+
+# Most of them serve one feature each, so a user is better off going on.
+echo "These could not be installed, so some features may not work:$missing" >&2
+[ "$1" != ci ]
