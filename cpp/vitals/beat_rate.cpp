@@ -10,8 +10,8 @@ namespace {
 // A slow, regular pulse gets a longer window, to even out the swing that each breath gives it.
 constexpr double kShortestWindowS = 7.4;
 constexpr double kLongestWindowS = 15;
-constexpr double kSlowS = 0.85;
-constexpr double kSlowestS = 0.95;
+constexpr double kSlowS = 0.8;
+constexpr double kSlowestS = 1.0;
 constexpr double kUsualShare = 0.22;
 constexpr double kRoomyShare = 1.15;
 constexpr double kPauseShare = 1.7;

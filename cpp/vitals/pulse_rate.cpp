@@ -62,7 +62,7 @@ void PulseRate::report(const Scene& scene, Reading& reading) {
   bool from_beats = counted && (blind ? agreed : clean || agreed || !track.sure);
   if (scene.shaken)
     from_beats = counted && disagreement < kExactShare && best.likeness() > kExactLikeness;
-  beats_confirmed_ = from_beats || (track.sure && (scene.shaken ? agreed && counted : true));
+  beats_confirmed_ = from_beats || (track.sure && (agreed || !scene.shaken));
 
   if (hum_ || (!scene.shaken && distinct && beats.share_in_doubt > kMostDoubt)) return;
   if (from_beats) {

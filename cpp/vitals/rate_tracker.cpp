@@ -5,7 +5,7 @@
 namespace ppg {
 namespace {
 
-constexpr double kUsualStepBpm = 2.5;
+constexpr double kUsualStepBpm = 2.3;
 constexpr double kWideStepBpm = 8;
 constexpr double kWideShare = 0.02;
 constexpr double kJumpShare = 1e-5;
@@ -24,7 +24,10 @@ constexpr double kShareLearning = 0.3;
 // A peak's merit is the logarithm of its height over the spectrum around it.
 constexpr double kLockHeight = 8;
 constexpr double kHoldHeight = 2.3;
-constexpr double kStillHoldHeight = 5;  // where no motion excuses a weak peak
+// Where no motion excuses a weak peak. One channel of drifting noise makes peaks of 10 by chance.
+constexpr double kStillLockHeight = 13.5;
+constexpr double kStillHoldHeight = 5;
+
 constexpr double kSureHeight = 2;
 constexpr double kHarmonicMerit = 0.3;
 constexpr double kLargestGain = 1.5;
@@ -33,12 +36,13 @@ constexpr double kHoldEvidence = 0.5;
 constexpr double kMostEvidence = 18;
 constexpr double kCadenceHeight = 5;
 constexpr double kCadenceLeak = 0.1;
-constexpr double kJumpBpm = 10;
+constexpr double kJumpBpm = 14;
 constexpr double kKeptInJump = 0.5;
 constexpr double kFastestBreathing = 36;
 constexpr double kFundamentalShare = 0.1;
 constexpr double kFundamentalHeight = 6;
 constexpr double kLeastSteadyS = 4;
+
 constexpr double kSureMass = 0.5;
 // Nobody runs or skips with a resting pulse, but the arms do swing at such rates.
 constexpr double kLeastBpmPerG = 40;
@@ -210,7 +214,7 @@ void RateTracker::weigh_evidence(double previous_bpm) {
   }
   const double gain =
       merit - std::log(track_.locked ? std::lerp(kStillHoldHeight, kHoldHeight, motion_share_)
-                                     : kLockHeight);
+                                     : std::lerp(kStillLockHeight, kLockHeight, motion_share_));
   const double leak = track_.locked ? kCadenceLeak : 4 * kCadenceLeak;
   evidence_ += std::lerp(std::min(gain, kLargestGain), -leak, cadence);
   evidence_ = std::clamp(evidence_, 0.0, kMostEvidence);

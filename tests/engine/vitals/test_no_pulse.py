@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 from ppgmonitor.devices.simulator import Episode, Trouble
 from ppgmonitor.model import Contact, Reason, Role, SignalState
@@ -20,6 +21,19 @@ def test_half_an_hour_of_noise_shows_next_to_nothing(slope, rate_hz):
     spectrum = np.fft.rfft(np.random.default_rng(7).normal(size=(2, count)))
     noise = np.fft.irfft(spectrum / np.fft.rfftfreq(count, 1 / rate_hz).clip(0.02) ** slope)
     assert invented_share(1e5 + 400 * noise.T / noise.std(), rate_hz) < 0.002
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_single_drifting_channel_shows_next_to_nothing(seed):
+    drift = np.cumsum(np.random.default_rng(seed).normal(size=1800 * 25))
+    assert np.mean(np.isfinite(column(results_of(recording_of(drift, 25)), "hr_bpm"))) < 0.005
+
+
+@pytest.mark.parametrize("band_hz", [(0.5, 3), (0.5, 5), (0.5, 8)])
+def test_noise_that_a_sensor_has_filtered_to_the_pulse_band_is_no_pulse(band_hz):
+    sections = signal.butter(4, band_hz, "band", fs=50, output="sos")
+    noise = signal.sosfilt(sections, np.random.default_rng(0).normal(size=(2, 60_000)))
+    assert invented_share(noise.T, 50) < 0.002
 
 
 @pytest.mark.parametrize("mains_hz", [49.98, 60.03])

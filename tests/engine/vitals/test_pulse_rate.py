@@ -71,6 +71,17 @@ def test_an_irregular_rhythm_is_followed(seed):
     assert beat_f1(results, truth.beat_times_s) > 0.98
 
 
+def test_weak_premature_beats_are_counted_but_not_timed():
+    feet_s = np.cumsum(np.r_[np.full(25, 0.8), np.tile([0.46, 1.04], 20)])
+    heights = np.r_[np.ones(25), np.tile([0.35, 1], 20)]
+    times_s = np.arange(0, feet_s[-1] + 0.7, 0.01)
+    values = np.exp(-(((times_s[:, None] - feet_s) / 0.11) ** 2)) @ heights
+    results = results_of(recording_of(values, 100))
+    assert beat_f1(results, feet_s) > 0.97
+    assert np.nanmedian(column(results, "hr_bpm", 32)) == pytest.approx(80, abs=5)
+    assert np.isnan(results.beats.column("interval_ms")[-30:]).all()
+
+
 @pytest.mark.parametrize(("before", "after"), [(60, 130), (150, 70), (80, 40)])
 def test_a_sudden_change_is_followed(before, after):
     results, _ = simulated(bpm=((30, before), (31, after)))
