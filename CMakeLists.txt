@@ -70,6 +70,10 @@ if(PPG_PYTHON)
   set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(_native PRIVATE ppg_core)
   install(TARGETS _native LIBRARY DESTINATION ppgmonitor)
+  # An editable install reads them from the checkout.
+  if(NOT SKBUILD_STATE STREQUAL "editable")
+    install(DIRECTORY resources DESTINATION ppgmonitor)
+  endif()
 endif()
 
 if(PPG_TESTS)
