@@ -55,7 +55,7 @@ def _q15_lines(name: str, table: Coefficients) -> list[str]:
 def _critical(table: Coefficients, counts: Array, bits: int) -> Array:
     """Return the quantities that set the filter's corner and gain."""
     if table.name == "sections":
-        return np.r_[counts[:, 0], 2**bits + counts[:, 3] + counts[:, 4]]
+        return np.concatenate([counts[:, 0], 2**bits + counts[:, 3] + counts[:, 4]])
     return counts.sum(keepdims=True) if table.name == "taps" else counts
 
 

@@ -93,7 +93,7 @@ class Ema(Stage):
     def transfer(self, unit_delay: Complex, rate_hz: float) -> Complex:
         alpha = self.alpha(rate_hz)
         mean = alpha / (1 - (1 - alpha) * unit_delay)
-        return (1 - mean if self.subtract else mean) ** self.cascade
+        return np.asarray((1 - mean if self.subtract else mean) ** self.cascade, np.complex128)
 
     def coefficients(self, rate_hz: float) -> tuple[Coefficients, ...]:
         rule = "y += alpha * (x - y); the output is " + ("x - y" if self.subtract else "y")

@@ -89,7 +89,7 @@ class _Classic(_Biquads):
         sos = iirfilter(
             self.order, np.squeeze(edges_hz), *design, ftype=family, output="sos", fs=rate_hz
         )
-        return np.delete(sos, 3, axis=1)
+        return np.delete(np.asarray(sos, dtype=np.float64), 3, axis=1)
 
     def build(self, layout: Layout) -> list[_native.Stage]:
         sections = self.sections(layout.rate_hz)

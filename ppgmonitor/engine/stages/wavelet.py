@@ -101,9 +101,10 @@ class Wavelet(Stage):
     def build(self, layout: Layout) -> list[_native.Stage]:
         levels, window, hop, overlap = self.framing(layout.rate_hz)
         steps, scale = LIFTINGS[self.wavelet]
+        weights = [self._rounded(np.array([step.c0, step.c1])) for step in steps]
         stage = _native.wavelet(
             layout.channels,
-            steps=[(s.to_odd, s.shift, *self._rounded(np.array([s.c0, s.c1]))) for s in steps],
+            steps=[(s.to_odd, s.shift, c0, c1) for s, (c0, c1) in zip(steps, weights, strict=True)],
             levels=levels,
             level_gain=1 / scale,
             threshold_per_median=math.sqrt(2 * math.log(window)) / _MEDIAN_PER_SIGMA,
