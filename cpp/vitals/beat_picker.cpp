@@ -18,7 +18,6 @@ constexpr double kNoisyFloor = 0.28;
 constexpr double kStrengthWeight = 3.0;
 
 constexpr double kDicroticShare = 0.65;
-
 constexpr double kEchoLearning = 0.3;
 constexpr double kFirstEcho = 0.5;
 

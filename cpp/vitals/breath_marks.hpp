@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <vector>
 
 #include "timing/history.hpp"
@@ -18,6 +19,8 @@ class BreathMarks {
   static constexpr std::size_t kCount = 6;
   using Marks = std::array<double, kCount>;
 
+  using Series = std::array<double, kLength>;
+
   void add(double time_s, const Marks& marks) {
     const bool follows = time_s - latest_s_ < kLongestBridgeS;
     const Slot last = slot_below(time_s * kRateHz);
@@ -26,11 +29,13 @@ class BreathMarks {
       newest_ = std::max(newest_, last - static_cast<Slot>(kLength));
     }
     while (newest_ < last) {
-      Row& row = rows_[++newest_] = {{}, follows};
-      if (!follows) continue;
+      const std::size_t row = row_of(++newest_);
       const double share = ramp(static_cast<double>(newest_) / kRateHz, latest_s_, time_s);
-      for (std::size_t mark = 0; mark < kCount; ++mark)
-        row.marks[mark] = filters_[mark].step(std::lerp(latest_[mark], marks[mark], share));
+      known_[row] = follows;
+      for (std::size_t mark = 0; mark < kCount; ++mark) {
+        const double value = latest_[mark] + share * (marks[mark] - latest_[mark]);
+        series_[mark][row] = follows ? filters_[mark].step(value) : 0;
+      }
     }
     latest_s_ = time_s;
     latest_ = marks;
@@ -40,23 +45,27 @@ class BreathMarks {
   void interrupt() { latest_s_ = kLongAgo; }
 
   double newest_s() const { return static_cast<double>(newest_) / kRateHz; }
-  // `age` counts back from the newest row, up to kLength. A row without beats is zero.
-  double at(std::size_t mark, std::size_t age) const { return row(age).marks[mark]; }
-  bool known(std::size_t age) const { return row(age).known; }
+  std::size_t known_rows() const { return known_.count(); }
+  // Oldest first. A row without beats is zero.
+  Series series(std::size_t mark) const {
+    Series ordered;
+    const Series& ring = series_[mark];
+    std::rotate_copy(ring.begin(), ring.begin() + row_of(newest_ + 1), ring.end(), ordered.begin());
+    return ordered;
+  }
+  // What a mark's swing is to be set beside: the pulse's height for a level, else the mark itself.
+  double yardstick(std::size_t mark) const { return std::abs(latest_[std::max(mark, kHeight)]); }
 
  private:
+  static constexpr std::size_t kHeight = 3;
   static constexpr double kCornerHz = 0.1;
   static constexpr double kLongestBridgeS = 4.5;
 
-  struct Row {
-    Marks marks;
-    bool known;
-  };
-
-  const Row& row(std::size_t age) const { return rows_[newest_ - static_cast<Slot>(age)]; }
+  static std::size_t row_of(Slot slot) { return static_cast<std::size_t>(slot) % kLength; }
 
   std::vector<HighPass> filters_{kCount, HighPass(kCornerHz, kRateHz)};
-  History<Row, kLength> rows_;
+  std::array<Series, kCount> series_{};
+  std::bitset<kLength> known_;
   Slot newest_ = 0;
   double latest_s_ = kLongAgo;
   Marks latest_{};

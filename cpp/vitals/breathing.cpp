@@ -16,7 +16,9 @@ constexpr double kWideShare = 0.05;
 constexpr double kJumpShare = 1e-3;
 
 // An ectopic beat or a sigh counts no more than a deep breath.
-constexpr double kClipMedians = 2.4;
+constexpr double kClipSwings = 2.2;
+// A smaller swing, as a share of the pulse, comes from sampling it.
+constexpr double kLeastSwing = 0.007;
 constexpr std::size_t kTaperRows = 10;
 // Blood pressure has slow waves of its own, so power below this rate counts for less.
 constexpr double kFullWeightRate = 15;
@@ -24,8 +26,17 @@ constexpr double kUsualLearning = 0.07;
 constexpr double kHarmonicCredit = 0.8;
 constexpr double kLikelihoodFloor = 1;
 constexpr std::size_t kPeakBins = 2;
-constexpr double kSureConfidence = 0.29;
-constexpr double kHeldConfidence = 0.22;
+constexpr double kSureConfidence = 0.32;
+constexpr double kHeldConfidence = 0.21;
+
+// The sum of the sizes, each cut to `limit`. Four running sums, so that none waits for another.
+double sum_of_sizes(const BreathMarks::Series& series, double limit) {
+  std::array<double, 4> sums{};
+  for (std::size_t row = 0; row < series.size(); row += sums.size())
+    for (std::size_t lane = 0; lane < sums.size(); ++lane)
+      sums[lane] += std::min(std::abs(series[row + lane]), limit);
+  return sums[0] + sums[1] + sums[2] + sums[3];
+}
 
 void normalise(std::span<float> values) {
   const float scale = 1 / (std::accumulate(values.begin(), values.end(), 0.0f) + 1e-20f);
@@ -45,9 +56,7 @@ Breathing::Breathing(TrackMemory* memory)
               memory) {}
 
 Reason Breathing::report(Reading& reading) {
-  double known_s = 0;
-  for (std::size_t age = 0; age < BreathMarks::kLength; ++age)
-    known_s += marks_.known(age) / BreathMarks::kRateHz;
+  const double known_s = static_cast<double>(marks_.known_rows()) / BreathMarks::kRateHz;
   if (reading.time_s - marks_.newest_s() > kFreshS || known_s < kLeastTrackedS)
     return Reason::kFewBeats;
   if (reading.time_s - updated_s_ >= kUpdateS) update(reading.time_s, reading.hr_bpm);
@@ -58,17 +67,18 @@ Reason Breathing::report(Reading& reading) {
 }
 
 Breathing::Window Breathing::window_of(std::size_t mark) const {
-  Window window, sizes;
-  std::size_t known = 0;
-  for (std::size_t age = 0; age < window.size(); ++age)
-    if (marks_.known(age)) sizes[known++] = static_cast<float>(std::abs(marks_.at(mark, age)));
-  std::nth_element(sizes.begin(), sizes.begin() + known / 2, sizes.begin() + known);
-  const double limit = kClipMedians * sizes[known / 2];
-  const double scale = limit > 0 ? 1 / limit : 0;
-  for (std::size_t age = 0; age < window.size(); ++age) {
-    const std::size_t edge = std::min({age + 1, window.size() - age, kTaperRows});
-    window[age] = static_cast<float>(std::clamp(scale * marks_.at(mark, age), -1.0, 1.0)) *
-                  static_cast<float>(edge);
+  const BreathMarks::Series series = marks_.series(mark);
+  const auto rows = static_cast<double>(marks_.known_rows());
+  const double swing = sum_of_sizes(series, 1.5 * sum_of_sizes(series, HUGE_VAL) / rows) / rows;
+  Window window{};
+  if (!(swing > kLeastSwing * marks_.yardstick(mark))) return window;
+  const double scale = 1 / (kClipSwings * swing);
+  for (std::size_t row = 0; row < window.size(); ++row)
+    window[row] = static_cast<float>(std::min(1.0, std::max(-1.0, scale * series[row])));
+  for (std::size_t row = 0; row < kTaperRows; ++row) {
+    const float taper = static_cast<float>(row + 1) / kTaperRows;
+    window[row] *= taper;
+    window[window.size() - 1 - row] *= taper;
   }
   return window;
 }

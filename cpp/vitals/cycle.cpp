@@ -10,7 +10,7 @@ constexpr Slot kLongestCycle = slots_in(3.5);
 
 // The last trough before an upstroke, or where the trace levels out.
 Slot foot_before(const Wave& wave, double upstroke_s, double delay_s, double interval_s) {
-  const Slot steepest = slot_below((upstroke_s - delay_s) * kAnalysisHz + 0.5);
+  const Slot steepest = slot_at(upstroke_s - delay_s);
   const Slot earliest = steepest - slots_in(std::min(0.24, interval_s / 2));
   const double level_step = 0.03 * (wave.raw(steepest + 1) - wave.raw(steepest - 1));
   Slot foot = steepest - 1;

@@ -42,7 +42,6 @@ class MotionGate {
   bool closed() const { return state_ == Gate::kGated || state_ == Gate::kRecovering; }
   // When it last was gated, and last was anything but still.
   double gated_s() const { return gated_s_; }
-
   double moved_s() const { return moved_s_; }
 
  private:

@@ -1,13 +1,11 @@
-// Finds the beats of one channel, and weighs the evidence that they are a pulse and not noise.
+// Searches one channel for beats: has them picked, judged and weighed, and keeps the latest.
 #pragma once
 
 #include <vector>
 
+#include "vitals/beat_judge.hpp"
 #include "vitals/beat_picker.hpp"
-#include "vitals/late_wave.hpp"
 #include "vitals/polarity.hpp"
-#include "vitals/pulse.hpp"
-#include "vitals/pulse_template.hpp"
 #include "vitals/setup.hpp"
 
 namespace ppg {
@@ -26,18 +24,12 @@ class PulseChannel {
   // The sensor has come off; what follows may be somebody else.
   void forget();
 
-  bool has_pulse() const { return found_.has_pulse; }
   // The last 20 s or so, oldest first.
   const Pulses& pulses() const { return found_.pulses; }
-  // Beats from this upstroke on belong to the pulse that was found.
-  double pulse_since_s() const { return found_.run_start_s; }
-  // The recent cycles' mean likeness, and the same on Fisher's scale for comparing channels.
-  double likeness() const { return std::tanh(found_.merit); }
-  double merit() const { return found_.merit; }
-  // From 0 to 1. Smooth noise has like cycles too, but is neither regular nor lopsided.
-  double formlessness() const;
-  // Whether its beats have been as the user's profile expects.
-  bool is_familiar() const { return found_.familiar; }
+  const PulseEvidence& evidence() const { return found_.evidence; }
+  bool has_pulse() const { return evidence().has_pulse(); }
+  double likeness() const { return evidence().likeness(); }
+  double formlessness() const { return evidence().formlessness(vote_.asymmetry()); }
   double usual_strength() const { return usual_strength_; }
   // The steepest rise or fall in the last `slots`, to set beside usual_strength().
   double swing(Slot slots) const;
@@ -48,35 +40,20 @@ class PulseChannel {
   // All that depends on the polarity.
   struct Findings {
     BeatPicker picker;
-    PulseTemplate shape;
-    UsualLateWave late_waves;
+    BeatJudge judge;
+    PulseEvidence evidence;
     Pulses pulses;
-    double evidence = 0;
-    double merit = 0;
     double noise = 0;  // 0 to 1
-
-    double irregularity = 0;  // the usual change from one interval to the next
-
-    double run_start_s = 0;
-    bool has_pulse = false;
-    bool familiar = false;
   };
 
   void search_again(Slot from);
   Upstroke steadied(const Upstroke& upstroke, Slot slot) const;
   bool decide(bool at_end);
-  void add_premature_before(const Upstroke& upstroke);
-  void add_pulse(const Upstroke& upstroke);
-  void judge_cycle(Pulse& pulse, const Pulse& previous);
-
-  bool is_timed_well(const Pulse& pulse, const Pulse& previous) const;
   bool expects_prior() const;
-  bool fits_prior(const Pulse& pulse, const Pulse& previous) const;
-
-  void learn_strength(const Pulse& pulse, const Pulse& previous);
+  const Pulse* pulse_before(double upstroke_s) const;
+  void add_pulse(double upstroke_s);
   void weigh(const Pulse& pulse, const Pulse& previous);
-  void add_evidence(double evidence, double at_s);
-  double peak_time_s(Slot upstroke) const;
+  void learn_strength(const Pulse& pulse, const Pulse& previous);
 
   const Traces& traces_;
   std::size_t channel_;

@@ -1,6 +1,5 @@
 #include "vitals/pulse_rate.hpp"
 
-#include "vitals/beat_rate.hpp"
 #include "vitals/hum.hpp"
 
 namespace ppg {
@@ -27,22 +26,28 @@ bool has_gone_silent(const PulseRate::Scene& scene) {
 
 }  // namespace
 
-void PulseRate::report(const Scene& scene, Reading& reading) {
+PulseRate::Beats PulseRate::count_beats(const Scene& scene) {
   const PulseChannel& best = scene.best;
-  double since_s = best.has_pulse() ? best.pulse_since_s() : kLongAgo;
+  double since_s = best.has_pulse() ? best.evidence().since_s() : kLongAgo;
   if (!scene.shaken && !scene.gated) since_s = std::max(since_s, scene.moved_s - kCalmS);
-  const BeatRate beats = rate_from_beats(best.pulses(), scene.traces.now_s(), since_s);
-  const bool counted = !scene.usable.empty() && best.has_pulse() &&
-                       beats.intervals >= (best.is_familiar() ? 1 : 2) &&
-                       beats.share_used >= kLeastShareUsed;
+  const BeatRate rate = rate_from_beats(best.pulses(), scene.traces.now_s(), since_s);
+  const int needed = best.evidence().is_familiar() ? 1 : 2;
+  const bool counted = !scene.usable.empty() && best.has_pulse() && rate.intervals >= needed &&
+                       rate.share_used >= kLeastShareUsed;
   const bool distinct = best.has_pulse() && best.likeness() > kCleanLikeness;
-  const bool clean = counted && distinct && beats.share_used > kCleanShare;
+  return {rate, counted, counted && distinct && rate.share_used > kCleanShare,
+          distinct && rate.share_in_doubt > kMostDoubt};
+}
 
-  // Without an accelerometer, nothing tells a new rate from the motion's own.
-  const bool restless = scene.traces.now_s() - scene.moved_s < kRestlessS &&
-                        !(clean && best.formlessness() < kPulseForm);
-  const bool blind = !scene.accelerometer && (scene.gated || restless);
-  if (clean && !scene.shaken && !blind) {
+// Without an accelerometer, nothing tells a new rate from the motion's own.
+bool PulseRate::is_blind(const Scene& scene, const Beats& beats) {
+  const bool plain_pulse = beats.clean && scene.best.formlessness() < kPulseForm;
+  const bool restless = scene.traces.now_s() - scene.moved_s < kRestlessS && !plain_pulse;
+  return !scene.accelerometer && (scene.gated || restless);
+}
+
+void PulseRate::follow(const Scene& scene, const Beats& beats, bool blind) {
+  if (beats.clean && !scene.shaken && !blind) {
     tracker_.anchor(scene.traces.now_s(), beats.bpm);
   } else if (scene.traces.age_s() > kLeastSpectrumS && !scene.usable.empty()) {
     tracker_.update(scene.traces, scene.usable, scene.accelerometer);
@@ -50,25 +55,33 @@ void PulseRate::report(const Scene& scene, Reading& reading) {
   const RateTracker::Track& track = tracker_.track();
   if (!blind) calm_bpm_ = track.sure ? track.bpm : kUnknown;
   const bool strayed = blind && !(std::abs(track.bpm / calm_bpm_ - 1) < kAgreeingShare);
-  hum_ = is_hum(best.wave(), scene.traces.now, counted ? beats.bpm : track.bpm, rate_hz_);
-  if (scene.usable.empty() || strayed || hum_ || (!counted && has_gone_silent(scene)))
+  hum_ =
+      is_hum(scene.best.wave(), scene.traces.now, beats.counted ? beats.bpm : track.bpm, rate_hz_);
+  if (scene.usable.empty() || strayed || hum_ || (!beats.counted && has_gone_silent(scene)))
     tracker_.unlock();
+}
+
+void PulseRate::report(const Scene& scene, Reading& reading) {
+  const Beats beats = count_beats(scene);
+  const bool blind = is_blind(scene, beats);
+  follow(scene, beats, blind);
+  const RateTracker::Track& track = tracker_.track();
   reading.tracked_bpm = track.bpm;
   reading.tracker_confidence = track.confidence;
 
+  const double likeness = scene.best.likeness();
   const double disagreement = track.locked ? std::abs(beats.bpm / track.bpm - 1) : kUnknown;
   const bool agreed = disagreement < kAgreeingShare;
-
-  bool from_beats = counted && (blind ? agreed : clean || agreed || !track.sure);
-  if (scene.shaken)
-    from_beats = counted && disagreement < kExactShare && best.likeness() > kExactLikeness;
+  const bool credible = scene.shaken ? disagreement < kExactShare && likeness > kExactLikeness
+                                     : agreed || (!blind && (beats.clean || !track.sure));
+  const bool from_beats = beats.counted && credible;
   beats_confirmed_ = from_beats || (track.sure && (agreed || !scene.shaken));
 
-  if (hum_ || (!scene.shaken && distinct && beats.share_in_doubt > kMostDoubt)) return;
+  if (hum_ || (beats.doubted && !scene.shaken)) return;
   if (from_beats) {
     reading.hr_bpm = beats.bpm;
     reading.hr_source = RateSource::kBeats;
-    reading.quality = ramp(best.likeness(), 0.6, 0.98) * beats.share_used;
+    reading.quality = ramp(likeness, 0.6, 0.98) * beats.share_used;
   } else if (track.sure) {
     reading.hr_bpm = track.bpm;
     reading.hr_source = RateSource::kTracker;

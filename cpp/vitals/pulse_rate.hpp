@@ -1,6 +1,7 @@
 // The pulse rate to show: from beats where they are sound, else from the tracker, else none.
 #pragma once
 
+#include "vitals/beat_rate.hpp"
 #include "vitals/pulse_channel.hpp"
 #include "vitals/rate_tracker.hpp"
 #include "vitals/records.hpp"
@@ -35,6 +36,16 @@ class PulseRate {
   double share_in(std::size_t channel) const { return tracker_.share_in(channel); }
 
  private:
+  struct Beats : BeatRate {
+    bool counted;  // enough of them, of a pulse
+    bool clean;    // and so alike that no spectrum is needed
+    bool doubted;  // too many may have been missed
+  };
+
+  static Beats count_beats(const Scene& scene);
+  static bool is_blind(const Scene& scene, const Beats& beats);
+  void follow(const Scene& scene, const Beats& beats, bool blind);
+
   RateTracker tracker_;
   double rate_hz_;
   double calm_bpm_ = kUnknown;  // the last rate before the gate closed

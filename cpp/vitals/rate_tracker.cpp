@@ -27,7 +27,6 @@ constexpr double kHoldHeight = 2.3;
 // Where no motion excuses a weak peak. One channel of drifting noise makes peaks of 10 by chance.
 constexpr double kStillLockHeight = 13.5;
 constexpr double kStillHoldHeight = 5;
-
 constexpr double kSureHeight = 2;
 constexpr double kHarmonicMerit = 0.3;
 constexpr double kLargestGain = 1.5;
@@ -42,7 +41,6 @@ constexpr double kFastestBreathing = 36;
 constexpr double kFundamentalShare = 0.1;
 constexpr double kFundamentalHeight = 6;
 constexpr double kLeastSteadyS = 4;
-
 constexpr double kSureMass = 0.5;
 // Nobody runs or skips with a resting pulse, but the arms do swing at such rates.
 constexpr double kLeastBpmPerG = 40;
@@ -199,11 +197,11 @@ void RateTracker::weigh_evidence(double previous_bpm) {
   const auto bin = static_cast<std::size_t>(track_.bpm / kBpmPerBin + 0.5);
   const double harmonic = std::max(0.0, height_at(pulse_, highest_near(pulse_, 2 * bin)) - 1.5);
   const double own = height_at(pulse_, bin);
+  const double motion_g = canceller_.motion_g();
   const bool too_slow =
-      track_.bpm < kSlowestBpm + kLeastBpmPerG * std::min(1.0, canceller_.motion_g());
-  const double height = (too_slow && canceller_.motion_g() > kHalfMotionG) || is_harmonic(bin)
-                            ? 0
-                            : own + std::min(own, kHarmonicMerit * harmonic);
+      motion_g > kHalfMotionG && track_.bpm < kSlowestBpm + kLeastBpmPerG * std::min(1.0, motion_g);
+  const double height =
+      too_slow || is_harmonic(bin) ? 0 : own + std::min(own, kHarmonicMerit * harmonic);
   const double merit = std::log(std::max(0.5, height));
   const double cadence = motion_share_ > 0 ? cadence_at(bin) : 0;
 

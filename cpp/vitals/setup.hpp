@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "timing/limits.hpp"
+#include "vitals/pulse_prior.hpp"
 
 namespace ppg {
 
@@ -14,14 +14,6 @@ struct Sensor {
   std::vector<bool> is_ambient;  // per channel; may be empty
   double lowest = kUnknown;      // the converter's limits
   double highest = kUnknown;
-};
-
-// What is known of the pulse beforehand. It speeds the first reading up, and may be wrong.
-struct PulsePrior {
-  int polarity = 0;
-  int channel = -1;
-  double bpm = kUnknown;
-  double amplitude = kUnknown;
 };
 
 struct Tuning {

@@ -17,6 +17,8 @@ constexpr Slot slots_in(double seconds) { return static_cast<Slot>(seconds * kAn
 constexpr double seconds_at(double slot) { return slot / kAnalysisHz; }
 constexpr double seconds_at(Slot slot) { return static_cast<double>(slot) / kAnalysisHz; }
 
+inline Slot slot_at(double time_s) { return slot_below(time_s * kAnalysisHz + 0.5); }
+
 using Series = History<double, kTraceSlots>;
 
 inline double value_at(const Series& series, double place) {

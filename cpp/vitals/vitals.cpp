@@ -7,6 +7,8 @@ constexpr Slot kGateSlots = 10;
 constexpr double kSwitchMerit = 0.3;
 constexpr double kSpectrumMerit = 3;
 constexpr double kSettlingS = 8;
+constexpr double kInStepShare = 0.2;  // of the tracked period, for a beat in motion
+constexpr double kPlainLikeness = 0.8;
 constexpr double kShakenS = 5;
 constexpr double kWeakPerfusionPct = 0.1;
 constexpr double kNoisyQuality = 0.6;
@@ -109,8 +111,8 @@ void Vitals::watch_contact() {
 void Vitals::choose_channel() {
   const auto worth = [&](std::size_t channel) {
     if (!contacts_[channel].usable()) return -10.0;
-    if (channels_[channel].has_pulse()) return 10 + channels_[channel].merit();
-    return channels_[channel].merit() + kSpectrumMerit * rate_.share_in(channel);
+    if (channels_[channel].has_pulse()) return 10 + channels_[channel].evidence().merit();
+    return channels_[channel].evidence().merit() + kSpectrumMerit * rate_.share_in(channel);
   };
   double best_worth = worth(best_) + kSwitchMerit;
   for (std::size_t channel : searched_) {
@@ -121,10 +123,18 @@ void Vitals::choose_channel() {
   }
 }
 
+// Without an accelerometer, a large beat after a pause closes the gate too, so shape is enough.
+bool Vitals::stands_in_motion(const Pulse& pulse) const {
+  const bool in_step = std::abs(pulse.interval_s / rate_.period_s() - 1) < kInStepShare;
+  const bool shapely = pulse.likeness > kPlainLikeness;
+  return std::isnan(motion_g_) ? in_step || shapely : pulse.trusted || (in_step && shapely);
+}
+
 void Vitals::report_beats(double known_s, std::vector<Beat>& beats) {
   if (!rate_.believes_beats(best(), shaken()) || !contacts_[best_].usable()) return;
-  const double since_s = std::max(best().has_pulse() ? best().pulse_since_s() - 0.01 : kLongAgo,
-                                  traces_.now_s() - (shaken() ? 2 : 12));
+  const double since_s =
+      std::max(best().has_pulse() ? best().evidence().since_s() - 0.01 : kLongAgo,
+               traces_.now_s() - (shaken() ? 2 : 12));
   const Pulses& pulses = best().pulses();
   auto pulse = pulses.end();
   while (pulse != pulses.begin() && (pulse - 1)->peak_s > reported_peak_s_ + 0.18 &&
@@ -132,6 +142,7 @@ void Vitals::report_beats(double known_s, std::vector<Beat>& beats) {
     --pulse;
   for (; pulse != pulses.end(); ++pulse) {
     if (pulse->peak_s < reported_peak_s_ + 0.1) continue;
+    if (gate_.gated_s() >= pulse->upstroke_s && !stands_in_motion(*pulse)) continue;
     Beat beat;
     beat.facts.time_s = pulse->peak_s;
     beat.facts.reported_s = known_s;

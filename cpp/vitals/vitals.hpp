@@ -61,6 +61,7 @@ class Vitals {
   bool shaken() const;
   void watch_contact();
   void choose_channel();
+  bool stands_in_motion(const Pulse& pulse) const;
   void report_beats(double known_s, std::vector<Beat>& beats);
   void report_rate(Reading& reading);
   Reason reason_for_no_rate(const Reading& reading) const;

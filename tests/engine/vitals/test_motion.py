@@ -80,6 +80,13 @@ def test_the_gate_pauses_what_motion_would_falsify(accelerometer_hz, seed):
     assert column(results, "spo2_pct", 66) == pytest.approx(97, abs=1.5)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_few_of_motions_swings_pass_for_beats(seed):
+    results, truth = simulated(episodes=(Episode(Trouble.MOTION, 20, 35),), seed=seed)
+    found_s = results.beats.column("time_s")
+    assert np.sum(np.abs(found_s[:, None] - truth.beat_times_s).min(axis=1) > 0.15) <= 3
+
+
 def test_gravity_is_not_motion():
     results, _ = simulated()
     assert column(results, "motion_g").max() < 0.02

@@ -79,6 +79,15 @@ def test_no_breathing_rate_is_shown_without_its_marks():
     assert Reason.NO_RHYTHM in column(results, "resp_reason")
 
 
+@pytest.mark.parametrize("rate_hz", [25, 30, 100])
+@pytest.mark.parametrize("bpm", [61, 72, 77, 118])
+def test_a_perfectly_steady_pulse_does_not_breathe(bpm, rate_hz):
+    phase = 2 * np.pi * bpm / 60 * np.arange(90 * rate_hz) / rate_hz
+    results = results_of(recording_of(np.sin(phase) + 0.4 * np.sin(2 * phase), rate_hz))
+    assert column(results, "hr_bpm", 8) == pytest.approx(bpm, abs=0.1)
+    assert np.isnan(column(results, "resp_per_min")).all()
+
+
 def test_each_beat_is_described():
     notched, plain = (simulated(dicrotic=height)[0].beats for height in (0.35, 0))
     assert np.nanmedian(notched.column("notch_depth")) > 0.05
