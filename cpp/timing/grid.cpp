@@ -28,7 +28,7 @@ Grid::Grid(std::size_t channels, double rate_hz, GridSink& sink)
 bool Grid::add(double time_s, const double* values) {
   bool gap = false;
   if (last_knot_ < 0) {
-    next_slot_ = static_cast<Slot>(std::ceil((time_s - snap_s_) * rate_hz_));
+    move_to(static_cast<Slot>(std::ceil((time_s - snap_s_) * rate_hz_)));
   } else {
     const double step_s = time_s - knot_times_s_[last_knot_];
     gap = step_s - period_s_ > kLongestSplineS + kSlackS;
@@ -44,7 +44,9 @@ bool Grid::add(double time_s, const double* values) {
 }
 
 void Grid::emit(const double* values, std::uint8_t flags) {
-  sink_.take_frame(time_of(next_slot_++), values, flags | next_flags_);
+  const double time_s = next_s_;
+  move_to(next_slot_ + 1);
+  sink_.take_frame(time_s, values, flags | next_flags_);
   next_flags_ = 0;
 }
 
@@ -54,7 +56,7 @@ void Grid::cross_gap(double time_s, double missing_s) {
   if (missing_s <= kLongestHoldS + kSlackS) {
     while (next_slot_ < resume_slot) emit(knot(last_knot_), kHeld);
   } else {
-    next_slot_ = resume_slot;
+    move_to(resume_slot);
     next_flags_ = kResumed;
   }
   first_knot_ = last_knot_ + 1;
@@ -64,7 +66,7 @@ void Grid::emit_ready(bool at_end) {
   if (last_knot_ < first_knot_) return;
   right_knot_ = std::max(right_knot_, first_knot_);
   for (;;) {
-    const double time_s = time_of(next_slot_);
+    const double time_s = next_s_;
     if (time_s - snap_s_ > knot_times_s_[last_knot_]) return;
     while (knot_times_s_[right_knot_] < time_s - snap_s_) ++right_knot_;
     if (input_period_s_ < kDenseShare * period_s_) {

@@ -36,7 +36,10 @@ class Grid {
   // Enough for a 2,000 Hz input under the kernel of a 20 Hz grid.
   static constexpr std::size_t kKnots = 512;
 
-  double time_of(Slot slot) const { return static_cast<double>(slot) / rate_hz_; }
+  void move_to(Slot slot) {
+    next_slot_ = slot;
+    next_s_ = static_cast<double>(slot) / rate_hz_;
+  }
   double* knot(Slot index) {
     return &knot_values_[(static_cast<std::size_t>(index) % kKnots) * channels_];
   }
@@ -60,6 +63,7 @@ class Grid {
   double input_period_s_;
 
   Slot next_slot_ = 0;
+  double next_s_ = 0;
   std::uint8_t next_flags_ = 0;
 };
 

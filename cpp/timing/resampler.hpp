@@ -34,6 +34,8 @@ class Resampler {
     const Slot complete = slot_below(place - reach_);
     if (!started_ || complete - next_ > kLongestHold) start_at(slot_below(place) + 1);
     for (; next_ <= complete; ++next_) emit(next_, close(next_));
+    if (per_width_ == 1 && next_ == complete + 1)
+      return spread(place - static_cast<double>(complete + 2), values);
     const Slot last = slot_below(place + reach_);
     for (Slot slot = next_; slot <= last; ++slot) {
       const double weight = b_spline((static_cast<double>(slot) - place) * per_width_);
@@ -51,6 +53,22 @@ class Resampler {
 
   double* sums_of(Slot slot) {
     return &sums_[(static_cast<std::size_t>(slot) % kOpenSlots) * (lanes_ + 1)];
+  }
+
+  // The usual case, in which a sample reaches the four open slots, `part` after the second.
+  void spread(double part, const double* values) {
+    const double rest = 1 - part, squared = part * part, cubed = squared * part;
+    const double w0 = rest * rest * rest * (1.0 / 6), w3 = cubed * (1.0 / 6);
+    const double w1 = 2.0 / 3 - squared + 0.5 * cubed, w2 = 1 - w0 - w1 - w3;
+    double *s0 = sums_of(next_), *s1 = sums_of(next_ + 1), *s2 = sums_of(next_ + 2),
+           *s3 = sums_of(next_ + 3);
+    const std::size_t lanes = lanes_;
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      const double value = values[lane];
+      s0[lane] += w0 * value, s1[lane] += w1 * value, s2[lane] += w2 * value,
+          s3[lane] += w3 * value;
+    }
+    s0[lanes] += w0, s1[lanes] += w1, s2[lanes] += w2, s3[lanes] += w3;
   }
 
   void start_at(Slot slot) {

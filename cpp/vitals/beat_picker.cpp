@@ -19,6 +19,7 @@ constexpr double kStrengthWeight = 3.0;
 
 constexpr double kDicroticShare = 0.65;
 constexpr double kEchoLearning = 0.3;
+constexpr std::size_t kEchoReach = 3;
 constexpr double kFirstEcho = 0.5;
 
 constexpr double kLeastSpread = 0.12;
@@ -189,8 +190,9 @@ void BeatPicker::take(std::size_t index) {
     const double lag = (waiting_[passed].at_s - last_beat_.at_s) * kAnalysisHz;
     if (lag <= 0 || lag >= kEchoSlots) continue;
     const double share = std::min(1.0, waiting_[passed].strength / last_beat_.strength);
-    for (std::size_t slot = 0; slot < kEchoSlots; ++slot)
-      if (std::abs(static_cast<double>(slot) + 0.5 - lag) < 3.5) seen[slot] = share;
+    const auto slot = static_cast<std::size_t>(lag);
+    std::fill(seen.data() + slot - std::min(slot, kEchoReach),
+              seen.data() + std::min(kEchoSlots, slot + kEchoReach + 1), share);
   }
   for (std::size_t slot = 0; slot < kEchoSlots; ++slot) {
     const double learning = static_cast<double>(slot) < interval ? kEchoLearning : 0.05;

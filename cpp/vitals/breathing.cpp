@@ -5,12 +5,12 @@
 namespace ppg {
 namespace {
 
-constexpr double kUpdateS = 2;
+constexpr double kUpdateS = 4;
 constexpr double kFreshS = 6;
 constexpr double kLeastTrackedS = 12;
 constexpr double kLeastShownS = 20;
 
-constexpr double kUsualStep = 0.5;
+constexpr double kUsualStep = 0.7;
 constexpr double kWideStep = 3;
 constexpr double kWideShare = 0.05;
 constexpr double kJumpShare = 1e-3;
@@ -22,11 +22,12 @@ constexpr double kLeastSwing = 0.007;
 constexpr std::size_t kTaperRows = 10;
 // Blood pressure has slow waves of its own, so power below this rate counts for less.
 constexpr double kFullWeightRate = 15;
-constexpr double kUsualLearning = 0.07;
+constexpr double kUsualLearning = 0.135;
 constexpr double kHarmonicCredit = 0.8;
-constexpr double kLikelihoodFloor = 1;
+constexpr double kLikelihoodFloor = 2;
 constexpr std::size_t kPeakBins = 2;
-constexpr double kSureConfidence = 0.32;
+constexpr double kUsualWeight = 0.75;
+constexpr double kSureConfidence = 0.34;
 constexpr double kHeldConfidence = 0.21;
 
 // The sum of the sizes, each cut to `limit`. Four running sums, so that none waits for another.
@@ -121,8 +122,7 @@ void Breathing::update(double now_s, double bpm) {
     const std::size_t twice = 2 * bin + kFirstBin;
     const double own = fused[bin], harmonic = twice < kBins ? fused[twice] : 0;
     const double credit = kBins * (own + kHarmonicCredit * std::sqrt(own * harmonic));
-    // The root, as successive windows share most of their beats.
-    likelihood[bin] = static_cast<float>(std::sqrt(credit + kLikelihoodFloor));
+    likelihood[bin] = static_cast<float>(credit + kLikelihoodFloor);
   }
   filter_.update(now_s, likelihood);
 
@@ -134,7 +134,8 @@ void Breathing::update(double now_s, double bpm) {
     moment += fused[bin] * static_cast<double>(kFirstBin + bin);
   }
   per_min_ = kRatePerBin * moment / share;
-  const double confidence = filter_.mass_near_peak(kPeakBins) * std::sqrt(share * usual_share);
+  const double confidence = filter_.mass_near_peak(kPeakBins) * std::pow(share, 1 - kUsualWeight) *
+                            std::pow(usual_share, kUsualWeight);
   sure_ = confidence > (sure_ ? kHeldConfidence : kSureConfidence);
 }
 

@@ -28,11 +28,12 @@ Cycle::Cycle(const Traces& traces, const Wave& wave, const Pulse& pulse)
           foot_before(wave, pulse.upstroke_s - pulse.interval_s, traces.delay_s, pulse.interval_s)),
       to_(foot_before(wave, pulse.upstroke_s, traces.delay_s, pulse.interval_s)) {
   from_ = std::clamp(from_, to_ - kLongestCycle + 1, to_ - 4);
+  per_slot_ = 1 / static_cast<double>(to_ - from_);
 }
 
 double Cycle::pulsatile(std::size_t channel, Slot slot) const {
   const Series& raw = traces_.channels[channel].raw;
-  const double share = static_cast<double>(slot - from_) / static_cast<double>(to_ - from_);
+  const double share = static_cast<double>(slot - from_) * per_slot_;
   return raw[slot] - raw[from_] - share * (raw[to_] - raw[from_]);
 }
 
@@ -96,12 +97,14 @@ BreathMarks::Marks Cycle::breath_marks(const Beat& beat, int polarity) const {
   const double length = interval_s_ * kAnalysisHz, upstroke = end_s_ * kAnalysisHz - length;
   const double start = upstroke - std::min(kFootLeadS * kAnalysisHz, length / 4);
   const auto steps = static_cast<Slot>(length);
+  const double stride = length / static_cast<double>(steps);
   double sum = 0;
   for (Slot step = 0; step < steps; ++step)
-    sum += value_at(raw, start + length * static_cast<double>(step) / static_cast<double>(steps));
+    sum += value_at(raw, start + stride * static_cast<double>(step));
   Slot top = from_;
+  double highest = polarity * raw[top];
   for (Slot slot = from_; slot < to_; ++slot)
-    if (polarity * (raw[slot] - raw[top]) > 0) top = slot;
+    if (polarity * raw[slot] > highest) highest = polarity * raw[top = slot];
   const double before = raw[top - 1], after = raw[top + 1];
   const double offset = vertex_offset(polarity * before, polarity * raw[top], polarity * after);
   const double peak = raw[top] + offset * (after - before) / 4, foot = value_at(raw, start);

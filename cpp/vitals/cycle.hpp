@@ -35,6 +35,7 @@ class Cycle {
   double interval_s_;
   double end_s_;  // the upstroke that ends it
   Slot from_, to_;
+  double per_slot_;
 };
 
 }  // namespace ppg

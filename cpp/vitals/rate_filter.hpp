@@ -47,6 +47,8 @@ class RateFilter {
 
   void update(double time_s, std::span<const float> likelihood);
 
+  // Whether an offline run needs to see every step.
+  bool remembers() const { return memory_ != nullptr; }
   std::span<const float> belief() const { return belief_; }
   std::size_t peak() const { return peak_; }
   // The first bin within `reach` of the peak, and the one after the last.

@@ -17,6 +17,7 @@ constexpr double kHarmonicCredit = 0.5;
 constexpr double kHiddenCredit = 1;
 constexpr double kLikelihoodFloor = 0.5;
 constexpr double kSharpness = 1.3;
+constexpr int kAnchorsNeeded = 2;  // to move the belief from anywhere
 constexpr std::size_t kPeakBins = 5;
 constexpr double kPureTonePower = square(MotionCanceller::kLength) / 2;
 constexpr double kShareLearning = 0.3;
@@ -68,14 +69,22 @@ RateTracker::RateTracker(std::size_t channels, TrackMemory* memory)
               memory),
       shares_(channels) {}
 
-void RateTracker::anchor(double now_s, double bpm) {
-  const double centre = bpm / kBpmPerBin - kFirstBin;
+void RateTracker::hand_over(double now_s) {
+  const double centre = track_.bpm / kBpmPerBin - kFirstBin;
   for (std::size_t bin = 0; bin < kRateBins; ++bin) {
     const auto wings = static_cast<float>(1 + square(static_cast<double>(bin) - centre) / 8);
     likelihood_[bin] = 1 / (wings * wings * wings * wings);
   }
   filter_.update(now_s, likelihood_);
+}
+
+void RateTracker::anchor(double now_s, double bpm) {
   track_ = {bpm, 1, true, true};
+  if (filter_.remembers()) {
+    hand_over(now_s);
+  } else {
+    anchors_owed_ = std::min(anchors_owed_ + 1, kAnchorsNeeded);
+  }
   evidence_ = std::min(kMostEvidence, std::max(evidence_, kLockEvidence) + kLargestGain);
   recent_merit_ = std::log(kLockHeight);
   motion_share_ = 0;
@@ -89,6 +98,7 @@ void RateTracker::unlock() {
 
 void RateTracker::update(const Traces& traces, std::span<const std::size_t> channels,
                          const Accelerometer* accelerometer) {
+  for (; anchors_owed_ > 0; --anchors_owed_) hand_over(traces.now_s());
   canceller_.update(traces, channels, accelerometer);
   measure_pulse(channels);
   measure_motion();

@@ -37,6 +37,7 @@ class RateTracker {
   static constexpr std::size_t kFirstBin = 19, kRateBins = 150, kBins = 360;
   using Powers = std::array<float, kBins>;
 
+  void hand_over(double now_s);
   void measure_pulse(std::span<const std::size_t> channels);
   void measure_motion();
   void score_rates();
@@ -54,6 +55,7 @@ class RateTracker {
 
   std::vector<double> shares_;
   Track track_;
+  int anchors_owed_ = 0;  // the filter hears of clean beats only when it is needed again
   double evidence_ = 0;
   double steady_s_ = 0;  // since the track last jumped
   double recent_merit_ = 0;

@@ -22,7 +22,7 @@ _PRIOR_SPAN_S = 3.0  # a known rate weighs as much as arrivals over this span
 
 
 class _Arrival(NamedTuple):
-    count: int
+    frames: int
     time_s: float
 
 
@@ -68,7 +68,7 @@ class ArrivalClock:
             self._stamp_s = max(resumed_s, self._stamp_s) if self._last else resumed_s
             self._start_again()
         times_s = self._stamp_s + step_s * np.arange(1, count + 1)
-        self._count, self._stamp_s, self._last = arrival.count, float(times_s[-1]), arrival
+        self._count, self._stamp_s, self._last = arrival.frames, float(times_s[-1]), arrival
         self._note(arrival)
         return times_s
 
@@ -78,7 +78,7 @@ class ArrivalClock:
         self._steering = 1.0
 
     def _lateness_s(self, arrival: _Arrival) -> float:
-        due_s = self._stamp_s - (self._count - arrival.count) * (self._period_s or 0.0)
+        due_s = self._stamp_s - (self._count - arrival.frames) * (self._period_s or 0.0)
         return arrival.time_s + self._lead_s - due_s
 
     def _note(self, arrival: _Arrival) -> None:

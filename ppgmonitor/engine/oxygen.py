@@ -23,7 +23,7 @@ def _falls(curve: Spo2Curve, ratios: Array) -> bool:
 
 def _polynomial(ratios: Array, reference_pct: Array, degree: int) -> Spo2Curve:
     fitted = np.polynomial.Polynomial.fit(ratios, reference_pct, degree).convert().coef
-    c0, c1, c2 = [*fitted.tolist(), 0.0, 0.0][:3]
+    c0, c1, c2 = [*map(float, fitted.real), 0.0, 0.0][:3]
     return Spo2Curve(c0, c1, c2, calibrated=True)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 _PROCESSOR_SENSORS = ("coretemp", "k10temp", "zenpower", "cpu_thermal", "soc_thermal", "acpitz")
 
 
@@ -10,7 +12,7 @@ def host_temperature_c() -> float | None:
     import psutil
 
     try:
-        sensors = getattr(psutil, "sensors_temperatures", dict)()
+        sensors: dict[str, list[Any]] = getattr(psutil, "sensors_temperatures", dict)()
     except OSError:
         return None
     for name in _PROCESSOR_SENSORS:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from PySide6.QtCore import QMessageLogContext, Qt, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QApplication, QWidget
 
 from ppgmonitor.ui.context import AppContext
@@ -56,7 +57,7 @@ def run_window(
     screenshot: Path | None = None,
 ) -> None:
     """Run until the user closes the window, `seconds` pass, or the process is told to end."""
-    pictures = []
+    pictures: list[QPixmap] = []
 
     def end(*_: object) -> None:
         if screenshot and not pictures:

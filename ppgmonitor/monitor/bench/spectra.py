@@ -24,7 +24,7 @@ def amplitude_spectrum(values: Array, rate_hz: float) -> tuple[Array, Array]:
     taper = np.hanning(len(values))
     size = 1 << math.ceil(math.log2(PADDING * len(values)))
     amplitudes = np.abs(np.fft.rfft(level * taper, size)) * 2 / taper.sum()
-    return np.fft.rfftfreq(size, 1 / rate_hz), amplitudes
+    return np.arange(len(amplitudes), dtype=float) * (rate_hz / size), amplitudes
 
 
 def decibels(amplitudes: Array) -> Array:

@@ -19,7 +19,7 @@ _PIECE = 32
 def _polygon(x: Array, y: Array) -> QPolygonF:
     polygon = QPolygonF()
     polygon.resize(len(x))
-    memory = shiboken6.VoidPtr(polygon.data(), len(x) * 16, True)  # type: ignore[call-arg]
+    memory = shiboken6.VoidPtr(polygon.data(), len(x) * 16, True)  # type: ignore[call-arg, arg-type]
     points = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
     points[:, 0], points[:, 1] = x, y
     return polygon

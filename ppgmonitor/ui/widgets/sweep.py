@@ -142,7 +142,7 @@ class SweepTrace(QWidget):
         region = event.region()
         with QPainter(self) as painter:
             if region.rectCount() == 2:  # a sliver at each edge: the box around them is everything
-                for area in (region[0], region[1]):
+                for area in (region[0], region[1]):  # type: ignore[index]
                     painter.setClipRect(area)
                     self._paint_area(painter, area)
             else:
