@@ -1,5 +1,6 @@
 """What every test gets: a data folder of its own, no display, and repeatable random examples."""
 
+import gc
 import os
 import shutil
 import subprocess
@@ -48,6 +49,15 @@ def _away_from_real_devices(tmp_path_factory):
         patch.setenv("PULSE_SERVER", f"unix:{folder / 'no-server'}")
         patch.setenv("ALSA_CONFIG_PATH", str(folder / "alsa.conf"))
         yield
+
+
+@pytest.fixture(autouse=True)
+def _collect_between_tests():
+    """As in the application, no worker thread may end a Qt object, also of an earlier test."""
+    from ppgmonitor.ui.collector import collect_if_due
+
+    gc.disable()
+    collect_if_due()
 
 
 @pytest.fixture(autouse=True)

@@ -13,6 +13,7 @@ from PySide6.QtCore import QMessageLogContext, Qt, QTimer, QtMsgType, qInstallMe
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QApplication, QWidget
 
+from ppgmonitor.ui.collector import collecting_here
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.shell import THEME_KEY
 from ppgmonitor.ui.theme import THEME_NAMES, set_theme, theme
@@ -45,7 +46,8 @@ def application() -> Iterator[AppContext]:
         name = context.preference(THEME_KEY)
         set_theme(name if name in THEME_NAMES else THEME_NAMES[0])
         QApplication.setWindowIcon(theme().icon("ppgmonitor"))
-        yield context
+        with collecting_here():
+            yield context
     finally:
         context.shut_down()
 

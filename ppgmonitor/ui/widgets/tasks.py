@@ -45,8 +45,10 @@ def run_task(
     courier = _courier()
     results: list[Result] = []
     errors: list[Exception] = []
+    works = [work]
 
     def finish() -> None:
+        works.clear()
         if not shiboken6.isValid(owner):
             return
         if errors:
@@ -54,10 +56,10 @@ def run_task(
         else:
             on_done(results.pop())
 
-    # Handed over in a list, so that the last reference to a widget never ends on the worker.
+    # Both are handed over in lists, so that the last reference to a widget never ends on the worker.
     def run(calls: list[Callable[[], None]]) -> None:
         try:
-            results.append(work())
+            results.append(works[0]())
         except Exception as error:
             errors.append(error)
         if shiboken6.isValid(courier):
