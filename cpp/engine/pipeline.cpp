@@ -121,7 +121,9 @@ void Pipeline::report_second() {
   timing.baseline_alpha = chain_.baseline_alpha();
 
   Reading& reading = output_.readings.emplace_back(timing);
-  if (now_s - latest_s_ <= Grid::kLongestHoldS + 1 / sensor_.rate_hz) {
+  // The grid keeps the first frames after a gap until it has their neighbours.
+  const double fresh_s = Grid::kLongestHoldS + 1 / sensor_.rate_hz;
+  if (now_s - latest_s_ <= fresh_s && now_s - analysed_s_ <= fresh_s + 2 * Grid::kLongestSplineS) {
     vitals_->set_delay(delay_s());
     vitals_->report(reading, output_.beats);
   } else {

@@ -30,11 +30,9 @@ bool is_converter_top(double level) {
 
 bool ContactWatch::is_saturated(const Series& raw, Slot now, const Extent& second,
                                 const Sensor& sensor) const {
-  const double margin = 1e-4 * (sensor.highest - sensor.lowest);
-  if (second.highest >= sensor.highest - margin) {
+  if (sensor.clips(second.highest)) {
     Slot clipped = 0;
-    for (Slot slot = now - kSecond; slot < now; ++slot)
-      clipped += raw[slot] >= sensor.highest - margin;
+    for (Slot slot = now - kSecond; slot < now; ++slot) clipped += sensor.clips(raw[slot]);
     if (clipped > kSecond * 3 / 4) return true;
   }
   if (!is_flat(second)) return false;

@@ -51,6 +51,10 @@ double Cycle::dc(std::size_t channel) const {
   return extent_of(traces_.channels[channel].raw, from_, to_ - 1).mean;
 }
 
+double Cycle::highest(std::size_t channel) const {
+  return extent_of(traces_.channels[channel].raw, from_, to_).highest;
+}
+
 Cycle::Comparison Cycle::compare(std::size_t channel, std::size_t other) const {
   Correlation correlation;
   for (Slot slot = from_; slot < to_; ++slot)
@@ -84,7 +88,8 @@ void Cycle::describe(Beat& beat, int polarity) const {
   beat.facts.width_ms = ms_per_slot * (crossing(down) - crossing(up));
 
   double trough = height, rebound = 0;
-  for (std::size_t index = peak; index < std::min(length - 2, peak + slots_in(0.45)); ++index) {
+  for (std::size_t index = peak; index < std::min<std::size_t>(length - 2, peak + slots_in(0.45));
+       ++index) {
     trough = std::min(trough, shape[index]);
     if (shape[index] > 0) rebound = std::max(rebound, shape[index] - trough);
   }

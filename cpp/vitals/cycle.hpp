@@ -18,6 +18,7 @@ class Cycle {
   double pulsatile(std::size_t channel, Slot slot) const;
   double ac(std::size_t channel) const;
   double dc(std::size_t channel) const;
+  double highest(std::size_t channel) const;
 
   struct Comparison {
     double likeness, ratio;

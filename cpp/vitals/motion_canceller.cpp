@@ -13,6 +13,7 @@ constexpr std::size_t kBurstReach = 25;
 
 constexpr double kCornerHz = 1.0;
 constexpr double kMemory = 0.9;
+constexpr double kLargestGrowth = 3;
 constexpr double kRelativeRidge = 0.02;
 // A still accelerometer's noise must explain nothing.
 constexpr double kNoiseG = 0.005;
@@ -161,6 +162,7 @@ void MotionCanceller::regress(std::span<const std::size_t> channels) {
     factored[row][row] += kRelativeRidge * trace / kRegressors + kLength * square(kNoiseG);
   factor(factored);
 
+  bool stale = false;
   for (std::size_t index = 0; index < channels.size(); ++index) {
     Window& residual = residuals_[index];
     Vector& link = links_[channels[index]];
@@ -169,11 +171,19 @@ void MotionCanceller::regress(std::span<const std::size_t> channels) {
     for (std::size_t row = 0; row < kRegressors; ++row)
       link[row] = std::lerp(scale * dot(regressors_[row], residual), link[row], kMemory);
     const Vector gains = solve(factored, link);
+    const Window before = residual;
     for (std::size_t row = 0; row < kRegressors; ++row) {
       const auto gain = static_cast<float>(std::clamp(gains[row] / scale, -1e6, 1e6));
       for (std::size_t at = 0; at < kLength; ++at) residual[at] -= gain * regressors_[row][at];
     }
+    // A fit that adds power remembers another gain, or a wild sample.
+    if (dot(residual, residual) < kLargestGrowth * dot(before, before)) continue;
+    residual = before;
+    stale = true;
   }
+  if (!stale) return;
+  gram_ = {};
+  std::ranges::fill(links_, Vector{});
 }
 
 }  // namespace ppg

@@ -10,7 +10,7 @@ namespace ppg {
 class Oximeter {
  public:
   // `beat` has been described by `cycle`.
-  void add(const Cycle& cycle, const Beat& beat, const Tuning& tuning) {
+  void add(const Cycle& cycle, const Beat& beat, const Sensor& sensor, const Tuning& tuning) {
     const auto keeps_level = [&](std::size_t channel) {
       return beat.ac[channel] > 0 && beat.ac[channel] < kLargestPerfusion * beat.dc[channel];
     };
@@ -18,7 +18,13 @@ class Oximeter {
     const bool paired = tuning.red >= 0 && tuning.infrared >= 0;
     const auto red = static_cast<std::size_t>(tuning.red);
     const auto infrared = static_cast<std::size_t>(tuning.infrared);
-    if (paired && keeps_level(red) && keeps_level(infrared)) {
+    if (paired) {
+      const bool clipped =
+          sensor.clips(cycle.highest(red)) || sensor.clips(cycle.highest(infrared));
+      const bool levels = keeps_level(red) && keeps_level(infrared);
+      obstacle_ = clipped ? Reason::kSaturated : levels ? Reason::kFewBeats : Reason::kNoLevel;
+    }
+    if (paired && obstacle_ == Reason::kFewBeats) {
       const Cycle::Comparison both = cycle.compare(red, infrared);
       // Two copies of one channel are not two colours.
       const bool distinct = beat.dc[red] != beat.dc[infrared] || both.ratio != 1;
@@ -37,7 +43,7 @@ class Oximeter {
   // Fills the SpO2 fields, or says why not.
   Reason report(Reading& reading, const Tuning& tuning) const {
     const double ratio = ratios_.at(reading.time_s, kLeastCycles);
-    if (std::isnan(ratio)) return Reason::kFewBeats;
+    if (std::isnan(ratio)) return obstacle_;
     reading.spo2_ratio = ratio;
     const auto [c0, c1, c2] = tuning.spo2_curve;
     const double percent = c0 + ratio * (c1 + ratio * c2);
@@ -54,6 +60,7 @@ class Oximeter {
   static constexpr std::size_t kLeastCycles = 2;
   static constexpr double kLowestPct = 60, kHighestPct = 105;
 
+  Reason obstacle_ = Reason::kFewBeats;  // what the latest cycle says of a missing ratio
   RecentMedian ratios_;
   RecentMedian perfusions_;
 };

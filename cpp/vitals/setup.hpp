@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <vector>
 
 #include "vitals/pulse_prior.hpp"
@@ -14,6 +15,14 @@ struct Sensor {
   std::vector<bool> is_ambient;  // per channel; may be empty
   double lowest = kUnknown;      // the converter's limits
   double highest = kUnknown;
+
+  // Where the limits are not known, those of a converter of 8 to 24 bits.
+  bool clips(double level) const {
+    if (!std::isnan(highest)) return level >= highest - 1e-4 * (highest - lowest);
+    if (level < 250 || level > 1 << 24) return false;
+    const double top = std::exp2(std::ceil(std::log2(level + 0.5))) - 1;
+    return std::abs(level - top) < 1e-4 * top;
+  }
 };
 
 struct Tuning {

@@ -36,6 +36,7 @@ enum class Reason : std::int32_t {
   kOutOfRange,
   kFewBeats,
   kNoRhythm,
+  kNoLevel,
 };
 
 }  // namespace ppg

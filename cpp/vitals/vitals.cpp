@@ -9,6 +9,7 @@ constexpr double kSpectrumMerit = 3;
 constexpr double kSettlingS = 8;
 constexpr double kInStepShare = 0.2;  // of the tracked period, for a beat in motion
 constexpr double kPlainLikeness = 0.8;
+constexpr double kVacantS = 3;
 constexpr double kShakenS = 5;
 constexpr double kWeakPerfusionPct = 0.1;
 constexpr double kNoisyQuality = 0.6;
@@ -156,7 +157,7 @@ void Vitals::report_beats(double known_s, std::vector<Beat>& beats) {
     if (pulse->sound && still) {
       const Cycle cycle(traces_, best().wave(), *pulse);
       cycle.describe(beat, best().polarity());
-      wearer_.oximeter.add(cycle, beat, tuning_);
+      wearer_.oximeter.add(cycle, beat, sensor_, tuning_);
       if (!std::isnan(beat.facts.width_ms))
         wearer_.breathing.marks().add(cycle.middle_s(),
                                       cycle.breath_marks(beat, best().polarity()));
@@ -196,6 +197,9 @@ void Vitals::report_rate(Reading& reading) {
                reading);
   for (PulseChannel& channel : channels_) channel.guide(rate_.period_s());
   if (reading.hr_source == RateSource::kNone) reading.hr_reason = reason_for_no_rate(reading);
+  // Not every sensor shows that it has come off, so whoever comes next may be somebody else.
+  pulseless_s_ = reading.hr_reason == Reason::kNoPulse ? pulseless_s_ + 1 : 0;
+  if (pulseless_s_ == kVacantS) wearer_ = {breathing_track_, wearer_.arrived_s};
 }
 
 Reason Vitals::reason_for_no_rate(const Reading& reading) const {

@@ -80,6 +80,7 @@ class Vitals {
   double motion_g_ = kUnknown;
   TrackMemory* breathing_track_;
   Wearer wearer_{breathing_track_, kLongAgo};
+  double pulseless_s_ = 0;
   double reported_peak_s_ = kLongAgo;
 };
 

@@ -48,6 +48,10 @@ def changed_chain(info: StreamInfo, before: Settings, after: Settings) -> _nativ
 
 def checked_block(times_s: Array, values: Array, width: int) -> tuple[Array, Array]:
     """Return a block if it has one row of `width` values for each time."""
+    try:
+        times_s, values = np.asarray(times_s, float), np.asarray(values, float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"a block must hold numbers: {error}") from error
     shape, count = np.shape(values), np.size(times_s)
     if np.ndim(times_s) != 1 or (shape != (count, width) and (width, shape) != (1, (count,))):
         raise InputError(

@@ -15,6 +15,7 @@ _FIT_BUCKETS = 240
 _RECENT_BUCKETS = 5
 _LEAST_SPAN_S = 1.5  # before a rate is measured
 _SILENCE_S = 1.0  # frames this overdue were lost, not queued
+_MOST_SILENCES = 3  # if every burst is that late, it is the rate that is wrong
 _MISFIT_S = 0.25  # more than a link delays all its bursts by
 _RATE_CHANGE = 0.15
 _STEERING_S = 20.0  # slow enough to leave beat intervals alone
@@ -45,6 +46,7 @@ class ArrivalClock:
         self._stamp_s = 0.0  # of the latest frame
         self._lead_s = 0.0  # stamps cannot go back, so a lead over the arrivals is kept
         self._steering = 1.0
+        self._silences = 0  # in a row
         self._bucket_s = 0.0
         self._arrivals: deque[_Arrival] = deque(maxlen=_FIT_BUCKETS)
 
@@ -63,7 +65,11 @@ class ArrivalClock:
             step_s = max(since_s / count, 1e-4)
         else:
             step_s = self._period_s * self._steering
-        if self._last is None or arrival_s - self._last.time_s - count * step_s > _SILENCE_S:
+        silent = self._last is None or arrival_s - self._last.time_s - count * step_s > _SILENCE_S
+        self._silences = self._silences + 1 if silent else 0
+        if self._last and self._silences > _MOST_SILENCES:
+            step_s = self._period_s = (arrival_s - self._last.time_s) / count
+        if silent:
             resumed_s = arrival_s + self._lead_s - count * step_s
             self._stamp_s = max(resumed_s, self._stamp_s) if self._last else resumed_s
             self._start_again()

@@ -70,6 +70,7 @@ class Reason(_State):
     OUT_OF_RANGE = 11
     FEW_BEATS = 12
     NO_RHYTHM = 13
+    NO_LEVEL = 14
 
     @property
     def text(self) -> str:
@@ -92,6 +93,7 @@ _REASON_TEXTS = {
     Reason.OUT_OF_RANGE: N_("Outside the sensor's curve"),
     Reason.FEW_BEATS: N_("Too few clean beats"),
     Reason.NO_RHYTHM: N_("No clear breathing rhythm"),
+    Reason.NO_LEVEL: N_("Needs the signal's steady level"),
 }
 
 

@@ -38,6 +38,9 @@ class AlarmWatch:
     runs on the wall clock.
     """
 
+    _was_connected: bool
+    _limits_logged: bool
+
     def __init__(
         self, settings: AlarmSettings | None = None, log: Callable[[str], None] | None = None
     ) -> None:
@@ -120,9 +123,7 @@ class AlarmWatch:
         """Drop all alarms and the silence, as somebody else is being measured."""
         self._timers = {kind: _Timer() for kind in AlarmKind}
         self._last_reading_s: float | None = None
-        self._had_pulse = False
-        self._was_connected: bool = False
-        self._limits_logged: bool = False
+        self._had_pulse = self._was_connected = self._limits_logged = False
         self._silent_until_s = -math.inf
         self._silenced = Priority.LOW
 

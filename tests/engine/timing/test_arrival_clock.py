@@ -32,6 +32,12 @@ def test_lost_frames_become_a_gap(lost_s):
     assert stamps_s[-1] == pytest.approx(true_s[-1], abs=0.1)
 
 
+def test_slow_bursts_correct_a_stated_rate_that_is_far_too_high():
+    clock = ArrivalClock(100)
+    stamped(clock, np.arange(1500) / 25, burst=50)
+    assert clock.rate_hz == pytest.approx(25, rel=0.01)
+
+
 def test_a_change_of_rate_is_followed():
     clock = ArrivalClock(30)
     true_s = np.r_[np.arange(600) / 30, 20 + np.arange(150) / 15]

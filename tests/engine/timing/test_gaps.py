@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from ppgmonitor.devices.simulator import Episode, Trouble
-from ppgmonitor.model import FrameFlag, SignalState
+from ppgmonitor.model import Acceleration, FrameFlag, Frames, SignalState
 from tests.engine.running import column, one_channel, recording_of, results_of, simulated
+from tests.rigs.recordings import Listed
 
 YEAR_S = 365 * 86400
 
@@ -98,6 +99,37 @@ def test_bad_frames_are_counted_and_left_out():
     assert results.readings[-1].dropped_frames == 6
     assert np.isfinite(results.signals.filtered).all()
     assert column(results, "hr_bpm", 8) == pytest.approx(72, abs=2)
+
+
+def test_the_first_row_after_a_gap_holds_nothing_from_before_it():
+    times_s, values, _ = one_channel()
+    results = run_with(times_s + 599.985 * (times_s >= 30), values)
+    assert np.isnan(column(results, "hr_bpm", 31, 631)).all()
+
+
+def motion_g(frame_times_s, motion_times_s, block_s):
+    recording = recording_of(one_channel()[1], 100)
+    values, packets = recording.items[0].values, []
+    for start_s in range(0, 60, block_s):
+        moves, frames = (slice(hz * start_s, hz * (start_s + block_s)) for hz in (25, 100))
+        packets.append(Acceleration(motion_times_s[moves], np.ones((25 * block_s, 3))))
+        packets.append(Frames(frame_times_s[frames], values[frames]))
+    return column(results_of(Listed(recording.info, packets)), "motion_g")
+
+
+@pytest.mark.parametrize("block_s", [1, 20, 60])
+def test_the_accelerometer_follows_a_clock_that_starts_again(block_s):
+    assert np.isfinite(
+        motion_g(np.arange(6000) / 100 % 30, np.arange(1500) / 25 % 30, block_s)
+    ).all()
+
+
+@pytest.mark.parametrize("block_s", [1, 60])
+@pytest.mark.parametrize("shift_s", [1e6, -1e6])
+def test_wild_stamps_do_not_block_the_accelerometer(shift_s, block_s):
+    times_s = np.arange(1500) / 25
+    times_s[500:505] += shift_s
+    assert np.isfinite(motion_g(np.arange(6000) / 100, times_s, block_s)).all()
 
 
 def test_dropped_frames_show_in_the_timing_and_not_in_the_rate():

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from ppgmonitor.devices.simulator import Episode, Trouble
-from ppgmonitor.model import Gate, RateSource, Reason, SignalState
-from tests.engine.running import column, simulated
+from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, simulate
+from ppgmonitor.model import Frames, Gate, RateSource, Reason, SignalState
+from tests.engine.running import column, results_of, simulated
+from tests.rigs.recordings import Listed
 
 RUN = {
     "duration_s": 240,
@@ -85,6 +86,21 @@ def test_few_of_motions_swings_pass_for_beats(seed):
     results, truth = simulated(episodes=(Episode(Trouble.MOTION, 20, 35),), seed=seed)
     found_s = results.beats.column("time_s")
     assert np.sum(np.abs(found_s[:, None] - truth.beat_times_s).min(axis=1) > 0.15) <= 3
+
+
+@pytest.mark.parametrize("fault", ["wild sample", "less gain"])
+def test_the_tracker_recovers_from(fault):
+    simulation = simulate(Scenario(**RUN))
+    frames = simulation.frames()
+    values = frames.values.copy()
+    if fault == "wild sample":
+        values[13_000] = 3.4e38
+    else:
+        values[13_000:] *= 0.35
+    packets = [simulation.acceleration(), Frames(frames.times_s, values)]
+    results = results_of(Listed(simulation.info, packets))
+    assert np.nanmax(errors_bpm(results, simulation.truth)) < 8
+    assert errors_bpm(results, simulation.truth, 165)[:30].max() < 4
 
 
 def test_gravity_is_not_motion():

@@ -42,6 +42,32 @@ def test_spo2_needs_two_real_colours(red):
     assert np.isnan(column(results, "spo2_pct")).all()
 
 
+@pytest.mark.parametrize("full_scale", [(0, 262143), None])
+def test_a_clipped_colour_gives_no_spo2(full_scale):
+    _, values, _ = one_channel(drift=0)
+    infrared = np.minimum(values * 262143 / np.percentile(values, 60), 262143)
+    colours = np.c_[values, infrared]
+    roles = [Role.RED, Role.INFRARED]
+    results = results_of(recording_of(colours, 100, roles=roles, full_scale=full_scale))
+    assert set(column(results, "spo2_reason", 10)) == {Reason.SATURATED}
+
+
+def test_filtered_colours_are_named_as_the_cause():
+    _, values, _ = one_channel(drift=0)
+    colours = np.outer(values - values.mean(), [1, 2])
+    results = results_of(recording_of(colours, 100, roles=[Role.RED, Role.INFRARED]))
+    assert set(column(results, "spo2_reason", 10)) == {Reason.NO_LEVEL}
+
+
+def test_one_wearers_variability_is_not_shown_for_the_next():
+    first, second = (one_channel(variability=v, drift=0, breathing=0)[1] for v in (0.08, 0))
+    between = np.random.default_rng(0).normal(0, 20, 1200)
+    values = np.r_[first - first.mean(), between, second - second.mean()]
+    rmssd_ms = column(results_of(recording_of(values, 100)), "rmssd_ms", 55)
+    assert rmssd_ms[0] > 50
+    assert np.nanmax(rmssd_ms[17:]) < 15
+
+
 @pytest.mark.parametrize("perfusion_pct", [0.3, 2, 10])
 def test_perfusion(perfusion_pct):
     results, _ = simulated(perfusion_pct=perfusion_pct)
