@@ -86,6 +86,12 @@ def noisy_sine(frames, channels):
     return 1000 * np.sin(np.arange(frames) * 0.08)[:, None] + noise
 
 
+def long_block_rows(name, peer_name, *contenders):
+    """A single call finds the caches as the other contender left them."""
+    yield versus(f"{name}, single calls", peer_name, 6, *contenders)
+    yield versus(f"{name}, 10 calls in a row", peer_name, 6, *contenders, calls=10)
+
+
 def scipy_rows():
     from scipy import signal
 
@@ -95,7 +101,7 @@ def scipy_rows():
     high_pass, ema = f.Filter(f.HighPass(), 100, 4), f.Filter(f.EmaSmoother(), 100, 4)
     peers = partial(signal.sosfilt, sos, x, 0), partial(signal.sosfilt, sos, by_channel)
     name = "Butterworth order 4, 4 × 100,000"
-    yield versus(name, "`sosfilt`", 6, partial(high_pass.process, x), *peers)
+    yield from long_block_rows(name, "`sosfilt`", partial(high_pass.process, x), *peers)
 
     peer = partial(signal.sosfilt, sos, by_channel[:, :10].copy(), zi=np.zeros((2, 4, 2)))
     ours = partial(high_pass.process, x[:10])
@@ -103,7 +109,7 @@ def scipy_rows():
 
     lfilter = partial(signal.lfilter, [0.2], [1, -0.8])
     peers = partial(lfilter, x, 0), partial(lfilter, by_channel)
-    yield versus("EMA, 4 × 100,000", "`lfilter`", 6, partial(ema.process, x), *peers)
+    yield from long_block_rows("EMA, 4 × 100,000", "`lfilter`", partial(ema.process, x), *peers)
 
 
 def wavelet_row():

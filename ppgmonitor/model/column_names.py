@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import re
 import unicodedata
 
@@ -139,7 +140,8 @@ def _light_of(name: str) -> Role | None:
 def role_of(name: str) -> Role | None:
     """Return the light that a column of this name measures, or None if it names no pulse wave."""
     words = words_of(name)
-    is_wave = any(_PULSE_WAVE.search(word) for word in words)
+    pairs = map("".join, itertools.pairwise(words))  # "PulseWave" is split in two
+    is_wave = any(_PULSE_WAVE.search(word) for word in words) or any(map(_PULSE_WAVE.match, pairs))
     light = _light_of(name)
     # "SpO2 red" and "SpO2 wave" are an oximeter's waveforms; "SpO2" is its number.
     if re.search(r"s[pa]o2", name, re.IGNORECASE):
