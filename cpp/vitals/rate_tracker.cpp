@@ -28,6 +28,7 @@ constexpr double kHoldHeight = 2.3;
 // Where no motion excuses a weak peak. One channel of drifting noise makes peaks of 10 by chance.
 constexpr double kStillLockHeight = 13.5;
 constexpr double kStillHoldHeight = 5;
+constexpr double kDecodedCaution = 1.2;
 constexpr double kSureHeight = 2;
 constexpr double kHarmonicMerit = 0.3;
 constexpr double kLargestGain = 1.5;
@@ -220,9 +221,12 @@ void RateTracker::weigh_evidence(double previous_bpm) {
     evidence_ *= kKeptInJump * (1 - cadence);
     steady_s_ = 0;
   }
+  // A decoded track was chosen to run through peaks, so they prove less.
+  const double earning =
+      merit - (filter_.remembers() && !track_.locked ? std::log(kDecodedCaution) : 0);
   const double gain =
-      merit - std::log(track_.locked ? std::lerp(kStillHoldHeight, kHoldHeight, motion_share_)
-                                     : std::lerp(kStillLockHeight, kLockHeight, motion_share_));
+      earning - std::log(track_.locked ? std::lerp(kStillHoldHeight, kHoldHeight, motion_share_)
+                                       : std::lerp(kStillLockHeight, kLockHeight, motion_share_));
   const double leak = track_.locked ? kCadenceLeak : 4 * kCadenceLeak;
   evidence_ += std::lerp(std::min(gain, kLargestGain), -leak, cadence);
   evidence_ = std::clamp(evidence_, 0.0, kMostEvidence);

@@ -12,6 +12,7 @@ _LEAST_PAIRS = 3
 _SLOPE_SPAN_PCT = 6.0
 _BEND_SPAN_PCT = 15.0
 _BEND_PAIRS = 12
+_BEND_MISFIT = 0.5  # of a line's, or the bend is likely to be noise
 _LEAST_CORRELATION = 0.6
 _USUAL_RATIOS = (0.4, 1.5)
 
@@ -19,6 +20,10 @@ _USUAL_RATIOS = (0.4, 1.5)
 def _falls(curve: Spo2Curve, ratios: Array) -> bool:
     ends = np.array([min(ratios.min(), _USUAL_RATIOS[0]), max(ratios.max(), _USUAL_RATIOS[1])])
     return bool(np.all(curve.c1 + 2 * curve.c2 * ends < 0))
+
+
+def _misfit(curve: Spo2Curve, ratios: Array, reference_pct: Array) -> float:
+    return float(np.square([*map(curve.percent_at, ratios)] - reference_pct).sum())
 
 
 def _polynomial(ratios: Array, reference_pct: Array, degree: int) -> Spo2Curve:
@@ -31,7 +36,8 @@ def fit_spo2_curve(ratios: ArrayLike, reference_pct: ArrayLike) -> Spo2Curve:
     """Return the curve through pairs of `Reading.spo2_ratio` and a reference SpO2.
 
     Readings within 6 points of each other only shift the default line. Wider ones give a line of
-    their own, and 12 or more over 15 points a parabola, if that falls all the way.
+    their own, and 12 or more over 15 points a parabola, if that falls all the way and fits much
+    better.
     """
     x, y = np.asarray(ratios, dtype=float), np.asarray(reference_pct, dtype=float)
     if x.ndim != 1 or x.shape != y.shape or len(x) < _LEAST_PAIRS:
@@ -51,8 +57,9 @@ def fit_spo2_curve(ratios: ArrayLike, reference_pct: ArrayLike) -> Spo2Curve:
             "the ratio does not fall as the reference SpO2 rises: "
             "check the readings, and whether red and infrared are swapped"
         )
+    line = _polynomial(x, y, 1)
     if len(np.unique(x)) >= _BEND_PAIRS and np.ptp(y) >= _BEND_SPAN_PCT:
         bent = _polynomial(x, y, 2)
-        if _falls(bent, x):
+        if _falls(bent, x) and _misfit(bent, x, y) < _BEND_MISFIT * _misfit(line, x, y):
             return bent
-    return _polynomial(x, y, 1)
+    return line
