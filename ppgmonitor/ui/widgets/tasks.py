@@ -56,7 +56,7 @@ def run_task(
         else:
             on_done(results.pop())
 
-    # Both are handed over in lists, so that the last reference to a widget never ends on the worker.
+    # Both are handed over in lists, so that no last reference to a widget ends on the worker.
     def run(calls: list[Callable[[], None]]) -> None:
         try:
             results.append(works[0]())
