@@ -19,10 +19,9 @@ bool is_unlit(const Extent& extent, const Sensor& sensor) {
          extent.highest < std::lerp(sensor.lowest, sensor.highest, kUnlitShare);
 }
 
-// Converters of 8 to 24 bits top out just under a power of two.
+// Converters top out just under a power of two.
 bool is_converter_top(double level) {
-  if (level < 250 || level > 1 << 24) return false;
-  const double top = std::exp2(std::ceil(std::log2(level + 0.5)));
+  const double top = converter_counts(level);
   return level >= top - 1.01 - top / 256;
 }
 
@@ -48,7 +47,6 @@ bool ContactWatch::is_slipping(double now_s, double level) {
   if (std::abs(drift) > bar) slipped_s_ = now_s;
   usual_drift_ += 0.1 * (std::min(std::abs(drift), 3 * usual_drift_ + worn_swing_) - usual_drift_);
   previous_level_ = level;
-
   return now_s - slipped_s_ < kSlipWarningS;
 }
 

@@ -9,6 +9,12 @@
 
 namespace ppg {
 
+// How many counts the smallest converter of 8 to 24 bits has that could give `level`, or NaN.
+inline double converter_counts(double level) {
+  if (level < 250 || level > 1 << 24) return kUnknown;
+  return std::exp2(std::ceil(std::log2(level + 0.5)));
+}
+
 struct Sensor {
   std::size_t channels = 1;
   double rate_hz = 100;
@@ -19,8 +25,7 @@ struct Sensor {
   // Where the limits are not known, those of a converter of 8 to 24 bits.
   bool clips(double level) const {
     if (!std::isnan(highest)) return level >= highest - 1e-4 * (highest - lowest);
-    if (level < 250 || level > 1 << 24) return false;
-    const double top = std::exp2(std::ceil(std::log2(level + 0.5))) - 1;
+    const double top = converter_counts(level) - 1;
     return std::abs(level - top) < 1e-4 * top;
   }
 };
