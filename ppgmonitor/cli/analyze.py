@@ -16,8 +16,8 @@ from ppgmonitor.cli.progress import ProgressBar
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import load_preset
 from ppgmonitor.formats import TIME_UNITS, OpenOptions
+from ppgmonitor.ingest.channel_choice import CHANNELS_HELP
 from ppgmonitor.model import InputError
-from ppgmonitor.model.channel_choice import CHANNELS_HELP
 from ppgmonitor.monitor.analysis import Input, Outcome, Status, Task, analyze_file
 from ppgmonitor.monitor.batch_inputs import find_inputs
 from ppgmonitor.monitor.batch_summary import summary_of, write_summary

@@ -7,8 +7,8 @@ import dataclasses
 import math
 
 from ppgmonitor.formats.options import TIME_UNITS
+from ppgmonitor.ingest.channel_choice import CHANNELS_HELP
 from ppgmonitor.model import LiveSource
-from ppgmonitor.model.channel_choice import CHANNELS_HELP
 from ppgmonitor.monitor.sources import SOURCE_HELP, SourceOptions, open_source
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ppgmonitor.devices.errors import LinkError
 from ppgmonitor.devices.reports import Layout
+from ppgmonitor.ingest.channel_choice import choose_channels, find_axes
 from ppgmonitor.model import Array, Channel
-from ppgmonitor.model.channel_choice import choose_channels, find_axes
 
 # What 1 g reads as: in g, m/s², mg, and the counts of common accelerometers.
 _ONE_G = np.array([1, 9.80665, 256, 1000, 2048, 4096, 8192, 16384])

@@ -20,8 +20,8 @@ from ppgmonitor.formats.wave_names import (
     recognised_waves,
     unexplained,
 )
+from ppgmonitor.ingest.channel_choice import ChannelChoice, choose_channels
 from ppgmonitor.model import MIN_RATE_HZ, InputError
-from ppgmonitor.model.channel_choice import ChannelChoice, choose_channels
 
 _SAME_RATE = 0.02
 _PREVIEW_SIGNALS = 64

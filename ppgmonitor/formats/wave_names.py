@@ -8,9 +8,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ppgmonitor.formats.options import NeedsChoice, NotAWaveform
-from ppgmonitor.model import MAX_CHANNELS, Role
-from ppgmonitor.model.channel_choice import ChannelChoice, choose_channels, list_columns
-from ppgmonitor.model.column_names import (
+from ppgmonitor.ingest.channel_choice import ChannelChoice, choose_channels, list_columns
+from ppgmonitor.ingest.column_names import (
     axis_of,
     is_heart_rate,
     is_interval,
@@ -18,6 +17,7 @@ from ppgmonitor.model.column_names import (
     role_of,
     words_of,
 )
+from ppgmonitor.model import MAX_CHANNELS, Role
 
 CHOOSE = "choose with --channels"
 OVERRULE = "if a column is a pulse wave after all, name it with --channels"

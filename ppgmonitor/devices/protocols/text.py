@@ -12,8 +12,7 @@ from ppgmonitor.devices.protocols.byte_pipe import BytePipe
 from ppgmonitor.devices.protocols.rows import Rows
 from ppgmonitor.devices.protocols.text_columns import TextColumns, header_in, learn_columns
 from ppgmonitor.devices.reports import UNTIMED, Damaged, Progress, Report
-from ppgmonitor.model import DeviceReading, Temperature, TemperatureSite
-from ppgmonitor.model.sketch_line import (
+from ppgmonitor.ingest.sketch_line import (
     MAX_LINE_CHARS,
     NO_FINGER,
     Quantity,
@@ -21,6 +20,7 @@ from ppgmonitor.model.sketch_line import (
     parse_sketch_line,
     quantity_of,
 )
+from ppgmonitor.model import DeviceReading, Temperature, TemperatureSite
 
 UART_SERVICE = "6e400001-b5a3-f393-e0a9-e50e24dcca9e"
 UART_WRITE = "6e400002-b5a3-f393-e0a9-e50e24dcca9e"

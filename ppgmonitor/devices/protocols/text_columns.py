@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppgmonitor.devices.reports import Layout
+from ppgmonitor.ingest.column_names import is_other_quantity, role_of
+from ppgmonitor.ingest.sketch_line import Quantity, SketchLine, is_pulse_sensor_plot, quantity_of
 from ppgmonitor.model import MAX_CHANNELS, Array, Channel, Role
-from ppgmonitor.model.column_names import is_other_quantity, role_of
-from ppgmonitor.model.sketch_line import Quantity, SketchLine, is_pulse_sensor_plot, quantity_of
 
 WAVE_LINES = 24
 NUMBER_LINES = 4

@@ -15,9 +15,9 @@ from ppgmonitor.devices.options import DeviceOptions
 from ppgmonitor.devices.reports import Arrival, Facts, Layout, Listening, Progress, Report, Samples
 from ppgmonitor.devices.transports import Found
 from ppgmonitor.devices.transports.mailbox import HEARTBEAT_S
+from ppgmonitor.ingest.channel_choice import list_columns
+from ppgmonitor.ingest.column_names import axis_of, is_other_quantity, role_of
 from ppgmonitor.model import MAX_CHANNELS, Channel, InputError, Role
-from ppgmonitor.model.channel_choice import list_columns
-from ppgmonitor.model.column_names import axis_of, is_other_quantity, role_of
 
 PROTOCOL_NAMES = ()
 

@@ -20,8 +20,8 @@ from ppgmonitor.formats.signal_groups import Group, open_groups
 from ppgmonitor.formats.timeline import mended
 from ppgmonitor.formats.tracks import Block, Tally, Track
 from ppgmonitor.formats.unpacking import check_size, open_bytes
+from ppgmonitor.ingest.column_names import axis_of, is_other_quantity, role_of
 from ppgmonitor.model import Array, Marker
-from ppgmonitor.model.column_names import axis_of, is_other_quantity, role_of
 
 _BLOCK_ROWS = 1 << 14
 _READ_BYTES = 1 << 24

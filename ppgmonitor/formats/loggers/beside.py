@@ -13,8 +13,8 @@ from ppgmonitor.formats.tables.reader import scale_of_axes, timed
 from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.tables.time_column import clock_columns, find_clock
 from ppgmonitor.formats.tracks import head_of, scaled
+from ppgmonitor.ingest.channel_choice import find_axes
 from ppgmonitor.model import InputError
-from ppgmonitor.model.channel_choice import find_axes
 
 _LATEST_START_S = 600.0
 

@@ -17,7 +17,7 @@ from ppgmonitor.formats.tables.rows import SKIPPED_ROWS
 from ppgmonitor.formats.tables.separators import SPACES, has_decimal_commas, is_comment
 from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.tracks import Tally
-from ppgmonitor.model.column_names import role_of
+from ppgmonitor.ingest.column_names import role_of
 
 _VALUE = re.compile(
     rf"(?<![\w.])({STAMP}|-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)"

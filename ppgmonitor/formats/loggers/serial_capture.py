@@ -16,7 +16,7 @@ from ppgmonitor.formats.tables.rows import SKIPPED_ROWS
 from ppgmonitor.formats.tables.separators import is_comment
 from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.tracks import Tally
-from ppgmonitor.model.sketch_line import Quantity, SketchLine, parse_sketch_line, quantity_of
+from ppgmonitor.ingest.sketch_line import Quantity, SketchLine, parse_sketch_line, quantity_of
 
 STAMP = r"(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:[.,:]\d{1,6})?"
 # The Arduino IDE's arrow, PlatformIO's angle, and the brackets of Tera Term and minicom.

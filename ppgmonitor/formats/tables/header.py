@@ -13,8 +13,8 @@ from ppgmonitor.formats.tables.separators import (
     split,
 )
 from ppgmonitor.formats.tables.stamps import DATE
+from ppgmonitor.ingest.column_names import is_other_quantity, role_of
 from ppgmonitor.model import InputError
-from ppgmonitor.model.column_names import is_other_quantity, role_of
 
 HEADER_LINES = 4  # names, units and the like
 _UNIT = re.compile(

@@ -32,8 +32,8 @@ from ppgmonitor.formats.tables.time_column import Clock, clock_columns, filled_f
 from ppgmonitor.formats.tables.wave_columns import choose_waves
 from ppgmonitor.formats.timeline import mended
 from ppgmonitor.formats.tracks import Block, Tally, Track, evenly, scaled
+from ppgmonitor.ingest.column_names import is_time, role_of
 from ppgmonitor.model import MIN_RATE_HZ, InputError
-from ppgmonitor.model.column_names import is_time, role_of
 
 _FEW_INTERVALS = 500
 _RATE_COLUMN = re.compile(r"fs\b|fs_|sampl", re.IGNORECASE)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ppgmonitor.formats.tables.cells import number_of
-from ppgmonitor.model.column_names import role_of, words_of
+from ppgmonitor.ingest.column_names import role_of, words_of
 
 _VALUE = r"(?P<value>\d+(?:[.,]\d+)*(?:e[-+]?\d+)?)"
 _THEN = r"""\s*(?:[\[(_]?(?:in )?(?P<early>k?hz|sps|[mµu]?s)[\])]?)?(?:[\s:=,;"']|is |of |at )*"""

@@ -24,8 +24,7 @@ from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.timeline import BAD_TIMES, mended
 from ppgmonitor.formats.tracks import Block, Tally
 from ppgmonitor.formats.wave_names import no_wave
-from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, Array
-from ppgmonitor.model.column_names import (
+from ppgmonitor.ingest.column_names import (
     is_heart_rate,
     is_interval,
     is_other_quantity,
@@ -33,6 +32,7 @@ from ppgmonitor.model.column_names import (
     role_of,
     words_of,
 )
+from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, Array
 
 _UNIT_WORDS = {
     "ms": "ms msec msecs milli millis millisec millisecond milliseconds",

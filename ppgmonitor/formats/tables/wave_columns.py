@@ -22,10 +22,10 @@ from ppgmonitor.formats.wave_names import (
     recognised_waves,
     unexplained,
 )
+from ppgmonitor.ingest.channel_choice import ChannelChoice, choose_channels, list_columns
+from ppgmonitor.ingest.column_names import is_heart_rate, is_interval, role_of
+from ppgmonitor.ingest.sketch_line import is_pulse_sensor_plot
 from ppgmonitor.model import InputError
-from ppgmonitor.model.channel_choice import ChannelChoice, choose_channels, list_columns
-from ppgmonitor.model.column_names import is_heart_rate, is_interval, role_of
-from ppgmonitor.model.sketch_line import is_pulse_sensor_plot
 
 _SIGNAL_NUMBER = re.compile(r"(ch|channel|sensor|led|tag|type)?[ _]?(id|no)?(?<=.)", re.IGNORECASE)
 _MOST_UNNAMED = 3  # more than red, infrared and green are likely to include something else

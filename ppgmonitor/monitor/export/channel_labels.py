@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import contextlib
 
+from ppgmonitor.ingest.channel_choice import choose_channels
 from ppgmonitor.model import InputError, StreamInfo
-from ppgmonitor.model.channel_choice import choose_channels
 
 AXIS_LABELS = ("acc_x", "acc_y", "acc_z")
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
 from ppgmonitor.devices import DeviceOptions, protocol_names
+from ppgmonitor.ingest.channel_choice import CHANNELS_HELP
 from ppgmonitor.model import InputError
-from ppgmonitor.model.channel_choice import CHANNELS_HELP
 from ppgmonitor.ui.connect.forms import add_field
 from ppgmonitor.ui.widgets import STRETCH, column, plain_tip
 

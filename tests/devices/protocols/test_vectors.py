@@ -17,8 +17,8 @@ from ppgmonitor.devices.protocols import (
 )
 from ppgmonitor.devices.protocols import standard_values as standard
 from ppgmonitor.devices.protocols.cursor import Cursor
+from ppgmonitor.ingest.sketch_line import parse_sketch_line
 from ppgmonitor.model import Spo2Curve
-from ppgmonitor.model.sketch_line import parse_sketch_line
 
 FILE = Path(__file__).resolve().parents[4] / "shared" / "devices" / "vectors.json"
 VECTORS = json.loads(FILE.read_text("utf-8"))["vectors"] if FILE.exists() else []

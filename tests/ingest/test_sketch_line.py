@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ppgmonitor.model.sketch_line import (
+from ppgmonitor.ingest.sketch_line import (
     Quantity,
     is_pulse_sensor_plot,
     parse_sketch_line,

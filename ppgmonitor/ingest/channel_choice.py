@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from ppgmonitor.model.column_names import axis_of, is_time, role_of
+from ppgmonitor.ingest.column_names import axis_of, is_time, role_of
 from ppgmonitor.model.errors import InputError
 from ppgmonitor.model.stream import Channel, Role
 

@@ -1,8 +1,8 @@
 import pytest
 
+from ppgmonitor.ingest.channel_choice import choose_channels
+from ppgmonitor.ingest.column_names import axis_of, is_time, role_of
 from ppgmonitor.model import InputError
-from ppgmonitor.model.channel_choice import choose_channels
-from ppgmonitor.model.column_names import axis_of, is_time, role_of
 
 NAMES_BY_ROLE = {
     "ppg": "PPG, ppg2, Pleth, BVP, wrist_ppg, PPG_Raw, SpO2 wave, ppg_100hz, PulseWave, PPG [mV]",
