@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import ppgmonitor
-from ppgmonitor.model.resources import resource_path
+from ppgmonitor.paths import resource_path
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 PULSE_BPM = 72

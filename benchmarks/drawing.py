@@ -14,8 +14,8 @@ import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, Qt, QTimer
 from virtual_screen import HEIGHT, WIDTH, run_on_virtual_screen
 
+from ppgmonitor.live.sources import open_recording_source, open_source
 from ppgmonitor.model import Frames
-from ppgmonitor.monitor.sources import open_recording_source, open_source
 from ppgmonitor.ui.application import application
 from ppgmonitor.ui.context import FRAME_MS
 from ppgmonitor.ui.shell import Shell

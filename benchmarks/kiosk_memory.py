@@ -21,9 +21,9 @@ from virtual_screen import run_on_virtual_screen
 
 from ppgmonitor.devices.simulator import simulate
 from ppgmonitor.devices.simulator.stories import VISIT_S, visitors
-from ppgmonitor.monitor.kiosk import KioskSettings, PersonalCodes, PinLock, Stage
-from ppgmonitor.monitor.measurement import Measurement
-from ppgmonitor.monitor.player import Player
+from ppgmonitor.kiosk import KioskSettings, PersonalCodes, PinLock, Stage
+from ppgmonitor.live.measurement import Measurement
+from ppgmonitor.live.player import Player
 from ppgmonitor.ui.application import application
 from ppgmonitor.ui.kiosk.window import KioskWindow
 

@@ -15,11 +15,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ppgmonitor.calibration.procedure import Calibration
+from ppgmonitor.calibration.pulse_score import pulse_snr_db
 from ppgmonitor.engine import Pipeline, Settings, join_results, run
 from ppgmonitor.formats import open_recording
 from ppgmonitor.model import Acceleration, Frames, InputError
-from ppgmonitor.monitor.calibration.procedure import Calibration
-from ppgmonitor.monitor.pulse_score import pulse_snr_db
 
 TRIAL_S = 20  # each cold start, and each window of SNR
 MOST_TRIALS = 12

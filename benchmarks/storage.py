@@ -20,9 +20,9 @@ import numpy as np
 
 from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.engine import ArrivalClock, Pipeline, Settings, join_results
+from ppgmonitor.export import export_review
 from ppgmonitor.model import Frames, Packet, Span, StreamInfo
-from ppgmonitor.monitor.export import export_review
-from ppgmonitor.monitor.review import Review
+from ppgmonitor.review import Review
 from ppgmonitor.store import Store
 from ppgmonitor.store.scribe import COMMIT_EVERY_S
 from ppgmonitor.store.session_writer import Batch

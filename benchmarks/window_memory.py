@@ -13,7 +13,7 @@ from PySide6.QtCore import QEventLoop
 from virtual_screen import HEIGHT, WIDTH, run_on_virtual_screen
 
 from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, simulate
-from ppgmonitor.monitor.player import Player
+from ppgmonitor.live.player import Player
 from ppgmonitor.ui.application import application
 from ppgmonitor.ui.shell import Shell
 

@@ -15,8 +15,8 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtGui import QCursor
 
 from ppgmonitor.devices.simulator import scenario_named, simulate
-from ppgmonitor.monitor.kiosk import PinLock, Stage
-from ppgmonitor.monitor.measurement import Measurement
+from ppgmonitor.kiosk import PinLock, Stage
+from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.ui.application import application
 from ppgmonitor.ui.kiosk.window import KioskWindow
 from ppgmonitor.ui.shell import Shell

@@ -2,9 +2,9 @@
 
 import functools
 
+from ppgmonitor.calibration.procedure import Calibration
 from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.engine import run
-from ppgmonitor.monitor.calibration.procedure import Calibration
 
 
 def calibration_of(scenario, block_s=1.0):

@@ -13,7 +13,7 @@ from typing import NoReturn
 
 from ppgmonitor import __version__
 from ppgmonitor.model import InputError
-from ppgmonitor.model.plain_text import printable
+from ppgmonitor.text.phrases import printable
 
 COMMANDS = {
     "monitor": "show a source in the window",

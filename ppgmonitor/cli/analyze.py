@@ -11,6 +11,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from ppgmonitor.batch.analysis import Input, Outcome, Status, Task, analyze_file
+from ppgmonitor.batch.inputs import find_inputs
+from ppgmonitor.batch.summary import summary_of, write_summary
 from ppgmonitor.cli import BAD_INPUT_STATUS, FAILURE_STATUS
 from ppgmonitor.cli.progress import ProgressBar
 from ppgmonitor.engine import Settings
@@ -18,9 +21,6 @@ from ppgmonitor.engine.presets import load_preset
 from ppgmonitor.formats import TIME_UNITS, OpenOptions
 from ppgmonitor.ingest.channel_choice import CHANNELS_HELP
 from ppgmonitor.model import InputError
-from ppgmonitor.monitor.analysis import Input, Outcome, Status, Task, analyze_file
-from ppgmonitor.monitor.batch_inputs import find_inputs
-from ppgmonitor.monitor.batch_summary import summary_of, write_summary
 
 _VITAL_TEXTS = {
     "hr_bpm": "pulse {:.0f} bpm",
@@ -99,11 +99,11 @@ def _outcomes(
     processes = min(args.jobs or _core_count(), len(inputs))
     # The batch modules are imported late: one file is done before they would have loaded.
     if args.scheduler is not None:
-        from ppgmonitor.monitor.batch_cluster import analyze_on_cluster
+        from ppgmonitor.batch.cluster import analyze_on_cluster
 
         yield from analyze_on_cluster(inputs, task, args.scheduler)
     elif processes > 1:
-        from ppgmonitor.monitor.batch import analyze_on_processes
+        from ppgmonitor.batch.processes import analyze_on_processes
 
         yield from analyze_on_processes(inputs, task, processes)
     else:

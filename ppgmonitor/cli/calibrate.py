@@ -8,15 +8,15 @@ import dataclasses
 import json
 import sys
 
+from ppgmonitor.calibration.keeping import keep_outcome
+from ppgmonitor.calibration.procedure import NEEDED_S, Calibration, Outcome
+from ppgmonitor.calibration.wording import guidance_for, profile_facts
 from ppgmonitor.cli.news import LinkNews
 from ppgmonitor.cli.options import add_source_options, positive_number, source_from
 from ppgmonitor.cli.progress import ProgressBar
 from ppgmonitor.filters import alpha_for
+from ppgmonitor.live.measurement import Measurement, Update
 from ppgmonitor.model import InputError, Reason, StreamInfo
-from ppgmonitor.monitor.calibration.keeping import keep_outcome
-from ppgmonitor.monitor.calibration.procedure import NEEDED_S, Calibration, Outcome
-from ppgmonitor.monitor.calibration.wording import guidance_for, profile_facts
-from ppgmonitor.monitor.measurement import Measurement, Update
 from ppgmonitor.store import Store, checked_name
 
 PATIENCE_S = 180.0

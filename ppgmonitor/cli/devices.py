@@ -14,6 +14,7 @@ from ppgmonitor.cli.options import add_source_options, positive_number, source_f
 from ppgmonitor.devices.device import Device
 from ppgmonitor.devices.discovery import LOCAL_KINDS, Scanner
 from ppgmonitor.devices.transports import Found
+from ppgmonitor.live.link_facts import battery_text, found_text, link_facts, signal_text
 from ppgmonitor.model import (
     DeviceReading,
     InputError,
@@ -22,9 +23,8 @@ from ppgmonitor.model import (
     SourceEvent,
     StreamInfo,
 )
-from ppgmonitor.model.plain_text import printable
-from ppgmonitor.model.resources import resource_path
-from ppgmonitor.monitor.link_facts import battery_text, found_text, link_facts, signal_text
+from ppgmonitor.paths import resource_path
+from ppgmonitor.text.phrases import printable
 
 _SCAN_S = 4.0
 _SLOWEST_LOOK_S = 30.0

@@ -15,7 +15,7 @@ from ppgmonitor.cli.display import has_display
 from ppgmonitor.devices import checks
 from ppgmonitor.devices.checks import Check, Verdict
 from ppgmonitor.model import InputError
-from ppgmonitor.model.plain_text import printable
+from ppgmonitor.text.phrases import printable
 
 # In a process of its own, because Qt aborts when it cannot reach the display.
 _OPEN_QT = (

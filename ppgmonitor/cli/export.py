@@ -11,9 +11,9 @@ from pathlib import Path
 from ppgmonitor.cli.news import tell
 from ppgmonitor.cli.progress import ProgressBar
 from ppgmonitor.engine.presets import load_preset
+from ppgmonitor.export import TABLES, export_review
 from ppgmonitor.model import InputError
-from ppgmonitor.monitor.export import TABLES, export_review
-from ppgmonitor.monitor.review import Review
+from ppgmonitor.review import Review
 from ppgmonitor.store import Store, StoreError, parse_session_id
 from ppgmonitor.store.store import rescued_sessions
 

@@ -45,8 +45,8 @@ def _check(args: argparse.Namespace) -> None:
 def run(args: argparse.Namespace) -> int:
     from ppgmonitor.engine import Settings
     from ppgmonitor.engine.presets import build_chain, load_preset
-    from ppgmonitor.monitor.player import Player
-    from ppgmonitor.monitor.publishing import require_lsl
+    from ppgmonitor.live.player import Player
+    from ppgmonitor.live.publishing import require_lsl
 
     _check(args)
     settings = Settings(preset=load_preset(args.preset))

@@ -9,9 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TextIO
 
+from ppgmonitor.live.measurement import Update
 from ppgmonitor.model import LinkState
-from ppgmonitor.model.plain_text import printable
-from ppgmonitor.monitor.measurement import Update
+from ppgmonitor.text.phrases import printable
 
 
 def write_line(text: str, stream: TextIO) -> None:

@@ -8,8 +8,8 @@ import math
 
 from ppgmonitor.formats.options import TIME_UNITS
 from ppgmonitor.ingest.channel_choice import CHANNELS_HELP
+from ppgmonitor.live.sources import SOURCE_HELP, SourceOptions, open_source
 from ppgmonitor.model import LiveSource
-from ppgmonitor.monitor.sources import SOURCE_HELP, SourceOptions, open_source
 
 
 def positive_number(text: str) -> float:

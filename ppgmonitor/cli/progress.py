@@ -6,7 +6,7 @@ import sys
 import time
 from typing import TYPE_CHECKING, TextIO
 
-from ppgmonitor.model.plain_text import printable
+from ppgmonitor.text.phrases import printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -8,10 +8,10 @@ import sys
 from collections.abc import Mapping
 
 from ppgmonitor.cli.news import write_line
+from ppgmonitor.live.measurement import Update
+from ppgmonitor.live.vitals import Shown, Vital
 from ppgmonitor.model import Reading, SignalState
-from ppgmonitor.model.phrases import format_duration
-from ppgmonitor.monitor.measurement import Update
-from ppgmonitor.monitor.vitals import Shown, Vital
+from ppgmonitor.text.phrases import format_duration
 
 # Title, unit and decimals.
 _VITALS = {

@@ -13,15 +13,15 @@ from ppgmonitor.cli.news import LinkNews, tell
 from ppgmonitor.cli.reading_lines import ReadingPrinter
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import Preset, load_preset
+from ppgmonitor.live.alarms import AlarmSettings, AlarmWatch
+from ppgmonitor.live.measurement import Measurement, Update
+from ppgmonitor.live.personal import Attendant, personal_setup
+from ppgmonitor.live.player import Player
+from ppgmonitor.live.publishing import Publisher
+from ppgmonitor.live.recorder import Recorder, RecorderStatus
+from ppgmonitor.live.rerun import rerun_of
 from ppgmonitor.model import InputError, LiveSource, Origin, Role
-from ppgmonitor.monitor.alarms import AlarmSettings, AlarmWatch
-from ppgmonitor.monitor.measurement import Measurement, Update
-from ppgmonitor.monitor.personal import Attendant, personal_setup
-from ppgmonitor.monitor.player import Player
-from ppgmonitor.monitor.publishing import Publisher
-from ppgmonitor.monitor.recorder import Recorder, RecorderStatus
-from ppgmonitor.monitor.review.logbook import LIMITS_PREFIX
-from ppgmonitor.monitor.review.rerun import rerun_of
+from ppgmonitor.review.logbook import LIMITS_PREFIX
 from ppgmonitor.store import Store, StoreError, checked_name
 
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")

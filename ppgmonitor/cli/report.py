@@ -6,10 +6,10 @@ import argparse
 import sys
 from pathlib import Path
 
-from ppgmonitor.model.plain_text import printable
-from ppgmonitor.monitor.report import session_report, write_report
-from ppgmonitor.monitor.review import Review
+from ppgmonitor.report import session_report, write_report
+from ppgmonitor.review import Review
 from ppgmonitor.store import Store, parse_session_id
+from ppgmonitor.text.phrases import printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

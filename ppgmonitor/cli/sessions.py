@@ -7,9 +7,8 @@ import json
 from collections.abc import Sequence
 
 from ppgmonitor.model import InputError
-from ppgmonitor.model.phrases import format_moment
-from ppgmonitor.model.plain_text import printable
 from ppgmonitor.store import Session, Store, parse_session_id
+from ppgmonitor.text.phrases import format_moment, printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

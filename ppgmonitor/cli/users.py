@@ -6,8 +6,8 @@ import argparse
 import json
 import sys
 
-from ppgmonitor.model.plain_text import printable
 from ppgmonitor.store import Store
+from ppgmonitor.text.phrases import printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

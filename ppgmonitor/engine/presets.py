@@ -18,7 +18,7 @@ from ppgmonitor.engine.stages import STAGE_TYPES
 from ppgmonitor.engine.stages.base import Stage
 from ppgmonitor.engine.stages.ema import Ema, EmaBaseline, EmaSmoother
 from ppgmonitor.model import MIN_RATE_HZ, AlphaProfile, InputError, StreamInfo
-from ppgmonitor.model.resources import resource_path
+from ppgmonitor.paths import resource_path
 
 PRESET_NAMES = ("default", "ema", "ema-adaptive", "butterworth", "kalman", "wavelet")
 FORMAT_VERSION = 1

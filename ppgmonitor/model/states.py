@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from enum import IntEnum, IntFlag
 
-from ppgmonitor.model.translation import N_
+
+def N_(text: str) -> str:
+    """Mark a text for translation where it is defined. `_` translates it where it is shown."""
+    return text
 
 
 class _State(IntEnum):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from ppgmonitor.model import InputError, Origin, StreamInfo
-from ppgmonitor.model.phrases import format_duration
+from ppgmonitor.text.phrases import format_duration
 
 _MAX_ID_DIGITS = 18  # SQLite's integers have 64 bits
 

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from ppgmonitor.model import InputError, Origin, StreamInfo
-from ppgmonitor.model.phrases import format_moment
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.documents import DECODING_ERRORS, info_from_json, to_json
 from ppgmonitor.store.erasing import erase_session
@@ -15,6 +14,7 @@ from ppgmonitor.store.session import Session, SessionState
 from ppgmonitor.store.session_writer import SessionWriter
 from ppgmonitor.store.stored_session import StoredSession
 from ppgmonitor.store.users import fold, require_user
+from ppgmonitor.text.phrases import format_moment
 
 _SILENCE_S = 5.0  # a recorder commits more often than this, also when no data comes
 _SELECT = """

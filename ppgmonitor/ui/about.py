@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ppgmonitor import __version__
 from ppgmonitor.engine.simd import simd_path
-from ppgmonitor.model.phrases import NOT_A_MEDICAL_DEVICE
 from ppgmonitor.store import data_folder
+from ppgmonitor.text.phrases import NOT_A_MEDICAL_DEVICE
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import Dialog, Label, Notice
 

@@ -11,12 +11,12 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from ppgmonitor.engine.presets import Preset
+from ppgmonitor.live.alarms import AlarmSettings, AlarmWatch
+from ppgmonitor.live.measurement import Measurement, Update
+from ppgmonitor.live.recorder import Recorder
+from ppgmonitor.live.station import Station
+from ppgmonitor.live.status import Status
 from ppgmonitor.model import InputError, LiveSource
-from ppgmonitor.monitor.alarms import AlarmSettings, AlarmWatch
-from ppgmonitor.monitor.measurement import Measurement, Update
-from ppgmonitor.monitor.recorder import Recorder
-from ppgmonitor.monitor.station import Station
-from ppgmonitor.monitor.status import Status
 from ppgmonitor.store import Store, User
 
 FRAME_MS = 16

@@ -8,9 +8,9 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 
 from ppgmonitor.engine import Settings
+from ppgmonitor.live.measurement import RawEvent
+from ppgmonitor.live.player import Player
 from ppgmonitor.model import InputError, LinkState, LinkStatus, LiveSource
-from ppgmonitor.monitor.measurement import RawEvent
-from ppgmonitor.monitor.player import Player
 from ppgmonitor.ui.application import application, run_window
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.shell import Shell
@@ -93,7 +93,7 @@ def show_monitor(request: Request, user_name: str | None, record: bool | None) -
 
 
 def show_kiosk(request: Request) -> None:
-    from ppgmonitor.monitor.kiosk import PinLock
+    from ppgmonitor.kiosk import PinLock
     from ppgmonitor.ui.kiosk.window import KioskWindow
 
     with application() as context:

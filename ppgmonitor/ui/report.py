@@ -9,11 +9,11 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygon
 from PySide6.QtPrintSupport import QPrinter, QPrinterInfo
 from PySide6.QtWidgets import QWidget
 
-from ppgmonitor.formats.report.layout import pages_of
-from ppgmonitor.formats.report.page import PAGE_HEIGHT, PAGE_WIDTH, Area, Line, Text
 from ppgmonitor.model import InputError, Span
-from ppgmonitor.monitor.report import Report, session_report, write_report
-from ppgmonitor.monitor.review import Review
+from ppgmonitor.report import Report, session_report, write_report
+from ppgmonitor.report.layout import pages_of
+from ppgmonitor.report.page import PAGE_HEIGHT, PAGE_WIDTH, Area, Line, Text
+from ppgmonitor.review import Review
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.widgets import ask_save_path, run_task
 

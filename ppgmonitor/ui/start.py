@@ -9,7 +9,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from ppgmonitor.devices.simulator import SCENARIOS
-from ppgmonitor.monitor.sources import open_source
+from ppgmonitor.live.sources import open_source
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.live.controls import UserButton
 from ppgmonitor.ui.page import Page

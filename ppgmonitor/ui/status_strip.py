@@ -6,8 +6,8 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFrame, QToolTip, QWidget
 
-from ppgmonitor.monitor.host import host_temperature_c
-from ppgmonitor.monitor.status import Level, Status, statuses
+from ppgmonitor.live.host import host_temperature_c
+from ppgmonitor.live.status import Level, Status, statuses
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets import plain_tip, row, run_task

@@ -13,7 +13,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QIcon, QPainter, QPalette
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
-from ppgmonitor.model.resources import resource_path
+from ppgmonitor.paths import resource_path
 
 THEME_NAMES = ("dark", "light")
 _DESIGN_SIZE = (1500, 850)  # up to here, things keep their size and only gain room

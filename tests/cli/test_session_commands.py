@@ -13,9 +13,9 @@ import pytest
 
 from ppgmonitor.cli import main
 from ppgmonitor.cli.reading_lines import ReadingPrinter
+from ppgmonitor.live.measurement import Update
 from ppgmonitor.model import LinkState, LinkStatus, Reading, SignalState
-from ppgmonitor.monitor.measurement import Update
-from ppgmonitor.monitor.review import Review
+from ppgmonitor.review import Review
 from ppgmonitor.store import SessionState, Store
 from tests.rigs.recordings import record, simulated
 
@@ -113,7 +113,7 @@ def test_a_sensor_that_never_delivers_gives_its_reason(command, monkeypatch, nam
 
 
 def test_record_publishes_on_request(command, monkeypatch):
-    monkeypatch.setattr("ppgmonitor.monitor.publishing.require_lsl", lambda: None)
+    monkeypatch.setattr("ppgmonitor.live.publishing.require_lsl", lambda: None)
     monkeypatch.setattr("ppgmonitor.devices.lsl_out.LslOutlet", outlet := Mock())
     command("record", "--source", "sim:rest,duration_s=3", "--speed", "max", "--lsl-out", "lab")
     pushed = [call.args[0] for call in outlet.return_value.push.call_args_list]

@@ -9,7 +9,7 @@ import pytest
 from ppgmonitor.devices.protocols.text import TextDecoder
 from ppgmonitor.devices.reports import Damaged, Layout, Progress, Samples
 from ppgmonitor.model import Role, Temperature
-from ppgmonitor.model.resources import resource_path
+from ppgmonitor.paths import resource_path
 from tests.rigs import require
 
 

@@ -16,9 +16,9 @@ from ppgmonitor.devices.lsl_library import load_pylsl
 from ppgmonitor.devices.lsl_out import LslOutlet
 from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.engine import run
+from ppgmonitor.live.measurement import Measurement
+from ppgmonitor.live.publishing import Publisher
 from ppgmonitor.model import DeviceReading, InputError, LinkState, Origin, Role, StreamInfo
-from ppgmonitor.monitor.measurement import Measurement
-from ppgmonitor.monitor.publishing import Publisher
 from tests.rigs import wait_until
 from tests.rigs.far_end import Log, check_pulse_through_cut, cut_and_restore
 from tests.rigs.lab_network import SESSION_ID, run_isolated

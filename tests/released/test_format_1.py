@@ -13,14 +13,14 @@ from pathlib import Path
 import pypdf
 import pytest
 
+from ppgmonitor.calibration.keeping import evidence_for
+from ppgmonitor.kiosk import GuestPolicy, KioskSettings, PersonalCodes, PinLock
+from ppgmonitor.live import known_sensors
+from ppgmonitor.live.alarms import AlarmKind, AlarmSettings
+from ppgmonitor.live.personal import retuning_is_on
 from ppgmonitor.model import Span, Spo2Curve
-from ppgmonitor.monitor import known_sensors
-from ppgmonitor.monitor.alarms import AlarmKind, AlarmSettings
-from ppgmonitor.monitor.calibration.keeping import evidence_for
-from ppgmonitor.monitor.kiosk import GuestPolicy, KioskSettings, PersonalCodes, PinLock
-from ppgmonitor.monitor.personal import retuning_is_on
-from ppgmonitor.monitor.review import Review
-from ppgmonitor.monitor.review.logbook import is_alarming
+from ppgmonitor.review import Review
+from ppgmonitor.review.logbook import is_alarming
 from ppgmonitor.store import Store
 from tests.released.interface import breaks, printed, rows_of
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppgmonitor.devices.simulator import scenario_named, simulate
+from ppgmonitor.live.measurement import Measurement
+from ppgmonitor.live.recorder import Recorder
 from ppgmonitor.model import Frames, StreamInfo
-from ppgmonitor.monitor.measurement import Measurement
-from ppgmonitor.monitor.recorder import Recorder
 
 
 @dataclass

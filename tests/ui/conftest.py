@@ -34,7 +34,7 @@ def shell(context, qtbot):
 def measure(context):
     """`measure("rest,bpm=60", 20)` gives the context a simulation, stepped for 20 seconds."""
     from ppgmonitor.devices.simulator import scenario_named, simulate
-    from ppgmonitor.monitor.measurement import Measurement
+    from ppgmonitor.live.measurement import Measurement
 
     def start(scenario="rest", seconds=0.0):
         measurement = Measurement.stepped(simulate(scenario_named(scenario)))

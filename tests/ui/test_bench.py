@@ -211,7 +211,7 @@ def test_nothing_is_published_until_the_switch_is_thrown(bench, context, monkeyp
             sent.append("closed")
 
     monkeypatch.setattr("ppgmonitor.devices.lsl_out.LslOutlet", Outlet)
-    monkeypatch.setattr("ppgmonitor.monitor.publishing.find_spec", lambda _: True)
+    monkeypatch.setattr("ppgmonitor.live.publishing.find_spec", lambda _: True)
     context.measurement.advance(0.5)
     assert sent == []
     bench.lsl_action.trigger()
@@ -221,7 +221,7 @@ def test_nothing_is_published_until_the_switch_is_thrown(bench, context, monkeyp
 
 
 def test_without_its_extra_the_switch_says_what_to_install(shell, bench, monkeypatch):
-    monkeypatch.setattr("ppgmonitor.monitor.publishing.find_spec", lambda _: None)
+    monkeypatch.setattr("ppgmonitor.live.publishing.find_spec", lambda _: None)
     bench.lsl_action.trigger()
     assert not bench.lsl_action.isChecked()
     assert "ppgmonitor[lsl]" in shell.toast.text()

@@ -6,12 +6,12 @@ from PySide6.QtWidgets import QApplication
 
 from ppgmonitor.engine import join_results, run
 from ppgmonitor.engine.simd import simd_path
+from ppgmonitor.live.alarms import AlarmKind, Priority
+from ppgmonitor.live.feeds import breathing_feed, pulse_feed
+from ppgmonitor.live.measurement import Measurement
+from ppgmonitor.live.player import Player
+from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import DeviceReading, LinkState, LinkStatus, StreamInfo
-from ppgmonitor.monitor.alarms import AlarmKind, Priority
-from ppgmonitor.monitor.feeds import breathing_feed, pulse_feed
-from ppgmonitor.monitor.measurement import Measurement
-from ppgmonitor.monitor.player import Player
-from ppgmonitor.monitor.vitals import Vital
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets.big_number import DASHES
 

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QFileDialog
 
 from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.model import InputError, Marker
-from ppgmonitor.monitor.report import session_report
-from ppgmonitor.monitor.review import Review
+from ppgmonitor.report import session_report
+from ppgmonitor.review import Review
 from ppgmonitor.ui import report
 
 

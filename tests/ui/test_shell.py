@@ -3,9 +3,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel
 
 from ppgmonitor.engine import Settings
-from ppgmonitor.model.phrases import NOT_A_MEDICAL_DEVICE
-from ppgmonitor.monitor.sources import open_source
+from ppgmonitor.live.sources import open_source
 from ppgmonitor.store.store_file import FILE_NAME
+from ppgmonitor.text.phrases import NOT_A_MEDICAL_DEVICE
 from ppgmonitor.ui import launch
 from ppgmonitor.ui.about import about_box
 from ppgmonitor.ui.pages import PAGES

@@ -10,7 +10,7 @@ from typing import Any
 from ppgmonitor.devices.simulator.scenario import Episode, Scenario, Trouble
 from ppgmonitor.devices.simulator.stories import demo, visitors
 from ppgmonitor.model import MAX_CHANNELS, InputError, Role
-from ppgmonitor.model.ranges import check_range
+from ppgmonitor.model.errors import check_range
 
 _DURATION_S = 600.0
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ppgmonitor.devices.simulator.course import Course, Polyline
 from ppgmonitor.model import MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ, InputError, Marker, Role
-from ppgmonitor.model.ranges import check_range
+from ppgmonitor.model.errors import check_range
 
 MAX_DURATION_S = 7 * 24 * 3600.0
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ppgmonitor.monitor.alarms import Alarm, Priority
+from ppgmonitor.live.alarms import Alarm, Priority
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import plain_tip
 from ppgmonitor.ui.widgets.painting import paint_alarm_plate

@@ -9,10 +9,10 @@ from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ppgmonitor.devices.speaker import Speaker
-from ppgmonitor.monitor.alarms import AlarmSettings, Priority, tones
-from ppgmonitor.monitor.alarms.annunciator import Annunciator
-from ppgmonitor.monitor.measurement import Update
-from ppgmonitor.monitor.player import Player
+from ppgmonitor.live.alarms import AlarmSettings, Priority, tones
+from ppgmonitor.live.alarms.annunciator import Annunciator
+from ppgmonitor.live.measurement import Update
+from ppgmonitor.live.player import Player
 from ppgmonitor.ui.alarms.banner import AlarmBanner
 from ppgmonitor.ui.alarms.limits import LimitsDialog
 from ppgmonitor.ui.alarms.ticker import Ticker

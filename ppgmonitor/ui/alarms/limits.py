@@ -7,10 +7,10 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QSlider, QSpinBox, QWidget
 
+from ppgmonitor.live.alarms import AlarmKind, AlarmSettings, Limit, Priority
+from ppgmonitor.live.alarms.kinds import BOUNDS
+from ppgmonitor.live.alarms.settings import DELAY_RANGE_S, SILENCE_RANGE_S, VOLUME_RANGE_PCT
 from ppgmonitor.model import InputError
-from ppgmonitor.monitor.alarms import AlarmKind, AlarmSettings, Limit, Priority
-from ppgmonitor.monitor.alarms.kinds import BOUNDS
-from ppgmonitor.monitor.alarms.settings import DELAY_RANGE_S, SILENCE_RANGE_S, VOLUME_RANGE_PCT
 from ppgmonitor.ui.context import sentence
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import Button, Dialog, Label, Notice, row

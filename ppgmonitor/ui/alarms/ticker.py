@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from PySide6.QtWidgets import QWidget
 
-from ppgmonitor.monitor.vitals import Shown, Vital
+from ppgmonitor.live.vitals import Shown, Vital
 from ppgmonitor.ui.widgets import Label, row
 from ppgmonitor.ui.widgets.big_number import DASHES, LOOKS
 

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QWidget
 
+from ppgmonitor.bench.specimen import Specimen
 from ppgmonitor.filters import firmware_text, load_preset
 from ppgmonitor.formats.safe_output import whole_text_file
-from ppgmonitor.monitor.bench.specimen import Specimen
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.widgets import ask_save_path
 

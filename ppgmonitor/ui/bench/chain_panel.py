@@ -8,11 +8,11 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QListWidget, QMenu, QSizePolicy, QWidget
 
+from ppgmonitor.bench import editing
+from ppgmonitor.bench.specimen import Specimen
 from ppgmonitor.engine import Settings
 from ppgmonitor.filters import STAGE_TYPES, Preset
 from ppgmonitor.model import InputError
-from ppgmonitor.monitor.bench import editing
-from ppgmonitor.monitor.bench.specimen import Specimen
 from ppgmonitor.ui.bench.chain_files import chain_menu
 from ppgmonitor.ui.bench.panel import Panel
 from ppgmonitor.ui.bench.stage_form import StageForm

@@ -8,15 +8,15 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from ppgmonitor.filters import Preset, response
-from ppgmonitor.monitor.bench.specimen import Specimen
-from ppgmonitor.monitor.bench.spectra import (
+from ppgmonitor.bench.specimen import Specimen
+from ppgmonitor.bench.spectra import (
     RATES_PER_MIN,
     SPECTROGRAM_S,
     WINDOW_S,
     amplitude_spectrum,
     decibels,
 )
+from ppgmonitor.filters import Preset, response
 from ppgmonitor.ui.bench.panel import PlotPanel
 from ppgmonitor.ui.theme import theme, theme_events
 

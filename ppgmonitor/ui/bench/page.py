@@ -9,9 +9,9 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QAction, QShortcut
 from PySide6.QtWidgets import QApplication, QComboBox, QMenu, QWidget
 
+from ppgmonitor.bench.specimen import Sampler, Specimen
+from ppgmonitor.live.measurement import Measurement, Update
 from ppgmonitor.model import StreamInfo
-from ppgmonitor.monitor.bench.specimen import Sampler, Specimen
-from ppgmonitor.monitor.measurement import Measurement, Update
 from ppgmonitor.ui.bench.chain_panel import ChainPanel
 from ppgmonitor.ui.bench.docks import DockArea
 from ppgmonitor.ui.bench.frequency_panels import ResponsePanel, SpectrogramPanel, SpectrumPanel

@@ -10,9 +10,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
+from ppgmonitor.bench.specimen import Specimen
+from ppgmonitor.live.traces import Range, thinned
 from ppgmonitor.model import Array
-from ppgmonitor.monitor.bench.specimen import Specimen
-from ppgmonitor.monitor.traces import Range, thinned
 from ppgmonitor.ui.bench.cursors import Cursors
 from ppgmonitor.ui.widgets import Label, column
 from ppgmonitor.ui.widgets.plot import Plot

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from ppgmonitor.bench.specimen import Specimen
+from ppgmonitor.bench.trials import SCORED_S, Trial, compare_presets
+from ppgmonitor.live.feeds import channel_feed
+from ppgmonitor.live.history import SIGNAL_SPAN_S, History
 from ppgmonitor.model import Array
-from ppgmonitor.monitor.bench.specimen import Specimen
-from ppgmonitor.monitor.bench.trials import SCORED_S, Trial, compare_presets
-from ppgmonitor.monitor.feeds import channel_feed
-from ppgmonitor.monitor.history import SIGNAL_SPAN_S, History
 from ppgmonitor.ui.bench.panel import PlotPanel
 from ppgmonitor.ui.live.lanes import ChannelLanes
 from ppgmonitor.ui.theme import theme

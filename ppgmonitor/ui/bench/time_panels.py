@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ppgmonitor.monitor.bench.specimen import Specimen
-from ppgmonitor.monitor.bench.trials import try_kalman
-from ppgmonitor.monitor.feeds import with_gaps
-from ppgmonitor.monitor.history import SIGNAL_SPAN_S
-from ppgmonitor.monitor.pulse_score import average_pulse
+from ppgmonitor.bench.specimen import Specimen
+from ppgmonitor.bench.trials import try_kalman
+from ppgmonitor.calibration.pulse_score import average_pulse
+from ppgmonitor.live.feeds import with_gaps
+from ppgmonitor.live.history import SIGNAL_SPAN_S
 from ppgmonitor.ui.bench.panel import PlotPanel
 
 BASELINE_S = 20.0

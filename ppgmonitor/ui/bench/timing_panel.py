@@ -7,9 +7,9 @@ import math
 import numpy as np
 from PySide6.QtWidgets import QComboBox
 
+from ppgmonitor.bench.load_log import KEPT_SECONDS, LoadSample
+from ppgmonitor.bench.specimen import Specimen
 from ppgmonitor.model import Array
-from ppgmonitor.monitor.bench.load_log import KEPT_SECONDS, LoadSample
-from ppgmonitor.monitor.bench.specimen import Specimen
 from ppgmonitor.ui.bench.panel import PlotPanel
 from ppgmonitor.ui.widgets import Label
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QGridLayout
 
-from ppgmonitor.monitor.notes import note_for
-from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.live.notes import note_for
+from ppgmonitor.live.vitals import Vital
 from ppgmonitor.ui.bench.panel import Panel
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.widgets import BigNumber

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
+from ppgmonitor.live.feeds import pulse_feed
+from ppgmonitor.live.history import History
+from ppgmonitor.live.link_facts import link_facts
+from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.model import LinkState
-from ppgmonitor.monitor.feeds import pulse_feed
-from ppgmonitor.monitor.history import History
-from ppgmonitor.monitor.link_facts import link_facts
-from ppgmonitor.monitor.measurement import Measurement
 from ppgmonitor.ui.widgets import STRETCH, Label, SweepTrace, column, scrolling
 
 _HINT = "Connect starts measuring. Test shows what the sensor sends, and stores nothing."

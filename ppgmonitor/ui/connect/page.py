@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QStackedWidget
 from ppgmonitor.devices.device import Device
 from ppgmonitor.devices.discovery import LOCAL_KINDS, Scanner
 from ppgmonitor.devices.transports import Found
+from ppgmonitor.live import known_sensors
+from ppgmonitor.live.known_sensors import SensorChoice
+from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.model import LinkState, LinkStatus
-from ppgmonitor.monitor import known_sensors
-from ppgmonitor.monitor.known_sensors import SensorChoice
-from ppgmonitor.monitor.measurement import Measurement
 from ppgmonitor.ui.connect.sensor_list import SensorList
 from ppgmonitor.ui.connect.sensor_panel import SensorPanel
 from ppgmonitor.ui.context import AppContext, sentence

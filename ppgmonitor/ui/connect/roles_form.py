@@ -6,9 +6,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 
 from ppgmonitor.devices.selection import Selection
+from ppgmonitor.live.known_sensors import channels_text, roles_in
+from ppgmonitor.live.link_facts import ROLE_NAMES
 from ppgmonitor.model import Role
-from ppgmonitor.monitor.known_sensors import channels_text, roles_in
-from ppgmonitor.monitor.link_facts import ROLE_NAMES
 from ppgmonitor.ui.connect.forms import add_field
 from ppgmonitor.ui.widgets import STRETCH, Label, Notice, column
 

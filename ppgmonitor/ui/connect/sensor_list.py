@@ -8,8 +8,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QHeaderView, QScroller, QTreeWidget, QTreeWidgetItem
 
 from ppgmonitor.devices.transports import Found
-from ppgmonitor.model.plain_text import printable
-from ppgmonitor.monitor.link_facts import battery_text, found_text, signal_text
+from ppgmonitor.live.link_facts import battery_text, found_text, signal_text
+from ppgmonitor.text.phrases import printable
 from ppgmonitor.ui.connect.sensor_row import TwoLines
 from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets import plain_tip

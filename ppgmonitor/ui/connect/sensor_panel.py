@@ -5,9 +5,9 @@ from __future__ import annotations
 from PySide6.QtWidgets import QTabWidget
 
 from ppgmonitor.devices.device import Device
+from ppgmonitor.live.known_sensors import SensorChoice
+from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.model import LinkState, LinkStatus
-from ppgmonitor.monitor.known_sensors import SensorChoice
-from ppgmonitor.monitor.measurement import Measurement
 from ppgmonitor.ui.connect.console_view import ConsoleView
 from ppgmonitor.ui.connect.link_view import LinkView
 from ppgmonitor.ui.connect.options_form import OptionsForm

@@ -8,10 +8,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox
 
+from ppgmonitor.kiosk import PersonalCodes
 from ppgmonitor.model import InputError
-from ppgmonitor.model.translation import _
-from ppgmonitor.monitor.kiosk import PersonalCodes
 from ppgmonitor.store import Store
+from ppgmonitor.text.translation import _
 from ppgmonitor.ui.context import sentence
 from ppgmonitor.ui.widgets import Button, Card, Label, row
 

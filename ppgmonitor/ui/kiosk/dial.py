@@ -9,9 +9,9 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QFont, QPainter, QPainterPath, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ppgmonitor.model.translation import _
-from ppgmonitor.monitor.kiosk import Advice, KioskFlow, Stage
-from ppgmonitor.monitor.measurement import Update
+from ppgmonitor.kiosk import Advice, KioskFlow, Stage
+from ppgmonitor.live.measurement import Update
+from ppgmonitor.text.translation import _
 from ppgmonitor.ui.kiosk import drawings
 from ppgmonitor.ui.theme import theme
 

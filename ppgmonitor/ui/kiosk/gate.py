@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from ppgmonitor.kiosk import KioskFlow, KioskSettings, PersonalCodes, PinLock
+from ppgmonitor.kiosk.access import CODE_DIGITS, PIN_DIGITS, check_pin
 from ppgmonitor.model import InputError
-from ppgmonitor.model.translation import _
-from ppgmonitor.monitor.kiosk import KioskFlow, KioskSettings, PersonalCodes, PinLock
-from ppgmonitor.monitor.kiosk.access import CODE_DIGITS, PIN_DIGITS, check_pin
 from ppgmonitor.store import StoreError
+from ppgmonitor.text.translation import _
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk.codes import CodesCard
 from ppgmonitor.ui.kiosk.keypad import KeypadScreen

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from ppgmonitor.model.translation import _
-from ppgmonitor.monitor.feeds import pulse_feed
-from ppgmonitor.monitor.history import History
-from ppgmonitor.monitor.kiosk import KioskFlow, Stage
-from ppgmonitor.monitor.measurement import Update
+from ppgmonitor.kiosk import KioskFlow, Stage
+from ppgmonitor.live.feeds import pulse_feed
+from ppgmonitor.live.history import History
+from ppgmonitor.live.measurement import Update
+from ppgmonitor.text.translation import _
 from ppgmonitor.ui.kiosk.dial import Dial
 from ppgmonitor.ui.kiosk.look import BigButton
 from ppgmonitor.ui.kiosk.wording import prompt_for

@@ -8,7 +8,7 @@ from functools import partial
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from ppgmonitor.model import Origin, StreamInfo
-from ppgmonitor.model.translation import N_, Language, _, spoken
+from ppgmonitor.text.translation import N_, Language, _, spoken
 from ppgmonitor.ui.widgets import STRETCH, Button, Glyph, Label, column, row
 
 MOST_BUTTONS = 4

@@ -11,7 +11,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ppgmonitor.model import InputError
-from ppgmonitor.model.translation import _
+from ppgmonitor.text.translation import _
 from ppgmonitor.ui.context import sentence
 from ppgmonitor.ui.kiosk.look import BigButton
 from ppgmonitor.ui.theme import theme

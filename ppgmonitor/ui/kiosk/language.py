@@ -6,9 +6,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from ppgmonitor.model.resources import resource_path
-from ppgmonitor.model.translation import ENGLISH, load_languages, speak
-from ppgmonitor.monitor.kiosk import KioskFlow, Stage
+from ppgmonitor.kiosk import KioskFlow, Stage
+from ppgmonitor.paths import resource_path
+from ppgmonitor.text.translation import ENGLISH, load_languages, speak
 
 IDLE_S = 60
 _FOLDER = "translations"

@@ -10,9 +10,9 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
 
+from ppgmonitor.kiosk import GuestPolicy, KioskSettings
 from ppgmonitor.model import InputError
-from ppgmonitor.model.translation import N_, Language, _
-from ppgmonitor.monitor.kiosk import GuestPolicy, KioskSettings
+from ppgmonitor.text.translation import N_, Language, _
 from ppgmonitor.ui import report
 from ppgmonitor.ui.context import sentence
 from ppgmonitor.ui.theme import theme

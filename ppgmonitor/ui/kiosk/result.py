@@ -8,11 +8,11 @@ from typing import TypeVar
 
 from PySide6.QtWidgets import QWidget
 
+from ppgmonitor.kiosk import KioskFlow, Quality, SpotResult, Visit, keeping
+from ppgmonitor.live.alarms import AlarmSettings
+from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import InputError
-from ppgmonitor.model.translation import N_, _
-from ppgmonitor.monitor.alarms import AlarmSettings
-from ppgmonitor.monitor.kiosk import KioskFlow, Quality, SpotResult, Visit, keeping
-from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.text.translation import N_, _
 from ppgmonitor.ui import report
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk.look import BigButton

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from PySide6.QtCore import Qt
 
+from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import Reason
-from ppgmonitor.model.translation import N_, _
-from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.text.translation import N_, _
 from ppgmonitor.ui.widgets import Card, Label
 
 # The name, the unit and the colour.

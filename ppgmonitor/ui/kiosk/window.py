@@ -9,12 +9,12 @@ from PySide6.QtGui import QKeyEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QPushButton
 
 from ppgmonitor.engine import Settings
+from ppgmonitor.kiosk import KioskFlow, KioskSettings, Stage
+from ppgmonitor.live.measurement import Measurement, Update
+from ppgmonitor.live.personal import personal_setup
 from ppgmonitor.model import LinkState, LiveSource, StreamInfo
-from ppgmonitor.model.translation import spoken
-from ppgmonitor.monitor.kiosk import KioskFlow, KioskSettings, Stage
-from ppgmonitor.monitor.measurement import Measurement, Update
-from ppgmonitor.monitor.personal import personal_setup
 from ppgmonitor.store import User
+from ppgmonitor.text.translation import spoken
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk import look
 from ppgmonitor.ui.kiosk.gate import Gate, Overlay

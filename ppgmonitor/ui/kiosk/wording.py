@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ppgmonitor.model.translation import N_, _
-from ppgmonitor.monitor.kiosk import Advice, Failure, GuestPolicy, KioskFlow, KioskSettings, Stage
+from ppgmonitor.kiosk import Advice, Failure, GuestPolicy, KioskFlow, KioskSettings, Stage
+from ppgmonitor.text.translation import N_, _
 
 
 @dataclass(frozen=True)

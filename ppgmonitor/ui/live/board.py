@@ -5,12 +5,11 @@ from __future__ import annotations
 import numpy as np
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
-from ppgmonitor.model import SignalState
-from ppgmonitor.monitor.alarms import AlarmWatch
-from ppgmonitor.monitor.feeds import breathing_feed, pulse_feed
-from ppgmonitor.monitor.history import History
-from ppgmonitor.monitor.measurement import Measurement
-from ppgmonitor.monitor.notes import (
+from ppgmonitor.live.alarms import AlarmWatch
+from ppgmonitor.live.feeds import breathing_feed, pulse_feed
+from ppgmonitor.live.history import History
+from ppgmonitor.live.measurement import Measurement
+from ppgmonitor.live.notes import (
     ENDED,
     closing_note,
     limits_note,
@@ -18,7 +17,8 @@ from ppgmonitor.monitor.notes import (
     note_for,
     quality_shown,
 )
-from ppgmonitor.monitor.vitals import Shown, Vital
+from ppgmonitor.live.vitals import Shown, Vital
+from ppgmonitor.model import SignalState
 from ppgmonitor.ui.live.lanes import ChannelLanes
 from ppgmonitor.ui.widgets import STRETCH, BigNumber, Card, SweepTrace, column, row
 from ppgmonitor.ui.widgets.big_number import VitalLook

@@ -10,7 +10,7 @@ from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from ppgmonitor.engine.presets import PRESET_NAMES, load_preset
-from ppgmonitor.monitor.player import SPEEDS, Player
+from ppgmonitor.live.player import SPEEDS, Player
 from ppgmonitor.store import User
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.widgets import Button, ask_text, on_space, row

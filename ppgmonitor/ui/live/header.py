@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QWidget
 
+from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.model import LinkState, Origin
-from ppgmonitor.model.phrases import format_duration
-from ppgmonitor.monitor.measurement import Measurement
+from ppgmonitor.text.phrases import format_duration
 from ppgmonitor.ui.context import sentence
 from ppgmonitor.ui.widgets import STRETCH, Label, Notice, column, plain_tip, row
 

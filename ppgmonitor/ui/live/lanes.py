@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from ppgmonitor.monitor.feeds import channel_feed
-from ppgmonitor.monitor.history import History
+from ppgmonitor.live.feeds import channel_feed
+from ppgmonitor.live.history import History
 from ppgmonitor.ui.widgets import Label, SweepTrace, column
 
 MOST_ROWS = 8

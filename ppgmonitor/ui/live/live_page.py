@@ -6,8 +6,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from ppgmonitor.monitor.measurement import Measurement
-from ppgmonitor.monitor.sources import open_source
+from ppgmonitor.live.measurement import Measurement
+from ppgmonitor.live.sources import open_source
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.live.controls import MarkerButton, RecordButton, StopButton, Transport
 from ppgmonitor.ui.live.header import LinkNotice, SourceTitle

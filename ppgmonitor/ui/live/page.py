@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from ppgmonitor.monitor.measurement import Measurement
-from ppgmonitor.monitor.station import RECORD_SENSORS
+from ppgmonitor.live.measurement import Measurement
+from ppgmonitor.live.station import RECORD_SENSORS
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.live.board import VitalsBoard
 from ppgmonitor.ui.live.controls import PresetChooser, UserButton

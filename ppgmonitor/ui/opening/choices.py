@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from ppgmonitor.formats import FileRecording, NeedsChoice, OpenOptions
 from ppgmonitor.formats.options import TIME_UNIT_NAMES, Preview
 from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ
-from ppgmonitor.monitor.file_trial import Trial, channels_text, rate_in, try_choices
+from ppgmonitor.review.file_trial import Trial, channels_text, rate_in, try_choices
 from ppgmonitor.ui.context import sentence
 from ppgmonitor.ui.opening.column_list import ColumnList
 from ppgmonitor.ui.theme import theme

@@ -10,7 +10,7 @@ from ppgmonitor.formats import FileRecording, NeedsChoice, OpenOptions, open_rec
 from ppgmonitor.formats.file_names import COMPRESSED_SUFFIXES, SUFFIXES
 from ppgmonitor.formats.options import Preview
 from ppgmonitor.model import InputError
-from ppgmonitor.monitor.file_trial import cause_of
+from ppgmonitor.review.file_trial import cause_of
 from ppgmonitor.ui.context import sentence
 from ppgmonitor.ui.opening.choices import ChoiceDialog
 from ppgmonitor.ui.opening.progress import Report, run_with_progress

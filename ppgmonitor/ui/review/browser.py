@@ -9,8 +9,8 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from ppgmonitor.model import InputError
-from ppgmonitor.model.plain_text import printable
 from ppgmonitor.store import SessionState
+from ppgmonitor.text.phrases import printable
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.page import Page
 from ppgmonitor.ui.review.session_card import SessionCard

@@ -9,11 +9,11 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QPainter, QPen
 
+from ppgmonitor.live.traces import Range, thinned
 from ppgmonitor.model import Array, Span
-from ppgmonitor.monitor.review.scope import rows_around
-from ppgmonitor.monitor.review.time_axis import ticks
-from ppgmonitor.monitor.review.trends import Trend, drawable
-from ppgmonitor.monitor.traces import Range, thinned
+from ppgmonitor.review.scope import rows_around
+from ppgmonitor.review.time_axis import ticks
+from ppgmonitor.review.trends import Trend, drawable
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets.painting import draw_line
 

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QMenu
 
+from ppgmonitor.export import TABLES, export_review, file_stem, tables_of
 from ppgmonitor.model import Span
-from ppgmonitor.monitor.export import TABLES, export_review, file_stem, tables_of
-from ppgmonitor.monitor.review import Review
+from ppgmonitor.review import Review
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.opening import run_with_progress
 from ppgmonitor.ui.widgets import Button, ask_save_path

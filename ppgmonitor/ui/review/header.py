@@ -8,10 +8,9 @@ from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QWidget
 
 from ppgmonitor.engine.presets import PRESET_NAMES, load_preset
-from ppgmonitor.model.phrases import format_moment
-from ppgmonitor.model.plain_text import printable
-from ppgmonitor.monitor.review import Review
+from ppgmonitor.review import Review
 from ppgmonitor.store import SessionState
+from ppgmonitor.text.phrases import format_moment, printable
 from ppgmonitor.ui.live.header import BADGES
 from ppgmonitor.ui.opening import run_with_progress
 from ppgmonitor.ui.report import save_report

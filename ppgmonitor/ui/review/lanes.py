@@ -7,12 +7,12 @@ from PySide6.QtCore import QLineF, QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy
 
+from ppgmonitor.live.traces import Range
+from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import Array, Span
-from ppgmonitor.monitor.review.annotations import touching
-from ppgmonitor.monitor.review.scope import Waves, rows_around, steady_range
-from ppgmonitor.monitor.review.time_axis import format_reach
-from ppgmonitor.monitor.traces import Range
-from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.review.annotations import touching
+from ppgmonitor.review.scope import Waves, rows_around, steady_range
+from ppgmonitor.review.time_axis import format_reach
 from ppgmonitor.ui.review.canvas import Canvas
 from ppgmonitor.ui.review.overview import TREND_VITALS
 from ppgmonitor.ui.review.state import ReviewState

@@ -7,9 +7,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from ppgmonitor.model import Marker
-from ppgmonitor.model.phrases import format_duration
-from ppgmonitor.model.plain_text import printable
-from ppgmonitor.monitor.review.logbook import EXCLUSION, MARKER, SETTINGS, LogEntry, logbook
+from ppgmonitor.review.logbook import EXCLUSION, MARKER, SETTINGS, LogEntry, logbook
+from ppgmonitor.text.phrases import format_duration, printable
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets import Button, Card, Label, ask_text, plain_tip, row

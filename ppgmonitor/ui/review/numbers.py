@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QWidget
 
-from ppgmonitor.monitor.notes import note_for
-from ppgmonitor.monitor.review.moment import moment_at
-from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.live.notes import note_for
+from ppgmonitor.live.vitals import Vital
+from ppgmonitor.review.moment import moment_at
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.widgets import BigNumber, column, row
 

@@ -7,12 +7,12 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy
 
+from ppgmonitor.live.traces import runs
+from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import Span
-from ppgmonitor.monitor.review.logbook import is_alarming
-from ppgmonitor.monitor.review.time_axis import format_reach
-from ppgmonitor.monitor.review.trends import quality_grades
-from ppgmonitor.monitor.traces import runs
-from ppgmonitor.monitor.vitals import Vital
+from ppgmonitor.review.logbook import is_alarming
+from ppgmonitor.review.time_axis import format_reach
+from ppgmonitor.review.trends import quality_grades
 from ppgmonitor.ui.review.canvas import Canvas
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.review.timeline import AXIS_PX, Timeline

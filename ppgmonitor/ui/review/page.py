@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ppgmonitor.model import Recording
-from ppgmonitor.monitor.review import Review
+from ppgmonitor.review import Review
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.opening import run_with_progress
 from ppgmonitor.ui.page import Page

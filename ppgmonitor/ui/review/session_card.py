@@ -8,10 +8,9 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QPlainTextEdit
 
 from ppgmonitor.model import Span
-from ppgmonitor.model.phrases import format_moment
-from ppgmonitor.model.plain_text import printable
-from ppgmonitor.monitor.review import Review
+from ppgmonitor.review import Review
 from ppgmonitor.store import Session, SessionState
+from ppgmonitor.text.phrases import format_moment, printable
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.report import save_report
 from ppgmonitor.ui.review.exporting import ExportButton

@@ -15,9 +15,8 @@ from PySide6.QtCore import (
 )
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from ppgmonitor.model.phrases import format_duration, format_moment
-from ppgmonitor.model.plain_text import printable
 from ppgmonitor.store import Session
+from ppgmonitor.text.phrases import format_duration, format_moment, printable
 from ppgmonitor.ui.theme import theme
 
 _Index = QModelIndex | QPersistentModelIndex

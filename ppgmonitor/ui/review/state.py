@@ -8,13 +8,13 @@ from collections.abc import Iterator
 
 from PySide6.QtCore import QObject, Signal
 
+from ppgmonitor.live.status import Status
 from ppgmonitor.model import InputError
-from ppgmonitor.monitor.review import Review
-from ppgmonitor.monitor.review.envelope import Ranges
-from ppgmonitor.monitor.review.moment import statuses_at
-from ppgmonitor.monitor.review.playback import FIRST_VIEW_S, Playback
-from ppgmonitor.monitor.review.scope import Scope, Waves
-from ppgmonitor.monitor.status import Status
+from ppgmonitor.review import Review
+from ppgmonitor.review.envelope import Ranges
+from ppgmonitor.review.moment import statuses_at
+from ppgmonitor.review.playback import FIRST_VIEW_S, Playback
+from ppgmonitor.review.scope import Scope, Waves
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.widgets import run_task
 

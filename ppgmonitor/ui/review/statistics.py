@@ -9,17 +9,17 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import Span
-from ppgmonitor.monitor.review import SpanStatistics, Summary, Variability
-from ppgmonitor.monitor.review.time_axis import format_reach
-from ppgmonitor.monitor.review.trends import drawable
-from ppgmonitor.monitor.review.variability import (
+from ppgmonitor.review import SpanStatistics, Summary, Variability
+from ppgmonitor.review.time_axis import format_reach
+from ppgmonitor.review.trends import drawable
+from ppgmonitor.review.variability import (
     FEWEST_PAIRS,
     HF_BAND_HZ,
     LF_BAND_HZ,
     SEGMENT_S,
 )
-from ppgmonitor.monitor.vitals import Vital
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.widgets import STRETCH, Card, Label, column, row
 from ppgmonitor.ui.widgets.big_number import DASHES, LOOKS

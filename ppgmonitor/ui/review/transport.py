@@ -10,11 +10,10 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent, QShortcut
 from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QWidget
 
-from ppgmonitor.model.phrases import format_duration
-from ppgmonitor.model.plain_text import printable
-from ppgmonitor.monitor.player import SPEEDS
-from ppgmonitor.monitor.review.scope import exclusion_target
-from ppgmonitor.monitor.review.time_axis import format_time
+from ppgmonitor.live.player import SPEEDS
+from ppgmonitor.review.scope import exclusion_target
+from ppgmonitor.review.time_axis import format_time
+from ppgmonitor.text.phrases import format_duration, printable
 from ppgmonitor.ui.review.chooser import chooser
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.widgets import Button, Label, ask_text, on_space, row

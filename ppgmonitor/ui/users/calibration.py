@@ -6,14 +6,14 @@ from typing import Any
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
+from ppgmonitor.calibration.keeping import keep_outcome
+from ppgmonitor.calibration.procedure import NEEDED_S, Calibration
+from ppgmonitor.calibration.wording import guidance_for
+from ppgmonitor.live.feeds import pulse_feed
+from ppgmonitor.live.history import History
+from ppgmonitor.live.measurement import Update
+from ppgmonitor.live.sources import open_source
 from ppgmonitor.model import InputError, Reason
-from ppgmonitor.monitor.calibration.keeping import keep_outcome
-from ppgmonitor.monitor.calibration.procedure import NEEDED_S, Calibration
-from ppgmonitor.monitor.calibration.wording import guidance_for
-from ppgmonitor.monitor.feeds import pulse_feed
-from ppgmonitor.monitor.history import History
-from ppgmonitor.monitor.measurement import Update
-from ppgmonitor.monitor.sources import open_source
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.live.controls import UserButton
 from ppgmonitor.ui.page import Page

@@ -8,13 +8,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QWidget
 
+from ppgmonitor.calibration import oximetry
+from ppgmonitor.live.measurement import Update
+from ppgmonitor.live.notes import note_for
+from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import InputError, Role
-from ppgmonitor.model.phrases import format_curve
-from ppgmonitor.monitor import oximetry
-from ppgmonitor.monitor.measurement import Update
-from ppgmonitor.monitor.notes import note_for
-from ppgmonitor.monitor.vitals import Vital
 from ppgmonitor.store import SensorSetup
+from ppgmonitor.text.phrases import format_curve
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.page import Page
 from ppgmonitor.ui.users.curve_views import CurvePlot, ask_for_curve

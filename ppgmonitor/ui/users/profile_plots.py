@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ppgmonitor.calibration.evidence import Evidence
 from ppgmonitor.filters import alpha_for
 from ppgmonitor.model import AlphaProfile
-from ppgmonitor.monitor.calibration.evidence import Evidence
 from ppgmonitor.ui.widgets.plot import Plot
 
 SMOOTHING, BASELINE = 0, 1  # columns of a profile's scores

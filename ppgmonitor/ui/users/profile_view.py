@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
 
+from ppgmonitor.calibration.keeping import evidence_for, forget_profiles
+from ppgmonitor.calibration.procedure import NEEDED_S
+from ppgmonitor.calibration.retuning import EVERY_S
+from ppgmonitor.calibration.wording import profile_facts
+from ppgmonitor.live.personal import retuning_is_on, set_retuning
 from ppgmonitor.model import AlphaProfile
-from ppgmonitor.model.phrases import format_moment
-from ppgmonitor.monitor.calibration.keeping import evidence_for, forget_profiles
-from ppgmonitor.monitor.calibration.procedure import NEEDED_S
-from ppgmonitor.monitor.calibration.retuning import EVERY_S
-from ppgmonitor.monitor.calibration.wording import profile_facts
-from ppgmonitor.monitor.personal import retuning_is_on, set_retuning
 from ppgmonitor.store import User
+from ppgmonitor.text.phrases import format_moment
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.users.profile_plots import BASELINE, SMOOTHING, PulsePlot, ScorePlot
 from ppgmonitor.ui.widgets import STRETCH, Button, Card, EmptyState, Label, column, confirm, row

@@ -1,6 +1,6 @@
 """The parts that pages are made of. `Plot` is apart, in `.plot`, because pyqtgraph loads slowly."""
 
-from ppgmonitor.model.phrases import format_duration
+from ppgmonitor.text.phrases import format_duration
 from ppgmonitor.ui.widgets.big_number import BigNumber
 from ppgmonitor.ui.widgets.buttons import Button, Segmented
 from ppgmonitor.ui.widgets.cards import Card, EmptyState, Notice

@@ -8,10 +8,10 @@ from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from ppgmonitor.live.alarms import Priority
+from ppgmonitor.live.notes import ALARMS_OFF
+from ppgmonitor.live.vitals import Shown, Vital
 from ppgmonitor.model import Array
-from ppgmonitor.monitor.alarms import Priority
-from ppgmonitor.monitor.notes import ALARMS_OFF
-from ppgmonitor.monitor.vitals import Shown, Vital
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets.labels import plain_tip
 from ppgmonitor.ui.widgets.painting import paint_alarm_plate

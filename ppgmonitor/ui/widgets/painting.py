@@ -7,9 +7,9 @@ import shiboken6
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
+from ppgmonitor.live.alarms import Priority
+from ppgmonitor.live.traces import runs
 from ppgmonitor.model import Array
-from ppgmonitor.monitor.alarms import Priority
-from ppgmonitor.monitor.traces import runs
 from ppgmonitor.ui.theme import theme
 
 # Qt's time to stroke a wide line grows much faster than its length, so long ones go in pieces.

@@ -12,9 +12,9 @@ from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from ppgmonitor.live.feeds import Feed, Strip
+from ppgmonitor.live.traces import Range, fitted_range, runs, thinned
 from ppgmonitor.model import Marker
-from ppgmonitor.monitor.feeds import Feed, Strip
-from ppgmonitor.monitor.traces import Range, fitted_range, runs, thinned
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets.painting import draw_line
 

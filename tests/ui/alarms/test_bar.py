@@ -3,9 +3,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, simulate
-from ppgmonitor.monitor.alarms import AlarmKind, AlarmSettings, Priority
-from ppgmonitor.monitor.measurement import Measurement
-from ppgmonitor.monitor.recorder import Recorder, RecorderStatus
+from ppgmonitor.live.alarms import AlarmKind, AlarmSettings, Priority
+from ppgmonitor.live.measurement import Measurement
+from ppgmonitor.live.recorder import Recorder, RecorderStatus
 from ppgmonitor.ui.theme import theme
 
 LEFT = Qt.MouseButton.LeftButton

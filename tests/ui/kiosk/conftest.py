@@ -5,8 +5,8 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel
 
 from ppgmonitor.devices.simulator import Scenario, simulate
-from ppgmonitor.monitor.kiosk import KioskSettings, PinLock, Stage, access
-from ppgmonitor.monitor.measurement import Measurement
+from ppgmonitor.kiosk import KioskSettings, PinLock, Stage, access
+from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.ui import report
 from ppgmonitor.ui.kiosk.window import KioskWindow
 

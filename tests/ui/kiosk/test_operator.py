@@ -8,9 +8,9 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
 from ppgmonitor.devices.simulator import Scenario, simulate
+from ppgmonitor.kiosk import GuestPolicy, KioskSettings, PinLock, Stage
+from ppgmonitor.live.player import Player
 from ppgmonitor.model import LinkState, LinkStatus
-from ppgmonitor.monitor.kiosk import GuestPolicy, KioskSettings, PinLock, Stage
-from ppgmonitor.monitor.player import Player
 from ppgmonitor.store import Store
 from ppgmonitor.ui.kiosk.window import RESTART_AFTER_MS, KioskWindow
 from ppgmonitor.ui.theme import theme

@@ -1,7 +1,7 @@
 import pytest
 
 from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, simulate
-from ppgmonitor.monitor.measurement import Measurement
+from ppgmonitor.live.measurement import Measurement
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit
 
 from ppgmonitor.devices.simulator import Scenario, simulate
+from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.model import Role, Spo2Curve
-from ppgmonitor.monitor.measurement import Measurement
 from ppgmonitor.ui.widgets import Dialog
 
 

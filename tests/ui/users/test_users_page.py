@@ -1,9 +1,9 @@
 import pytest
 from PySide6.QtCore import Qt
 
+from ppgmonitor.calibration.keeping import keep_outcome
 from ppgmonitor.filters import alpha_for
-from ppgmonitor.monitor.calibration.keeping import keep_outcome
-from ppgmonitor.monitor.personal import retuning_is_on
+from ppgmonitor.live.personal import retuning_is_on
 from ppgmonitor.store.store_file import FILE_NAME
 from tests.calibrating import outcome_of
 

@@ -1,0 +1,104 @@
+"""The signal that the bench's panels look at, live or frozen."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ppgmonitor.bench.load_log import LoadLog, LoadSample
+from ppgmonitor.bench.spectra import Spectrogram
+from ppgmonitor.engine import Settings
+from ppgmonitor.engine.presets import Preset, with_profile
+from ppgmonitor.filters import Filter
+from ppgmonitor.live.history import History
+from ppgmonitor.live.measurement import Measurement, Update
+from ppgmonitor.model import Array, Signals, StreamInfo
+
+
+@dataclass(frozen=True)
+class Specimen:
+    info: StreamInfo
+    history: History
+    settings: Settings
+    channel: int  # the one that panels with room for only one show
+    spectrogram: Spectrogram
+    loads: Sequence[LoadSample] = ()
+    frozen: bool = False
+
+    @property
+    def end_s(self) -> float:
+        return self.history.end_s
+
+    @property
+    def channel_name(self) -> str:
+        return self.info.channels[self.channel].name
+
+    @property
+    def chain(self) -> Preset:
+        """The stages as they run, with the profile's corners."""
+        return with_profile(self.settings.preset, self.settings.profile)
+
+    @property
+    def upright(self) -> int:
+        return self.history.polarity or 1
+
+    def last(self, seconds: float) -> Signals:
+        return self.history.signals(self.end_s - seconds)
+
+    def beats_s(self, seconds: float) -> Array:
+        beats = self.history.beats(self.end_s - seconds)
+        return beats.column("time_s") if beats else np.zeros(0)
+
+    def motion_g(self, times_s: Array) -> Array | None:
+        """Return the motion at these times, from the readings of each second."""
+        seconds_s, motion_g = self.history.trend("motion_g", times_s[0] - 1)
+        known = np.isfinite(motion_g)
+        return np.interp(times_s, seconds_s[known], motion_g[known]) if known.any() else None
+
+    def new_filter(self, preset: Preset) -> Filter:
+        return Filter(preset, self.info.rate_hz, [channel.role for channel in self.info.channels])
+
+
+class Sampler:
+    """Keeps what the bench needs beyond a measurement's history, and the frozen copy of it all."""
+
+    def __init__(self) -> None:
+        self.channel: int | None = None  # None follows the engine's choice
+        self._history: History | None = None
+        self._spectrogram = Spectrogram()
+        self._loads = LoadLog()
+        self._frozen: tuple[History, Spectrogram, Sequence[LoadSample]] | None = None
+
+    def note(self, measurement: Measurement, update: Update) -> None:
+        self._follow(measurement.history)
+        self._loads.note(update.clock_s, measurement.load)
+
+    def freeze(self, measurement: Measurement | None) -> None:
+        """Hold the picture of this moment, or with None let it run again."""
+        self._frozen = None
+        if measurement:
+            self._follow(measurement.history)
+            loads = tuple(self._loads.samples)
+            self._frozen = measurement.history.frozen(), self._spectrogram.frozen(), loads
+
+    def specimen(self, measurement: Measurement | None, settings: Settings) -> Specimen | None:
+        if measurement is None:
+            return None
+        self._follow(measurement.history)
+        live = measurement.history, self._spectrogram, self._loads.samples
+        history, spectrogram, loads = self._frozen or live
+        if not (history.info and history.info.channels):
+            return None
+        channel, frozen = self._channel_of(history), self._frozen is not None
+        return Specimen(history.info, history, settings, channel, spectrogram, loads, frozen)
+
+    def _follow(self, history: History) -> None:
+        if history is not self._history:
+            self._history, self._spectrogram, self._loads = history, Spectrogram(), LoadLog()
+        self._spectrogram.catch_up(history, self._channel_of(history))
+
+    def _channel_of(self, history: History) -> int:
+        count = len(history.info.channels) if history.info else 0
+        return history.channel if self.channel is None or self.channel >= count else self.channel

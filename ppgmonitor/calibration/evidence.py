@@ -1,0 +1,50 @@
+"""What a calibration found beside the profile: its figures, and a few beats before and after."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ppgmonitor.calibration.still_signal import Stretch
+from ppgmonitor.calibration.trial import SETTLING_S, Trial, filter_stretch
+from ppgmonitor.engine.presets import Preset
+from ppgmonitor.model import Array
+
+_EXAMPLE_S = 4.0
+_MOST_EXAMPLE_RATE_HZ = 150.0
+
+
+@dataclass(frozen=True)
+class Evidence:
+    snr_db: float
+    default_snr_db: float  # with the default corners, on the same signal
+    delay_s: float
+    shape_error: float
+    example_rate_hz: float
+    before: tuple[float, ...]  # raw, with systole up, as shares of the filtered pulse's height
+    after: tuple[float, ...]
+
+
+def evidence_of(
+    stretch: Stretch, rate_hz: float, preset: Preset, trial: Trial, chosen: int
+) -> Evidence:
+    raw = np.concatenate([second.raw for second in stretch])
+    filtered = filter_stretch(stretch, rate_hz, preset, [trial.corners[chosen]])[1][:, 1]
+    first = max(round(SETTLING_S * rate_hz), len(raw) - round(_EXAMPLE_S * rate_hz))
+    every = int(np.ceil(rate_hz / _MOST_EXAMPLE_RATE_HZ))
+    scale = stretch[0].reading.polarity / (np.ptp(filtered[first:]) or 1.0)
+
+    def example(values: Array) -> tuple[float, ...]:
+        part = values[first::every]
+        return tuple(np.round((part - part.mean()) * scale, 3).tolist())
+
+    return Evidence(
+        float(trial.snr_db[chosen]),
+        float(trial.snr_db[0]),
+        float(trial.delay_s[chosen]),
+        float(trial.shape_error[chosen]),
+        rate_hz / every,
+        example(raw),
+        example(filtered),
+    )

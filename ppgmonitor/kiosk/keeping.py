@@ -1,0 +1,61 @@
+"""What may be kept of a visit, and the keeping of it: a session, and a PDF."""
+
+from __future__ import annotations
+
+import time
+from pathlib import Path
+
+from ppgmonitor.kiosk.settings import GuestPolicy, KioskSettings
+from ppgmonitor.kiosk.spot_check import SpotResult
+from ppgmonitor.kiosk.visit import Visit
+from ppgmonitor.live.vitals import Vital
+from ppgmonitor.report import Report, spot_check_report, write_report
+from ppgmonitor.review import Review
+from ppgmonitor.store import Store
+from ppgmonitor.text.translation import _
+
+_NOTE_FORMS = {
+    Vital.PULSE: "pulse {:.0f} bpm",
+    Vital.SPO2: "SpO2 {:.0f} %",
+    Vital.BREATHING: "breathing {:.0f} a minute",
+}
+
+
+def may_keep(visit: Visit, settings: KioskSettings) -> bool:
+    allowed = visit.user is not None or settings.guests is not GuestPolicy.NEVER
+    return allowed and visit.result is not None
+
+
+def keeps_unasked(visit: Visit, settings: KioskSettings) -> bool:
+    return visit.user is None and settings.guests is GuestPolicy.ALWAYS
+
+
+def keep(visit: Visit, store: Store, settings: KioskSettings) -> int:
+    """Store the visit as a session, once, and return its number. It takes a moment."""
+    if visit.result is None or not may_keep(visit, settings):
+        raise ValueError("this visit may not be stored")
+    review = Review.of_recording(visit.tape, visit.settings)
+    if visit.session_id is None:
+        visit.session_id = review.keep(store, visit.user.id if visit.user else None)
+    store.sessions.set_notes(visit.session_id, _note(visit.result))
+    if settings.report_folder:
+        name = f"spot-check-{time.strftime('%Y%m%d-%H%M%S')}-{visit.session_id}.pdf"
+        write_report(report_of(visit, review), Path(settings.report_folder) / name)
+    return visit.session_id
+
+
+def report_of(visit: Visit, review: Review | None = None) -> Report:
+    """Return the page to print, with the very numbers of the screen."""
+    if visit.result is None:
+        raise ValueError("a visit without a result has no report")
+    return spot_check_report(
+        review or Review.of_recording(visit.tape, visit.settings),
+        {vital.value: value for vital, value in visit.result.values.items()},
+        user=visit.user.name if visit.user else "",
+        quality=_(visit.result.quality.value),
+    )
+
+
+def _note(result: SpotResult) -> str:
+    values = [_NOTE_FORMS[vital].format(v) for vital, v in result.values.items() if v is not None]
+    return f"Kiosk spot check: {', '.join(values)}; signal {result.quality.name.lower()}"

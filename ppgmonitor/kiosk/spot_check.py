@@ -1,0 +1,137 @@
+"""One short measurement: which seconds count, what to tell the visitor, and what comes out."""
+
+from __future__ import annotations
+
+import statistics
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from ppgmonitor.live.alarms import AlarmSettings
+from ppgmonitor.live.alarms.conditions import against_limits, confirmed_values, gives_spo2
+from ppgmonitor.live.alarms.kinds import BOUNDS
+from ppgmonitor.live.vitals import Shown, Vital
+from ppgmonitor.model import Contact, Gate, Reading, Reason, SignalState
+from ppgmonitor.text.translation import N_
+
+LEAST_QUALITY = 0.5
+PATIENCE_S = 10  # without a pulse, after which the finger is to blame
+ADVICE_HOLD_S = 2  # so that a hint can be read before the next replaces it
+# The share of the good seconds that must hold a value. Breathing is found late, from many beats.
+_LEAST_SHARE = {Vital.PULSE: 1.0, Vital.SPO2: 0.5, Vital.BREATHING: 0.15}
+
+
+class Advice(Enum):
+    FINDING_PULSE = auto()
+    GOING_WELL = auto()
+    HOLD_STILL = auto()
+    PRESS_LIGHTLY = auto()
+    COVER_SENSOR = auto()
+
+
+class Quality(Enum):
+    FAIR = N_("Fair")
+    GOOD = N_("Good")
+    EXCELLENT = N_("Excellent")
+
+
+@dataclass(frozen=True)
+class SpotResult:
+    """`values` has each vital that the sensor can give, with None for one that is withheld."""
+
+    values: Mapping[Vital, float | None]
+    quality: Quality
+    by_device: frozenset[Vital] = frozenset()
+
+    def beyond(self, limits: AlarmSettings) -> set[Vital]:
+        """Return the vitals that would raise an alarm on the monitor."""
+        findings = against_limits({Vital.SPO2: None, **self.values}, limits)
+        return {BOUNDS[finding.kind].vital for finding in findings if finding.holds}
+
+
+class SpotCheck:
+    """Counts good seconds until there are enough. The others count for nothing."""
+
+    def __init__(self, needed_s: int, *, has_trace: bool = True) -> None:
+        self.advice = Advice.FINDING_PULSE
+        self._needed_s = needed_s
+        self._has_trace = has_trace
+        self._good: dict[int, dict[Vital, float | None]] = {}
+        self._qualities: list[float] = []
+        self._shown: Mapping[Vital, Shown] = {}
+        self._advised_s = -float("inf")
+        self._first_s: float | None = None
+
+    @property
+    def progress(self) -> float:
+        return len(self._good) / self._needed_s
+
+    @property
+    def left_s(self) -> int:
+        return self._needed_s - len(self._good)
+
+    def add(self, reading: Reading, shown: Mapping[Vital, Shown]) -> None:
+        if not self.left_s:
+            return
+        self._shown = shown
+        if self._first_s is None:
+            self._first_s = reading.time_s
+        good = self._is_good(reading)
+        if good:
+            values = {**confirmed_values(reading, shown), Vital.BREATHING: reading.resp_per_min}
+            self._good[round(reading.time_s)] = {**values, Vital.PULSE: reading.hr_bpm}
+            self._qualities.append(reading.quality if self._has_trace else LEAST_QUALITY)
+        overdue = reading.time_s - max(self._good, default=self._first_s) >= PATIENCE_S
+        self._advise(Advice.GOING_WELL if good else _remedy(reading, overdue), reading.time_s)
+
+    def result(self) -> SpotResult | None:
+        """Return the medians of the good seconds, once there are enough of them."""
+        if self.left_s:
+            return None
+        values = {vital: self._median(vital) for vital in _LEAST_SHARE}
+        if values[Vital.SPO2] is None and not gives_spo2(self._shown[Vital.SPO2]):
+            del values[Vital.SPO2]
+        if values[Vital.BREATHING] is None and not self._has_trace:
+            del values[Vital.BREATHING]
+        by_device = frozenset(vital for vital in values if self._shown[vital].by_device)
+        return SpotResult(values, self._quality(), by_device)
+
+    def _is_good(self, reading: Reading) -> bool:
+        return (
+            reading.state is SignalState.MEASURING
+            and reading.hr_bpm is not None
+            and reading.gate is Gate.STILL
+            and reading.contact is not Contact.SLIPPING
+            and (reading.quality >= LEAST_QUALITY or not self._has_trace)
+        )
+
+    def _advise(self, advice: Advice, time_s: float) -> None:
+        calm = self.advice in (Advice.FINDING_PULSE, Advice.GOING_WELL)
+        if advice is not self.advice and (calm or time_s - self._advised_s >= ADVICE_HOLD_S):
+            self.advice, self._advised_s = advice, time_s
+
+    def _median(self, vital: Vital) -> float | None:
+        known = [value for second in self._good.values() if (value := second[vital]) is not None]
+        enough = len(known) >= _LEAST_SHARE[vital] * len(self._good)
+        return statistics.median(known) if enough else None
+
+    def _quality(self) -> Quality:
+        unbroken = len(self._good) / (max(self._good) - min(self._good) + 1)
+        if not self._has_trace:  # with no signal to judge, the best is never claimed
+            return Quality.GOOD if unbroken >= 0.6 else Quality.FAIR
+        mean = statistics.fmean(self._qualities)
+        if mean >= 0.85 and unbroken >= 0.9:
+            return Quality.EXCELLENT
+        return Quality.GOOD if mean >= 0.7 and unbroken >= 0.6 else Quality.FAIR
+
+
+def _remedy(reading: Reading, overdue: bool) -> Advice:
+    reasons = {reading.hr_reason, reading.quality_reason}
+    if reading.gate is not Gate.STILL or Reason.MOTION in reasons:
+        return Advice.HOLD_STILL
+    # A hard press squeezes the blood out of the fingertip, or drives the sensor to its limit.
+    if reasons & {Reason.WEAK, Reason.SATURATED}:
+        return Advice.PRESS_LIGHTLY
+    if reasons & {Reason.NOISY, Reason.NO_CONTACT, Reason.SLIPPING}:
+        return Advice.COVER_SENSOR
+    return Advice.PRESS_LIGHTLY if overdue else Advice.FINDING_PULSE

@@ -1,0 +1,115 @@
+"""The alarms that there are."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum, IntEnum
+
+from ppgmonitor.live.vitals import Vital
+
+
+class Priority(IntEnum):
+    LOW = 1
+    MEDIUM = 2
+    HIGH = 3
+
+    @property
+    def word(self) -> str:
+        return self.name.lower()
+
+
+class AlarmKind(Enum):
+    """The names are stored with the limits; the values are shown."""
+
+    PULSE_LOST = "Pulse lost"
+    PULSE_VERY_LOW = "Pulse very low"
+    PULSE_LOW = "Pulse low"
+    PULSE_HIGH = "Pulse high"
+    PULSE_VERY_HIGH = "Pulse very high"
+    SPO2_VERY_LOW = "SpO₂ very low"
+    SPO2_LOW = "SpO₂ low"
+    SPO2_HIGH = "SpO₂ high"
+
+    LINK_LOST = "Link lost"
+    SENSOR_OFF = "Sensor off"
+    SATURATED = "Sensor saturated"
+    HOT = "Sensor hot"
+    DISK_FULL = "Disk full"
+    NOT_RECORDING = "Not recording"
+    PULSE_UNKNOWN = "Pulse not monitored"
+    SPO2_UNKNOWN = "SpO₂ not monitored"
+
+    @property
+    def technical(self) -> bool:
+        """Whether it is about the equipment rather than the person."""
+        return self.vital is None
+
+    @property
+    def vital(self) -> Vital | None:
+        """The one that it is about, if it is about the person."""
+        if self is AlarmKind.PULSE_LOST:
+            return Vital.PULSE
+        return BOUNDS[self].vital if self in BOUNDS else None
+
+
+@dataclass(frozen=True)
+class Bound:
+    """Which vital a limit guards, on which side, and where the limit may be set."""
+
+    vital: Vital
+    is_upper: bool
+    lowest: int
+    highest: int
+
+    @property
+    def unit(self) -> str:
+        return "bpm" if self.vital is Vital.PULSE else "%"
+
+
+# Each vital's limits are listed in the order in which they must rise.
+BOUNDS = {
+    AlarmKind.PULSE_VERY_LOW: Bound(Vital.PULSE, False, 31, 239),
+    AlarmKind.PULSE_LOW: Bound(Vital.PULSE, False, 31, 239),
+    AlarmKind.PULSE_HIGH: Bound(Vital.PULSE, True, 31, 239),
+    AlarmKind.PULSE_VERY_HIGH: Bound(Vital.PULSE, True, 31, 239),
+    AlarmKind.SPO2_VERY_LOW: Bound(Vital.SPO2, False, 71, 99),
+    AlarmKind.SPO2_LOW: Bound(Vital.SPO2, False, 71, 99),
+    AlarmKind.SPO2_HIGH: Bound(Vital.SPO2, True, 71, 99),
+}
+
+# The priority and the delay in seconds of the alarms that have no limit to set.
+FIXED = {
+    AlarmKind.PULSE_LOST: (Priority.HIGH, 8.0),
+    AlarmKind.LINK_LOST: (Priority.MEDIUM, 0.0),
+    AlarmKind.SENSOR_OFF: (Priority.LOW, 2.0),
+    AlarmKind.SATURATED: (Priority.LOW, 5.0),
+    AlarmKind.HOT: (Priority.MEDIUM, 2.0),
+    AlarmKind.DISK_FULL: (Priority.MEDIUM, 0.0),
+    AlarmKind.NOT_RECORDING: (Priority.LOW, 0.0),
+    AlarmKind.PULSE_UNKNOWN: (Priority.LOW, 20.0),
+    AlarmKind.SPO2_UNKNOWN: (Priority.LOW, 30.0),
+}
+
+_BLIND = (AlarmKind.PULSE_LOST, AlarmKind.LINK_LOST, AlarmKind.SENSOR_OFF, AlarmKind.SATURATED)
+
+# An alarm stays out of sight while one that says more is in force.
+OUTRANKED_BY = {
+    AlarmKind.PULSE_LOW: (AlarmKind.PULSE_VERY_LOW,),
+    AlarmKind.PULSE_HIGH: (AlarmKind.PULSE_VERY_HIGH,),
+    AlarmKind.SPO2_LOW: (AlarmKind.SPO2_VERY_LOW,),
+    AlarmKind.PULSE_UNKNOWN: _BLIND,
+    AlarmKind.SPO2_UNKNOWN: (*_BLIND, AlarmKind.PULSE_UNKNOWN),
+}
+
+
+@dataclass(frozen=True)
+class Alarm:
+    kind: AlarmKind
+    priority: Priority
+    detail: str = ""
+    unconfirmed: bool = False  # its value is withheld now, which does not end it
+
+    @property
+    def text(self) -> str:
+        detail = f"last {self.detail}" if self.unconfirmed and self.detail else self.detail
+        return f"{self.kind.value}: {detail}" if detail else self.kind.value

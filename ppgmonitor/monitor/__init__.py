@@ -1,1 +1,0 @@
-"""Running measurements, and what is built on them. Nothing here knows of the window."""

@@ -1,0 +1,116 @@
+"""The report's table of vitals, their trends and the variability figures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ppgmonitor.live.vitals import Vital
+from ppgmonitor.model import Array, Reason, Span
+from ppgmonitor.report.content import Fact, Trend, VitalRow
+from ppgmonitor.review import Review
+from ppgmonitor.review.statistics import Summary
+from ppgmonitor.review.time_axis import format_reach
+from ppgmonitor.review.variability import Variability
+from ppgmonitor.text.translation import N_, _
+
+_NEARLY_WHOLE_PCT = 80  # a lower coverage is explained
+_TRENDED = (Vital.PULSE, Vital.SPO2, Vital.BREATHING)
+
+
+@dataclass(frozen=True)
+class _Look:
+    name: str
+    unit: str
+    colour: str
+    reason_field: str
+    least_range: float = 0.0
+    ceiling: float = math.inf
+    decimals: int = 0
+
+
+LOOKS = {
+    Vital.PULSE: _Look(N_("Pulse rate"), N_("bpm"), "#087f3f", "hr_reason", 20),
+    Vital.SPO2: _Look("SpO2", "%", "#00789a", "spo2_reason", 10, ceiling=100),
+    Vital.BREATHING: _Look(N_("Breathing rate"), N_("/min"), "#946c00", "resp_reason", 10),
+    Vital.PRV: _Look("PRV (RMSSD)", "ms", "#6644cc", "prv_reason"),
+    Vital.PERFUSION: _Look(N_("Perfusion index"), "%", "#bd2a62", "hr_reason", decimals=1),
+}
+
+
+def vital_row(
+    review: Review, span: Span, vital: Vital, value: float | None, summary: Summary | None
+) -> VitalRow:
+    """`value` is the figure to print. Where it is withheld, so is its range."""
+    look = LOOKS[vital]
+    name, unit = _(look.name), _(look.unit)
+    if value is None:
+        return VitalRow(name, unit, look.colour, "", note=_why_withheld(review, span, vital))
+    notes = _cautions(review, span, vital, summary)
+    spread, coverage_pct = "", 0.0
+    if summary is not None:
+        spread = format_reach(summary.low, summary.high, look.decimals, between=" – ")
+        coverage_pct = summary.coverage_pct
+        gaps_explained = coverage_pct < _NEARLY_WHOLE_PCT and not summary.by_device
+        if gaps_explained and (reason := _usual_reason(review, span, vital)):
+            notes.append(_("Gaps: {reason}").format(reason=_(reason.text)))
+    figure = f"{value:.{look.decimals}f}"
+    return VitalRow(name, unit, look.colour, figure, spread, coverage_pct, " · ".join(notes))
+
+
+def _within(review: Review, span: Span, field: str) -> Array:
+    times_s = review.readings.column("time_s")
+    return review.readings.column(field)[(times_s > span.start_s) & (times_s <= span.end_s)]
+
+
+def _usual_reason(review: Review, span: Span, vital: Vital) -> Reason:
+    withheld = np.isnan(_within(review, span, vital))
+    reasons = _within(review, span, LOOKS[vital].reason_field)[withheld].astype(int)
+    return Reason(int(np.bincount(reasons, minlength=1).argmax()))
+
+
+def _why_withheld(review: Review, span: Span, vital: Vital) -> str:
+    if not review.info.channels:
+        return _("Not given by the device")
+    if reason := _usual_reason(review, span, vital):
+        return _(reason.text)
+    return _("Needs the signal's steady level") if vital is Vital.PERFUSION else _("Withheld")
+
+
+def _cautions(review: Review, span: Span, vital: Vital, summary: Summary | None) -> list[str]:
+    if summary is not None and summary.by_device:
+        return [_("The device's own")]
+    if vital is Vital.SPO2:
+        changed = [settings for time_s, settings in review.settings_changes if span.holds(time_s)]
+        if not all(s.spo2_curve.calibrated for s in (review.settings_at(span.start_s), *changed)):
+            return [_("Uncalibrated")]
+    if vital is Vital.PRV and _within(review, span, "prv_degraded").any():
+        return [_("Coarse: the input slowed")]
+    return []
+
+
+def trends_of(review: Review, span: Span, vitals: Iterable[Vital]) -> Iterator[Trend]:
+    for vital in vitals:
+        course, look = review.trends[vital], LOOKS[vital]
+        inside = (course.times_s >= span.start_s) & (course.times_s <= span.end_s)
+        if vital in _TRENDED and np.isfinite(course.values[inside]).any():
+            title = f"{_(look.name)}, {_(look.unit)}"
+            times_s, values = course.times_s[inside], course.values[inside]
+            yield Trend(title, look.colour, times_s, values, look.least_range, look.ceiling)
+
+
+def variability_facts(variability: Variability) -> tuple[Fact, ...]:
+    if variability.rmssd_ms is None:
+        return ()
+    lf_hf = variability.spectrum.lf_hf if variability.spectrum else None
+    return (
+        ("RMSSD", f"{variability.rmssd_ms:.0f} ms"),
+        ("SDNN", f"{variability.sdnn_ms:.0f} ms"),
+        ("pNN50", f"{variability.pnn50_pct:.0f} %"),
+        ("SD1 / SD2", f"{variability.sd1_ms:.0f} / {variability.sd2_ms:.0f} ms"),
+        ("LF/HF", _("Withheld") if lf_hf is None else f"{lf_hf:.2f}"),
+        (_("Time used"), f"{variability.used_pct:.0f} %"),
+    )

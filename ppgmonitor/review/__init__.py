@@ -1,0 +1,7 @@
+"""Looking back at a stored session or an opened file, without a window."""
+
+from ppgmonitor.review.review import Review
+from ppgmonitor.review.statistics import SpanStatistics, Summary
+from ppgmonitor.review.variability import Spectrum, Variability
+
+__all__ = ["Review", "SpanStatistics", "Spectrum", "Summary", "Variability"]

@@ -1,0 +1,69 @@
+"""Making a session out of a recording, or out of another session, in one go."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ppgmonitor.engine import Pipeline, Settings
+from ppgmonitor.model import Beat, Frames, Reading, Recording, Table
+from ppgmonitor.review.replay import Progress
+from ppgmonitor.store import StoredSession
+from ppgmonitor.store.entries import BLOCK_SAMPLES, SettingsChange, sample_count
+from ppgmonitor.store.session_writer import Batch, SessionWriter
+from ppgmonitor.store.store import scratch_sessions
+
+
+def analyse_into_scratch(
+    recording: Recording, settings: Settings, progress: Progress | None
+) -> StoredSession:
+    """Read a recording once. After that it can be sought in like any session."""
+    info = recording.info
+    sessions = scratch_sessions()
+    writer = sessions.begin(info, settings.to_json(), started_unix_s=info.started_unix_s)
+    pipeline = Pipeline(info, settings, signals=False) if info.channels else None
+    batch, samples = Batch(), 0
+    for packet in recording.packets():
+        batch.add_packet(packet)
+        samples += sample_count(packet)
+        if pipeline:
+            results = pipeline.push(packet)
+            batch.add_results(results.readings, results.beats)
+        if samples >= BLOCK_SAMPLES and isinstance(packet, Frames):
+            writer.append(batch)
+            batch, samples = Batch(), 0
+            if progress:
+                progress(_share_read(recording, packet))
+    if pipeline:
+        results = pipeline.finish()
+        batch.add_results(results.readings, results.beats)
+    writer.append(batch, last=True)
+    return sessions.open(writer.session_id)
+
+
+def _share_read(recording: Recording, latest: Frames) -> float:
+    if recording.info.duration_s and len(latest.times_s):
+        return min(1.0, max(0.0, float(latest.times_s[-1]) / recording.info.duration_s))
+    return float(getattr(recording, "progress", 0.0))  # a text file knows only its bytes
+
+
+def copy_session(
+    stored: StoredSession,
+    writer: SessionWriter,
+    results: tuple[Table[Reading], Table[Beat]],
+    restated: Callable[[str], str],
+    progress: Progress | None,
+) -> None:
+    """Append the raw data with these results. `restated` rewrites the JSON of settings."""
+    for index in range(len(stored.places)):
+        entries = [
+            SettingsChange(entry.time_s, restated(entry.settings_json))
+            if isinstance(entry, SettingsChange)
+            else entry
+            for entry in stored.entries(index)
+        ]
+        writer.append(Batch(entries))
+        if progress:
+            progress((index + 1) / len(stored.places))
+    batch = Batch()
+    batch.add_results(*results)
+    writer.append(batch, last=True)

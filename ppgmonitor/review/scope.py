@@ -1,0 +1,105 @@
+"""What there is to draw of one channel in a view."""
+
+from __future__ import annotations
+
+import bisect
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ppgmonitor.live.traces import Range, fitted_range
+from ppgmonitor.model import Array, FrameFlag, Signals, Span
+from ppgmonitor.review.envelope import Envelope
+from ppgmonitor.review.playback import Playback
+from ppgmonitor.review.review import Review
+from ppgmonitor.review.traces import no_signals, rows_of
+
+_MOST_DETAILED_FRAMES = 20_000
+_DETAILED_VIEW_S = (40.0, 200.0)  # at the highest and at the lowest rates
+_LEAST_MARGIN_S = 20.0
+_BEAT_REACH_S = 1.0
+_NOT_MEASURED = np.uint8(FrameFlag.HELD | FrameFlag.RESUMED)
+
+
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """NaN is a gap. Those of a long view hold each second's lowest and highest value in turn."""
+
+    times_s: Array
+    raw: Array
+    filtered: Array
+    are_ranges: bool = False
+
+
+class Scope:
+    """Keeps the signals around the view, so that playing and panning seldom run the engine."""
+
+    def __init__(self, review: Review) -> None:
+        self.review = review
+        self.envelope = Envelope(review)  # for long views; the caller has its tiles worked out
+        self.channel, self.polarity = _usual_channel(review)
+        self._held: Span | None = None
+        self._signals: Signals = no_signals(len(review.info.channels))
+
+    def is_too_long(self, view: Span) -> bool:
+        frames_s = _MOST_DETAILED_FRAMES / self.review.info.rate_hz
+        return view.length_s > min(max(frames_s, _DETAILED_VIEW_S[0]), _DETAILED_VIEW_S[1])
+
+    def waves(self, view: Span) -> Waves:
+        """Return the channel with systole pointing up; of a long view, what is known so far."""
+        if self.is_too_long(view):
+            return self._ranges(view)
+        if not (self._held and self._held.holds(view.start_s) and self._held.holds(view.end_s)):
+            self._held = view.widened(max(view.length_s / 2, _LEAST_MARGIN_S))
+            self._signals = self.review.traces.signals(self._held)
+        signals = rows_of(self._signals, rows_around(self._signals.times_s, view))
+        signs = np.where(signals.flags & _NOT_MEASURED, np.nan, self.polarity)
+        raw, filtered = (each[:, self.channel] * signs for each in (signals.raw, signals.filtered))
+        return Waves(signals.times_s, raw, filtered)
+
+    def _ranges(self, view: Span) -> Waves:
+        envelope = self.envelope.ranges
+        rows = rows_around(envelope.times_s, view, margin=2)
+        raw, filtered = (
+            each[rows, self.channel].astype(float) * self.polarity
+            for each in (envelope.raw, envelope.filtered)
+        )
+        return Waves(envelope.times_s[rows], raw, filtered, are_ranges=True)
+
+
+def steady_range(current: Range | None, values: Array, ignore_bursts: bool) -> Range | None:
+    """Return a scale for the values in view: the current one for as long as it serves."""
+    values = values[np.isfinite(values)]
+    if ignore_bursts and len(values):
+        low, high = np.percentile(values, [10, 90])
+        values = values.clip(low - (high - low) / 2, high + (high - low) / 2)
+    return fitted_range(current, np.zeros(len(values)), values)
+
+
+def exclusion_target(review: Review, playback: Playback) -> Span | None:
+    """Return the selection, else the excluded span or the beat that the playhead is on."""
+    time_s = playback.position_s
+    on = playback.selection or next(
+        (span for span in review.annotations.excluded_spans if span.holds(time_s)), None
+    )
+    beats_s = review.beats.column("time_s")
+    near_s = beats_s[rows_around(beats_s, Span(time_s, time_s))].tolist()
+    beat_s = min(near_s, key=lambda each_s: abs(each_s - time_s), default=math.inf)
+    return on or (Span(beat_s, beat_s) if abs(beat_s - time_s) <= _BEAT_REACH_S else None)
+
+
+def rows_around(times_s: Array, view: Span, margin: int = 1) -> slice:
+    """Return the rows in view, and the neighbours that lines at its edges lead to."""
+    # Unlike numpy's, this search does not copy a table's column.
+    first, end = (bisect.bisect_left(times_s, each_s) for each_s in (view.start_s, view.end_s))
+    return slice(max(0, first - margin), end + margin)
+
+
+def _usual_channel(review: Review) -> tuple[int, int]:
+    """Return the channel and polarity that most of the pulse rates were taken with."""
+    measured = review.readings.records[~np.isnan(review.readings.column("hr_bpm"))]
+    if not len(measured):
+        return 0, 1
+    channel = int(np.bincount(measured["channel"]).argmax())
+    return channel, -1 if measured["polarity"][measured["channel"] == channel].mean() < 0 else 1

@@ -1,0 +1,87 @@
+"""The figures of a span, leaving out what was withheld and what the user has excluded."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ppgmonitor.live.vitals import Vital
+from ppgmonitor.model import Beat, Span, Table
+from ppgmonitor.review.annotations import Annotations, touching
+from ppgmonitor.review.trends import Trend
+from ppgmonitor.review.variability import Variability, variability_of
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Of the values that were shown: their median, lowest and highest."""
+
+    median: float
+    low: float
+    high: float
+    coverage_pct: float  # the share of seconds that had one
+    by_device: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class SpanStatistics:
+    span: Span
+    duration_s: float  # without what is excluded
+    beats: int
+    vitals: Mapping[str, Summary | None]  # by the values of `Vital`
+    variability: Variability
+
+
+def statistics_of(
+    span: Span,
+    trends: Mapping[Vital, Trend],
+    beats: Table[Beat],
+    gated: list[Span],
+    annotations: Annotations,
+) -> SpanStatistics:
+    excluded = annotations.excluded_spans
+    kept = _without(span, excluded)
+    duration_s = sum(part.length_s for part in kept)
+    vitals = {vital.value: _summary(trend, kept) for vital, trend in trends.items()}
+
+    counted = counted_beats(beats, span, annotations.beat_free_spans)
+    times_s = counted.column("time_s")
+    intervals_ms = counted.column("interval_ms")
+    in_motion = touching(times_s - intervals_ms / 1000, times_s, gated)
+    variability = variability_of(times_s, np.where(in_motion, np.nan, intervals_ms), duration_s)
+    return SpanStatistics(span, duration_s, len(counted), vitals, variability)
+
+
+def counted_beats(beats: Table[Beat], span: Span, excluded: list[Span]) -> Table[Beat]:
+    """Return a span's beats that are not excluded, less any interval that reaches outside them."""
+    times_s = beats.column("time_s")
+    records = beats.records[(times_s >= span.start_s) & (times_s <= span.end_s)]
+    times_s = records["time_s"]
+    earlier_s = np.concatenate([[-np.inf], times_s])[:-1]
+    records["interval_ms"][np.isinf(earlier_s) | touching(earlier_s, times_s, excluded)] = np.nan
+    return Table(Beat, records[~touching(times_s, times_s, excluded)])
+
+
+def _without(span: Span, holes: list[Span]) -> list[Span]:
+    parts, start_s = [], span.start_s
+    for hole in sorted(hole for hole in holes if hole.overlaps(span)):
+        parts.append(Span(start_s, hole.start_s))
+        start_s = max(start_s, hole.end_s)
+    return [part for part in (*parts, Span(start_s, span.end_s)) if part.length_s > 0]
+
+
+def _summary(trend: Trend, parts: list[Span]) -> Summary | None:
+    # A reading stands for the second that it ends.
+    seconds = np.ceil(trend.times_s)
+    whole = [Span(math.floor(part.start_s) + 1, math.floor(part.end_s)) for part in parts]
+    whole = [part for part in whole if part.length_s >= 0]
+    shown = touching(seconds, seconds, whole) & ~np.isnan(trend.values)
+    if not shown.any():
+        return None
+    values = trend.values[shown]
+    coverage_pct = 100 * len(np.unique(seconds[shown])) / sum(p.length_s + 1 for p in whole)
+    figures = float(np.median(values)), float(values.min()), float(values.max())
+    return Summary(*figures, coverage_pct, trend.by_device)

@@ -1,0 +1,1 @@
+"""Wording that several layers share, and its translation."""

@@ -1,0 +1,110 @@
+import dataclasses
+import time
+
+import pytest
+
+from ppgmonitor.devices.simulator import Scenario, simulate
+from ppgmonitor.filters import LowPass, Preset, load_preset
+from ppgmonitor.live.player import Player
+from ppgmonitor.live.station import RECORD_SENSORS, Station
+from ppgmonitor.live.status import Level, statuses
+from ppgmonitor.model import AlphaProfile, InputError, LinkState, LinkStatus, Origin
+
+PROFILE = AlphaProfile(6.0, 0.4, 8.0, 0.8, -1, 1, 72.0, 1000.0, 100.0, time.time())
+
+
+class Sensor:
+    def __init__(self):
+        self.recording = simulate(Scenario(duration_s=10, accelerometer_hz=None))
+        self.packets = self.recording.packets()
+
+    def start(self, emit):
+        self.emit = emit
+        emit(dataclasses.replace(self.recording.info, origin=Origin.LIVE))
+        emit(LinkStatus(LinkState.CONNECTED, battery_pct=80))
+
+    def stop(self):
+        pass
+
+    def send(self):
+        for _ in range(4):
+            self.emit(next(self.packets))
+
+
+@pytest.fixture
+def station():
+    station = Station()
+    yield station
+    station.close()
+
+
+def connect(station):
+    sensor = Sensor()
+    station.open(sensor).start()
+    sensor.send()
+    station.measurement.step()
+    return sensor
+
+
+def test_a_sensor_is_recorded_from_the_start_unless_that_is_switched_off(station):
+    connect(station)
+    station.set_preference(RECORD_SENSORS, False)
+    connect(station)
+    station.stop()
+    assert len(station.store.sessions.all()) == 1
+
+
+def test_the_next_user_gets_their_own_profile_history_and_session(station):
+    first, second = (station.store.users.create(name) for name in ("user-a", "user-b"))
+    station.store.profiles.add(first.id, "simulator", PROFILE)
+    station.set_user(first)
+    sensor = connect(station)
+    assert station.settings.profile == PROFILE
+    assert statuses(station.measurement, None, "user-a")["profile"].text == "Profile: user-a"
+
+    station.set_user(second)
+    assert (station.settings.profile, station.measurement.now_s) == (None, 0)
+    sensor.send()
+    station.stop()
+    assert {session.user for session in station.store.sessions.all()} == {"user-a", "user-b"}
+
+
+def test_a_renamed_user_is_the_same_person(station):
+    user = station.store.users.create("user-a")
+    station.set_user(user)
+    connect(station)
+    history = station.measurement.history
+    station.set_user(dataclasses.replace(user, name="user-b"))
+    assert station.measurement.history is history
+
+
+def test_a_refused_chain_is_not_kept_for_the_next_source(station):
+    connect(station)
+    with pytest.raises(InputError):
+        station.set_preset(Preset("fast", (LowPass(corner_hz=80),)))
+    assert station.base_settings.preset.name == "default"
+
+
+def test_a_preference_of_the_wrong_type_gives_the_default(station):
+    station.set_preference("key", ["a list"])
+    assert station.preference("key", "text") == "text"
+    assert station.preference("key") == ["a list"]
+
+
+def test_the_strip_tells_of_battery_and_of_the_computers_temperature(station):
+    assert statuses(None)["thermal"].detail == "Not reported"
+    assert statuses(None, host_c=51.2)["thermal"].text == "Host 51 °C"
+    connect(station)
+    link = statuses(station.measurement)["link"]
+    assert (link.level, link.text, link.detail) == (Level.GOOD, "Connected", "Battery 80 %")
+
+
+def test_a_session_is_replayed_with_its_own_preset_each_time(station):
+    station.set_preset(load_preset("kalman"))
+    connect(station)
+    station.stop()
+    station.set_preset(load_preset("default"))
+    station.open(Player(station.store.sessions.open(station.store.sessions.all()[0].id)))
+    assert station.settings.preset.name == "kalman"
+    station.open(station.source_again())
+    assert station.settings.preset.name == "kalman"
