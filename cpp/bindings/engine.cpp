@@ -77,15 +77,15 @@ class LockedPipeline {
 };
 
 void bind_values(py::module_& module) {
-  PYBIND11_NUMPY_DTYPE(Reading, time_s, hr_bpm, spo2_pct, spo2_ratio, resp_per_min, rmssd_ms,
-                       sdnn_ms, pnn50_pct, prv_used_pct, perfusion_pct, quality, motion_g, motion,
-                       tracked_bpm, tracker_confidence, input_rate_hz, interpolated_pct, jitter_ms,
-                       temperature_c, smoothing_alpha, baseline_alpha, state, hr_reason, hr_source,
-                       spo2_reason, resp_reason, prv_reason, quality_reason, gate, contact, thermal,
-                       gaps, dropped_frames, channel, polarity, prv_degraded, slowed,
-                       temperature_is_skin);
+  PYBIND11_NUMPY_DTYPE(
+      Reading, time_s, hr_bpm, spo2_pct, spo2_ratio, resp_per_min, rmssd_ms, sdnn_ms, pnn50_pct,
+      prv_used_pct, perfusion_pct, quality, motion_g, motion, tracked_bpm, tracker_confidence,
+      input_rate_hz, interpolated_pct, jitter_ms, temperature_c, smoothing_alpha, baseline_alpha,
+      state, hr_reason, hr_source, spo2_reason, resp_reason, prv_reason, quality_reason, gate,
+      contact, thermal, gaps, dropped_frames, channel, polarity, prv_degraded, slowed,
+      temperature_is_skin, hr_uncertainty_bpm, rhythm, rhythm_reason, repaired_frames);
   PYBIND11_NUMPY_DTYPE(BeatFacts, time_s, reported_s, interval_ms, likeness, rise_ms, width_ms,
-                       notch_depth, channel);
+                       notch_depth, channel, kind);
   module.attr("BEAT_FACTS") = py::dtype::of<BeatFacts>();
 
   py::class_<Sensor>(module, "Sensor")

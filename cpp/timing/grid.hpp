@@ -10,7 +10,13 @@
 namespace ppg {
 
 // The bits match FrameFlag in ppgmonitor/model/states.py.
-enum FrameFlag : std::uint8_t { kInterpolated = 1, kHeld = 2, kResumed = 4, kGated = 8 };
+enum FrameFlag : std::uint8_t {
+  kInterpolated = 1,
+  kHeld = 2,
+  kResumed = 4,
+  kGated = 8,
+  kRepaired = 16
+};
 
 class GridSink {
  public:

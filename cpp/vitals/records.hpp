@@ -50,6 +50,11 @@ struct Reading {
   std::int16_t prv_degraded = 0;
   bool slowed = false;
   bool temperature_is_skin = false;
+
+  double hr_uncertainty_bpm = kUnknown;
+  Rhythm rhythm = Rhythm::kUnknown;
+  Reason rhythm_reason = Reason::kNone;
+  std::int64_t repaired_frames = 0;
 };
 
 struct BeatFacts {
@@ -61,6 +66,7 @@ struct BeatFacts {
   double width_ms = kUnknown;
   double notch_depth = kUnknown;
   std::int64_t channel = 0;
+  BeatKind kind = BeatKind::kUnknown;
 };
 
 struct Beat {

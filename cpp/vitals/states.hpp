@@ -37,6 +37,13 @@ enum class Reason : std::int32_t {
   kFewBeats,
   kNoRhythm,
   kNoLevel,
+  kIrregular,
+  kColoursSwapped,
+  kLowRate,
 };
+
+enum class Rhythm : std::int32_t { kUnknown, kRegular, kPrematureBeats, kIrregular };
+
+enum class BeatKind : std::int64_t { kUnknown, kNormal, kPremature, kDoubtful };
 
 }  // namespace ppg

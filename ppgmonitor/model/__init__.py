@@ -16,11 +16,13 @@ from ppgmonitor.model.results import Beat, EngineLoad, Reading, Results, Signals
 from ppgmonitor.model.sources import LinkState, LinkStatus, LiveSource, Recording, SourceEvent
 from ppgmonitor.model.span import Span
 from ppgmonitor.model.states import (
+    BeatKind,
     Contact,
     FrameFlag,
     Gate,
     RateSource,
     Reason,
+    Rhythm,
     SignalState,
     Thermal,
 )
@@ -43,6 +45,7 @@ __all__ = [
     "AlphaProfile",
     "Array",
     "Beat",
+    "BeatKind",
     "Channel",
     "Contact",
     "DeviceReading",
@@ -62,6 +65,7 @@ __all__ = [
     "Reason",
     "Recording",
     "Results",
+    "Rhythm",
     "Role",
     "SignalState",
     "Signals",

@@ -8,7 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.model.packets import Array
-from ppgmonitor.model.states import Contact, Gate, RateSource, Reason, SignalState, Thermal
+from ppgmonitor.model.states import (
+    BeatKind,
+    Contact,
+    Gate,
+    RateSource,
+    Reason,
+    Rhythm,
+    SignalState,
+    Thermal,
+)
 from ppgmonitor.model.table import Table
 
 
@@ -59,6 +68,11 @@ class Reading:
     smoothing_alpha: float | None = None  # as motion has moved them; None if the chain has none
     baseline_alpha: float | None = None
 
+    hr_uncertainty_bpm: float | None = None  # the true rate is this near, 19 times in 20
+    rhythm: Rhythm = Rhythm.UNKNOWN
+    rhythm_reason: Reason = Reason.NONE
+    repaired_frames: int = 0  # with a drop-out, a glitch or a hole, since the start
+
 
 @dataclass(frozen=True)
 class Beat:
@@ -73,6 +87,7 @@ class Beat:
     notch_depth: float | None = None  # as a share of the pulse's height
     ac: tuple[float, ...] = ()  # per channel; NaN where withheld
     dc: tuple[float, ...] = ()
+    kind: BeatKind = BeatKind.UNKNOWN
 
 
 @dataclass(frozen=True, eq=False)

@@ -56,6 +56,22 @@ class RateSource(_State):
     TRACKER = 2
 
 
+class Rhythm(_State):
+    """How evenly the pulse has come over the last half minute. It is no diagnosis."""
+
+    UNKNOWN = 0
+    REGULAR = 1
+    PREMATURE_BEATS = 2
+    IRREGULAR = 3
+
+
+class BeatKind(_State):
+    UNKNOWN = 0  # stored by a version that did not mark beats
+    NORMAL = 1
+    PREMATURE = 2
+    DOUBTFUL = 3
+
+
 class Reason(_State):
     """Why a value is withheld, or what limits the quality."""
 
@@ -74,6 +90,11 @@ class Reason(_State):
     FEW_BEATS = 12
     NO_RHYTHM = 13
     NO_LEVEL = 14
+    IRREGULAR = 15
+    # SpO₂ keeps its value beside this reason, because a true desaturation looks the same. Show
+    # both, and let the alarm sound.
+    COLOURS_SWAPPED = 16
+    LOW_RATE = 17
 
     @property
     def text(self) -> str:
@@ -97,6 +118,9 @@ _REASON_TEXTS = {
     Reason.FEW_BEATS: N_("Too few clean beats"),
     Reason.NO_RHYTHM: N_("No clear breathing rhythm"),
     Reason.NO_LEVEL: N_("Needs the signal's steady level"),
+    Reason.IRREGULAR: N_("Irregular pulse"),
+    Reason.COLOURS_SWAPPED: N_("Red and infrared may be swapped"),
+    Reason.LOW_RATE: N_("Sample rate too low"),
 }
 
 
@@ -107,3 +131,4 @@ class FrameFlag(IntFlag):
     HELD = 2  # repeats the last value across a gap: draw it as a gap
     RESUMED = 4  # the first after a gap too long to fill
     GATED = 8
+    REPAIRED = 16  # a drop-out, a glitch or a hole was replaced in some channel
