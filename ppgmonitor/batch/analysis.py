@@ -16,8 +16,9 @@ from ppgmonitor.formats.options import NotAWaveform
 from ppgmonitor.formats.recording import blaming
 from ppgmonitor.formats.result_files import result_files
 from ppgmonitor.model import Array, InputError
+from ppgmonitor.model.vitals import SUMMARY_VITALS
 
-MEDIAN_VITALS = ("hr_bpm", "spo2_pct", "resp_per_min", "rmssd_ms")
+MEDIAN_VITALS = tuple(vital.value for vital in SUMMARY_VITALS)
 
 
 class Status(StrEnum):

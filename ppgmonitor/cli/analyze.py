@@ -21,13 +21,7 @@ from ppgmonitor.engine.presets import load_preset
 from ppgmonitor.formats import TIME_UNITS, OpenOptions
 from ppgmonitor.ingest.channel_choice import CHANNELS_HELP
 from ppgmonitor.model import InputError
-
-_VITAL_TEXTS = {
-    "hr_bpm": "pulse {:.0f} bpm",
-    "spo2_pct": "SpO2 {:.0f} % (uncalibrated)",
-    "resp_per_min": "breathing {:.0f}/min",
-    "rmssd_ms": "RMSSD {:.0f} ms",
-}
+from ppgmonitor.model.vitals import SUMMARY_VITALS, Vital
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -134,7 +128,11 @@ def _report(outcome: Outcome, bar: ProgressBar, *, as_json: bool, is_batch: bool
 
 
 def _sentence(outcome: Outcome) -> str:
-    vitals = [_VITAL_TEXTS[name].format(value) for name, value in outcome.medians.items()]
+    vitals = [
+        vital.spec.phrase(outcome.medians[vital]) + " (uncalibrated)" * (vital is Vital.SPO2)
+        for vital in SUMMARY_VITALS
+        if vital in outcome.medians
+    ]
     return (
         f"{outcome.input.name}: {outcome.duration_s:.0f} s of {', '.join(outcome.channels)} "
         f"at {outcome.rate_hz:g} Hz; {outcome.beats} beats; "

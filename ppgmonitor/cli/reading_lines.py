@@ -9,17 +9,17 @@ from collections.abc import Mapping
 
 from ppgmonitor.cli.news import write_line
 from ppgmonitor.live.measurement import Update
-from ppgmonitor.live.vitals import Shown, Vital
+from ppgmonitor.live.vitals import Shown, confirmed_values
 from ppgmonitor.model import Reading, SignalState
+from ppgmonitor.model.vitals import SUMMARY_VITALS, Vital, with_new_fields
 from ppgmonitor.text.phrases import format_duration
 
-# Title, unit and decimals.
-_VITALS = {
-    Vital.PULSE: ("pulse", "bpm", 0),
-    Vital.SPO2: ("SpO2", "%", 0),
-    Vital.BREATHING: ("breathing", "/min", 0),
-    Vital.PRV: ("RMSSD", "ms", 0),
-}
+_JSON_KEYS = with_new_fields(
+    [
+        *("time_s", "state", "hr_bpm", "spo2_pct", "resp_per_min", "rmssd_ms", "perfusion_pct"),
+        *("quality", "motion", "input_rate_hz", "temperature_c", "by_device"),
+    ]
+)
 
 
 class ReadingPrinter:
@@ -57,38 +57,26 @@ class ReadingPrinter:
             self.has_lost_reader |= isinstance(error, BrokenPipeError)
 
 
-def _value(reading: Reading, vital: Vital, by_device: Mapping[Vital, Shown]) -> float | None:
-    value: float | None = getattr(reading, vital)
-    return by_device[vital].confirmed if value is None and vital in by_device else value
-
-
 def _text_line(reading: Reading, by_device: Mapping[Vital, Shown]) -> str:
     cells = [f"{format_duration(round(reading.time_s)):>7}"]
-    for vital, (title, unit, decimals) in _VITALS.items():
-        value = _value(reading, vital, by_device)
-        cells.append(f"{title} {'--' if value is None else f'{value:.{decimals}f}':>3} {unit}")
+    values = confirmed_values(reading, by_device)
+    for vital in SUMMARY_VITALS:
+        figure = "--" if (value := values[vital]) is None else vital.spec.figure(value)
+        cells.append(f"{vital.spec.term} {figure:>3} {vital.spec.unit}")
     if reading.hr_bpm is None:
         cells.append(reading.hr_reason.text)
     elif reading.state is SignalState.MOTION:
         cells.append("In motion")
-    if theirs := [title for vital, (title, *_) in _VITALS.items() if vital in by_device]:
+    if theirs := [vital.spec.term for vital in SUMMARY_VITALS if vital in by_device]:
         cells.append(f"(the device's own: {', '.join(theirs)})")
     return "  ".join(cells).rstrip()
 
 
 def _json_line(reading: Reading, by_device: Mapping[Vital, Shown]) -> str:
-    numbers = {
-        **{vital.value: _value(reading, vital, by_device) for vital in Vital},
-        "quality": reading.quality,
-        "motion": reading.motion,
-        "input_rate_hz": reading.input_rate_hz,
-        "temperature_c": reading.temperature_c,
-    }
-    return json.dumps(
-        {
-            "time_s": round(reading.time_s, 3),
-            "state": reading.state.word,
-            **{name: None if value is None else round(value, 3) for name, value in numbers.items()},
-            "by_device": list(by_device),
-        }
-    )
+    values = vars(reading) | confirmed_values(reading, by_device)
+    values |= {"state": reading.state.word, "by_device": list(by_device)}
+    return json.dumps({key: _rounded(values[key]) for key in _JSON_KEYS})
+
+
+def _rounded(value: object) -> object:
+    return round(value, 3) if isinstance(value, float) else value

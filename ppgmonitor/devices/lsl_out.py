@@ -11,16 +11,12 @@ from numpy.typing import NDArray
 
 from ppgmonitor.devices.lsl_library import load_pylsl
 from ppgmonitor.model import Array, InputError, Reading, Results, StreamInfo
+from ppgmonitor.model.vitals import Vital, with_new_fields
 
-_VITALS = {
-    "hr_bpm": "bpm",
-    "spo2_pct": "percent",
-    "resp_per_min": "1/min",
-    "rmssd_ms": "ms",
-    "perfusion_pct": "percent",
-    "quality": "",
-    "motion": "",
-}
+_FIELDS = with_new_fields(
+    ["hr_bpm", "spo2_pct", "resp_per_min", "rmssd_ms", "perfusion_pct", "quality", "motion"]
+)
+_UNITS = {vital.value: vital.spec.lsl_unit for vital in Vital}
 _BUFFER_S = 60
 _DRIFT = 2e-4  # the most that two clocks drift apart
 
@@ -40,7 +36,8 @@ class LslOutlet:
         self._offset_s = math.inf
         self._newest_s = 0.0
         self._outlets: dict[str, Any] = {}
-        self._open("vitals", "Vitals", 1.0 if info.channels else 0.0, list(_VITALS.items()))
+        fields = [(name, _UNITS.get(name, "")) for name in _FIELDS]
+        self._open("vitals", "Vitals", 1.0 if info.channels else 0.0, fields)
         if info.channels:
             raw = [(channel.name, "") for channel in info.channels]
             filtered = [(f"{channel.name} filtered", "") for channel in info.channels]
@@ -59,7 +56,7 @@ class LslOutlet:
         if len(readings):
             if math.isinf(self._offset_s):
                 self._follow_clock(float(readings.column("time_s")[-1]))
-            rows = np.column_stack([readings.column(name) for name in _VITALS])
+            rows = np.column_stack([readings.column(name) for name in _FIELDS])
             self._send("vitals", readings.column("time_s"), rows)
         if len(beats):
             self._send("beats", beats.column("time_s"), beats.column("interval_ms")[:, None])
@@ -68,7 +65,7 @@ class LslOutlet:
         """Send the readings of a device that has no trace."""
         if self._outlets and readings:
             self._follow_clock(readings[-1].time_s)
-            rows = np.array([[getattr(each, name) for name in _VITALS] for each in readings], float)
+            rows = np.array([[getattr(each, name) for name in _FIELDS] for each in readings], float)
             self._send("vitals", np.array([each.time_s for each in readings]), rows)
 
     def close(self) -> None:

@@ -22,6 +22,7 @@ from ppgmonitor.model import (
     StreamInfo,
     Thermal,
 )
+from ppgmonitor.model.vitals import Vital, with_new_fields
 
 # A `%` pattern for numbers, or the word for each number of a state.
 _Style = str | Mapping[int, str]
@@ -31,30 +32,31 @@ Writer = Callable[[Results], None]
 _SAMPLE = "%.9g"
 _MOST_AC_DC = 0.25
 _REASONS: _Style = {reason: reason.word if reason else "" for reason in Reason}
-_VITALS: dict[str, _Style] = {
+_READING_STYLES: dict[str, _Style] = {
+    **{vital: f"%.{vital.spec.decimals + 2}f" for vital in Vital},
+    **{vital.spec.reason_field: _REASONS for vital in Vital},
     "time_s": "%d",
     "state": {state: state.word for state in SignalState},
-    "hr_bpm": "%.2f",
-    "spo2_pct": "%.2f",
-    "resp_per_min": "%.2f",
-    "rmssd_ms": "%.2f",
-    "perfusion_pct": "%.3f",
     "quality": "%.3f",
     "motion": "%.3f",
     "input_rate_hz": "%.2f",
     "sdnn_ms": "%.2f",
     "pnn50_pct": "%.1f",
     "hr_source": {source: source.word if source else "" for source in RateSource},
-    "hr_reason": _REASONS,
-    "spo2_reason": _REASONS,
-    "resp_reason": _REASONS,
-    "prv_reason": _REASONS,
     "gate": {gate: gate.word for gate in Gate},
     "contact": {contact: contact.word for contact in Contact},
     "thermal": {thermal: thermal.word for thermal in Thermal},
     "motion_g": "%.4f",
     "interpolated_pct": "%.1f",
 }
+_READING_COLUMNS = with_new_fields(
+    [
+        *("time_s", "state", "hr_bpm", "spo2_pct", "resp_per_min", "rmssd_ms", "perfusion_pct"),
+        *("quality", "motion", "input_rate_hz", "sdnn_ms", "pnn50_pct", "hr_source", "hr_reason"),
+        *("spo2_reason", "resp_reason", "prv_reason", "gate", "contact", "thermal", "motion_g"),
+        "interpolated_pct",
+    ]
+)
 _BEATS = {
     "time_s": "%.4f",
     "reported_s": "%.4f",
@@ -98,7 +100,7 @@ def result_files(stem: Path, info: StreamInfo, *, signals: bool = False) -> Iter
 def _writer(file: TextIO, info: StreamInfo, kind: str) -> Writer:
     names = [channel.name for channel in info.channels]
     header, cells_of = {
-        "vitals": (list(_VITALS), _vitals),
+        "vitals": (list(_READING_COLUMNS), _vitals),
         "beats": ([*_BEATS, "channel", *_per_channel(names, "ac", "dc", "ac_dc")], _beats),
         "signals": (["time_s", *_per_channel(names, "filtered", "baseline")], _signals),
     }[kind]
@@ -117,7 +119,9 @@ def _cells(values: NDArray[Any], style: _Style) -> list[str]:
 
 
 def _vitals(results: Results, _channels: int) -> _Columns:
-    return [_cells(results.readings.column(name), style) for name, style in _VITALS.items()]
+    return [
+        _cells(results.readings.column(name), _READING_STYLES[name]) for name in _READING_COLUMNS
+    ]
 
 
 def _beats(results: Results, channels: int) -> _Columns:

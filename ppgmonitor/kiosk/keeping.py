@@ -8,17 +8,10 @@ from pathlib import Path
 from ppgmonitor.kiosk.settings import GuestPolicy, KioskSettings
 from ppgmonitor.kiosk.spot_check import SpotResult
 from ppgmonitor.kiosk.visit import Visit
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.report import Report, spot_check_report, write_report
 from ppgmonitor.review import Review
 from ppgmonitor.store import Store
 from ppgmonitor.text.translation import _
-
-_NOTE_FORMS = {
-    Vital.PULSE: "pulse {:.0f} bpm",
-    Vital.SPO2: "SpO2 {:.0f} %",
-    Vital.BREATHING: "breathing {:.0f} a minute",
-}
 
 
 def may_keep(visit: Visit, settings: KioskSettings) -> bool:
@@ -57,5 +50,5 @@ def report_of(visit: Visit, review: Review | None = None) -> Report:
 
 
 def _note(result: SpotResult) -> str:
-    values = [_NOTE_FORMS[vital].format(v) for vital, v in result.values.items() if v is not None]
+    values = [vital.spec.phrase(v) for vital, v in result.values.items() if v is not None]
     return f"Kiosk spot check: {', '.join(values)}; signal {result.quality.name.lower()}"

@@ -8,17 +8,16 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from ppgmonitor.live.alarms import AlarmSettings
-from ppgmonitor.live.alarms.conditions import against_limits, confirmed_values, gives_spo2
+from ppgmonitor.live.alarms.conditions import against_limits, gives_spo2
 from ppgmonitor.live.alarms.kinds import BOUNDS
-from ppgmonitor.live.vitals import Shown, Vital
+from ppgmonitor.live.vitals import Shown, confirmed_values
 from ppgmonitor.model import Contact, Gate, Reading, Reason, SignalState
+from ppgmonitor.model.vitals import KIOSK_TILES, Vital
 from ppgmonitor.text.translation import N_
 
 LEAST_QUALITY = 0.5
 PATIENCE_S = 10  # without a pulse, after which the finger is to blame
 ADVICE_HOLD_S = 2  # so that a hint can be read before the next replaces it
-# The share of the good seconds that must hold a value. Breathing is found late, from many beats.
-_LEAST_SHARE = {Vital.PULSE: 1.0, Vital.SPO2: 0.5, Vital.BREATHING: 0.15}
 
 
 class Advice(Enum):
@@ -78,8 +77,7 @@ class SpotCheck:
             self._first_s = reading.time_s
         good = self._is_good(reading)
         if good:
-            values = {**confirmed_values(reading, shown), Vital.BREATHING: reading.resp_per_min}
-            self._good[round(reading.time_s)] = {**values, Vital.PULSE: reading.hr_bpm}
+            self._good[round(reading.time_s)] = confirmed_values(reading, shown)
             self._qualities.append(reading.quality if self._has_trace else LEAST_QUALITY)
         overdue = reading.time_s - max(self._good, default=self._first_s) >= PATIENCE_S
         self._advise(Advice.GOING_WELL if good else _remedy(reading, overdue), reading.time_s)
@@ -88,7 +86,7 @@ class SpotCheck:
         """Return the medians of the good seconds, once there are enough of them."""
         if self.left_s:
             return None
-        values = {vital: self._median(vital) for vital in _LEAST_SHARE}
+        values = {vital: self._median(vital) for vital in KIOSK_TILES}
         if values[Vital.SPO2] is None and not gives_spo2(self._shown[Vital.SPO2]):
             del values[Vital.SPO2]
         if values[Vital.BREATHING] is None and not self._has_trace:
@@ -112,7 +110,7 @@ class SpotCheck:
 
     def _median(self, vital: Vital) -> float | None:
         known = [value for second in self._good.values() if (value := second[vital]) is not None]
-        enough = len(known) >= _LEAST_SHARE[vital] * len(self._good)
+        enough = len(known) >= KIOSK_TILES[vital].least_share * len(self._good)
         return statistics.median(known) if enough else None
 
     def _quality(self) -> Quality:

@@ -23,13 +23,13 @@ from ppgmonitor.model import (
     StreamInfo,
     Table,
 )
+from ppgmonitor.model.vitals import Vital
 
 SIGNAL_SPAN_S = 40
 TREND_SPAN_S = 3600
 KEPT_BEATS = 2400
 KEPT_ACCELERATIONS = SIGNAL_SPAN_S * 1000
 KEPT_MARKERS = 500
-DEVICE_FIELDS = ("hr_bpm", "spo2_pct", "perfusion_pct", "resp_per_min")
 
 
 class History:
@@ -49,7 +49,7 @@ class History:
         times, values = np.zeros(0), np.zeros((0, channels))
         self._signals = TimedRing(frames, times, values, values, values, np.zeros(0, np.uint8))
         self._accelerations = TimedRing(KEPT_ACCELERATIONS, times, np.zeros((0, 3)))
-        self._device = {name: TimedRing(TREND_SPAN_S, times, times) for name in DEVICE_FIELDS}
+        self._device = {name: TimedRing(TREND_SPAN_S, times, times) for name in map(str, Vital)}
         # These take their row types from the first results.
         self._beats: TimedRing | None = None
         self._readings: TimedRing | None = None
@@ -88,7 +88,7 @@ class History:
 
     def _add_device_reading(self, reading: DeviceReading) -> None:
         for name, ring in self._device.items():
-            value = getattr(reading, name)
+            value = getattr(reading, name, None)
             if value is not None and reading.in_contact is not False:
                 ring.append(np.array([reading.time_s]), np.array([value]))
         if self.info and not self.info.channels:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ppgmonitor.devices.transports import KINDS, Found
 from ppgmonitor.model import Channel, DeviceReading, LinkState, LinkStatus, Role, StreamInfo
+from ppgmonitor.model.vitals import SUMMARY_VITALS
 
 ROLE_NAMES = {
     Role.PPG: "Pulse wave",
@@ -55,9 +56,8 @@ def link_facts(
 def _numbers_text(numbers: DeviceReading) -> str:
     if numbers.in_contact is False:
         return "no skin contact"
-    pulse = numbers.hr_bpm and f"pulse {numbers.hr_bpm:.0f} bpm"
-    oxygen = numbers.spo2_pct and f"SpO2 {numbers.spo2_pct:.0f} %"
-    return ", ".join(text for text in (pulse, oxygen) if text) or "none yet"
+    values = {vital: getattr(numbers, vital, None) for vital in SUMMARY_VITALS}
+    return ", ".join(vital.spec.phrase(v) for vital, v in values.items() if v) or "none yet"
 
 
 def _channel_text(channel: Channel) -> str:

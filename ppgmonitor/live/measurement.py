@@ -13,7 +13,7 @@ from ppgmonitor.engine import Settings
 from ppgmonitor.live.history import History
 from ppgmonitor.live.intake import FINAL_STATES, Intake, Prepare, RawEvent, Run, Tap
 from ppgmonitor.live.player import Player
-from ppgmonitor.live.vitals import SETTLING_READING, Shown, Vital, VitalBoard, no_data_reading
+from ppgmonitor.live.vitals import SETTLING_READING, Shown, VitalBoard, no_data_reading
 from ppgmonitor.model import (
     DeviceReading,
     EngineLoad,
@@ -31,6 +31,7 @@ from ppgmonitor.model import (
     StreamInfo,
     Temperature,
 )
+from ppgmonitor.model.vitals import Vital
 
 __all__ = ["Listener", "Measurement", "RawEvent", "Tap", "Update"]
 

@@ -8,8 +8,9 @@ from ppgmonitor.live.alarms import AlarmSettings
 from ppgmonitor.live.alarms.conditions import gives_spo2
 from ppgmonitor.live.history import TREND_SPAN_S, History
 from ppgmonitor.live.status import Displayed, engine_reading, gate_status
-from ppgmonitor.live.vitals import Shown, Vital
+from ppgmonitor.live.vitals import Shown
 from ppgmonitor.model import Gate, RateSource, Reason, SignalState
+from ppgmonitor.model.vitals import Vital
 
 NOT_SENT = "Not sent by this device"
 ENDED = "Ended"
@@ -38,13 +39,13 @@ def note_for(vital: Vital, measurement: Displayed) -> str:
     return " · ".join(parts)
 
 
-def closing_note(vital: Vital, history: History, decimals: int) -> str:
+def closing_note(vital: Vital, history: History) -> str:
     """Sum up a measurement that has ended, as no number is current any more."""
     values = history.trend(vital, history.end_s - TREND_SPAN_S)[1]
     if not np.isfinite(values).any():
         return ENDED
     span = " of the last hour" if history.end_s > TREND_SPAN_S else ""
-    return f"{ENDED} · median{span} {np.nanmedian(values):.{decimals}f}"
+    return f"{ENDED} · median{span} {vital.spec.figure(float(np.nanmedian(values)))}"
 
 
 def limits_note(vital: Vital, shown: Shown, settings: AlarmSettings) -> str:

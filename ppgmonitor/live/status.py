@@ -15,8 +15,9 @@ if TYPE_CHECKING:
     from ppgmonitor.engine import Settings
     from ppgmonitor.live.measurement import Measurement
     from ppgmonitor.live.recorder import RecorderStatus
-    from ppgmonitor.live.vitals import Shown, Vital
+    from ppgmonitor.live.vitals import Shown
     from ppgmonitor.model import StreamInfo
+    from ppgmonitor.model.vitals import Vital
 
 
 class Displayed(Protocol):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import StrEnum
+from typing import Any
 
 from ppgmonitor.model import (
     Contact,
@@ -18,37 +19,11 @@ from ppgmonitor.model import (
     TemperatureSite,
     Thermal,
 )
+from ppgmonitor.model.vitals import Vital
 
 DIMMED_FOR_S = 8.0
 DEVICE_FRESH_S = 3.0
 WARM_C, HOT_C = 40.0, 42.0
-SETTLING_READING = Reading(
-    0.0,
-    hr_reason=Reason.SETTLING,
-    spo2_reason=Reason.SETTLING,
-    resp_reason=Reason.SETTLING,
-    prv_reason=Reason.SETTLING,
-    quality_reason=Reason.SETTLING,
-)
-
-
-class Vital(StrEnum):
-    """The values are the fields of `Reading`."""
-
-    PULSE = "hr_bpm"
-    SPO2 = "spo2_pct"
-    BREATHING = "resp_per_min"
-    PRV = "rmssd_ms"
-    PERFUSION = "perfusion_pct"
-
-
-_REASON_FIELDS = {
-    Vital.PULSE: "hr_reason",
-    Vital.SPO2: "spo2_reason",
-    Vital.BREATHING: "resp_reason",
-    Vital.PRV: "prv_reason",
-    Vital.PERFUSION: "hr_reason",
-}
 
 
 @dataclass(frozen=True)
@@ -66,21 +41,25 @@ class Shown:
         return None if self.dimmed else self.value
 
 
+def confirmed_values(reading: Reading, shown: Mapping[Vital, Shown]) -> dict[Vital, float | None]:
+    """Return a reading's vitals, with the device's number wherever the display uses that."""
+    theirs = {vital: each.confirmed for vital, each in shown.items() if each.by_device}
+    ours = {vital: getattr(reading, vital) for vital in Vital}
+    return {vital: theirs.get(vital) if value is None else value for vital, value in ours.items()}
+
+
+def _withheld(time_s: float, state: SignalState, reason: Reason) -> Reading:
+    reasons: dict[str, Any] = {vital.spec.reason_field: reason for vital in Vital}
+    return Reading(time_s, state, quality_reason=reason, **reasons)
+
+
+SETTLING_READING = _withheld(0.0, SignalState.STARTING, Reason.SETTLING)
+
+
 def no_data_reading(last: Reading) -> Reading:
     """Return what holds when nothing arrives: no vitals, and the counters as they stood."""
-    return Reading(
-        last.time_s,
-        SignalState.NO_DATA,
-        hr_reason=Reason.NO_DATA,
-        spo2_reason=Reason.NO_DATA,
-        resp_reason=Reason.NO_DATA,
-        prv_reason=Reason.NO_DATA,
-        quality_reason=Reason.NO_DATA,
-        channel=last.channel,
-        polarity=last.polarity,
-        gaps=last.gaps,
-        dropped_frames=last.dropped_frames,
-    )
+    kept = {name: getattr(last, name) for name in ("channel", "polarity", "gaps", "dropped_frames")}
+    return dataclasses.replace(_withheld(last.time_s, SignalState.NO_DATA, Reason.NO_DATA), **kept)
 
 
 class VitalBoard:
@@ -142,7 +121,7 @@ class VitalBoard:
         return {vital: self._shown(vital, reading, now_s) for vital in Vital}
 
     def _shown(self, vital: Vital, reading: Reading, now_s: float) -> Shown:
-        reason: Reason = getattr(reading, _REASON_FIELDS[vital])
+        reason: Reason = getattr(reading, vital.spec.reason_field)
         if self._is_the_devices(vital):
             return self._shown_by_device(vital, reading, now_s)
         if self._numbers_only:

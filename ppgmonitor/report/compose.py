@@ -7,11 +7,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import FrameFlag, Marker, Origin, Span
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.report.content import Fact, Report, Strip
 from ppgmonitor.report.setup_facts import setup_facts
-from ppgmonitor.report.vitals import LOOKS, trends_of, variability_facts, vital_row
+from ppgmonitor.report.vitals import colour_of, trends_of, variability_facts, vital_row
 from ppgmonitor.review import Review
 from ppgmonitor.review.logbook import is_list_of_limits
 from ppgmonitor.review.statistics import SpanStatistics
@@ -111,7 +111,7 @@ def _typical_strip(review: Review, within: Span) -> Strip | None:
     caption = _("{channel}, filtered, with systole upward. A mark is a detected beat.")
     return Strip(
         caption.format(channel=review.info.channels[reading.channel].name),
-        LOOKS[Vital.PULSE].colour,
+        colour_of(Vital.PULSE),
         signals.times_s,
         values,
         peaks_s[(peaks_s >= span.start_s) & (peaks_s <= span.end_s)],

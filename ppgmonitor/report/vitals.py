@@ -2,53 +2,37 @@
 
 from __future__ import annotations
 
-import math
+import tomllib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import Array, Reason, Span
+from ppgmonitor.model.vitals import Vital
+from ppgmonitor.paths import resource_path
 from ppgmonitor.report.content import Fact, Trend, VitalRow
 from ppgmonitor.review import Review
 from ppgmonitor.review.statistics import Summary
 from ppgmonitor.review.time_axis import format_reach
 from ppgmonitor.review.variability import Variability
-from ppgmonitor.text.translation import N_, _
+from ppgmonitor.text.translation import _
 
 _NEARLY_WHOLE_PCT = 80  # a lower coverage is explained
-_TRENDED = (Vital.PULSE, Vital.SPO2, Vital.BREATHING)
 
 
-@dataclass(frozen=True)
-class _Look:
-    name: str
-    unit: str
-    colour: str
-    reason_field: str
-    least_range: float = 0.0
-    ceiling: float = math.inf
-    decimals: int = 0
-
-
-LOOKS = {
-    Vital.PULSE: _Look(N_("Pulse rate"), N_("bpm"), "#087f3f", "hr_reason", 20),
-    Vital.SPO2: _Look("SpO2", "%", "#00789a", "spo2_reason", 10, ceiling=100),
-    Vital.BREATHING: _Look(N_("Breathing rate"), N_("/min"), "#946c00", "resp_reason", 10),
-    Vital.PRV: _Look("PRV (RMSSD)", "ms", "#6644cc", "prv_reason"),
-    Vital.PERFUSION: _Look(N_("Perfusion index"), "%", "#bd2a62", "hr_reason", decimals=1),
-}
+def colour_of(vital: Vital) -> str:
+    """Return the colour that the light theme, which is made for print, gives a vital."""
+    return str(tomllib.loads(resource_path("themes", "light.toml").read_text())[vital.spec.colour])
 
 
 def vital_row(
     review: Review, span: Span, vital: Vital, value: float | None, summary: Summary | None
 ) -> VitalRow:
     """`value` is the figure to print. Where it is withheld, so is its range."""
-    look = LOOKS[vital]
-    name, unit = _(look.name), _(look.unit)
+    look = vital.spec
+    name, unit = _(look.full_name), _(look.unit)
     if value is None:
-        return VitalRow(name, unit, look.colour, "", note=_why_withheld(review, span, vital))
+        return VitalRow(name, unit, colour_of(vital), "", note=_why_withheld(review, span, vital))
     notes = _cautions(review, span, vital, summary)
     spread, coverage_pct = "", 0.0
     if summary is not None:
@@ -58,7 +42,7 @@ def vital_row(
         if gaps_explained and (reason := _usual_reason(review, span, vital)):
             notes.append(_("Gaps: {reason}").format(reason=_(reason.text)))
     figure = f"{value:.{look.decimals}f}"
-    return VitalRow(name, unit, look.colour, figure, spread, coverage_pct, " · ".join(notes))
+    return VitalRow(name, unit, colour_of(vital), figure, spread, coverage_pct, " · ".join(notes))
 
 
 def _within(review: Review, span: Span, field: str) -> Array:
@@ -68,7 +52,7 @@ def _within(review: Review, span: Span, field: str) -> Array:
 
 def _usual_reason(review: Review, span: Span, vital: Vital) -> Reason:
     withheld = np.isnan(_within(review, span, vital))
-    reasons = _within(review, span, LOOKS[vital].reason_field)[withheld].astype(int)
+    reasons = _within(review, span, vital.spec.reason_field)[withheld].astype(int)
     return Reason(int(np.bincount(reasons, minlength=1).argmax()))
 
 
@@ -94,12 +78,12 @@ def _cautions(review: Review, span: Span, vital: Vital, summary: Summary | None)
 
 def trends_of(review: Review, span: Span, vitals: Iterable[Vital]) -> Iterator[Trend]:
     for vital in vitals:
-        course, look = review.trends[vital], LOOKS[vital]
+        course, look = review.trends[vital], vital.spec
         inside = (course.times_s >= span.start_s) & (course.times_s <= span.end_s)
-        if vital in _TRENDED and np.isfinite(course.values[inside]).any():
-            title = f"{_(look.name)}, {_(look.unit)}"
+        if look.is_main and np.isfinite(course.values[inside]).any():
+            title = f"{_(look.full_name)}, {_(look.unit)}"
             times_s, values = course.times_s[inside], course.values[inside]
-            yield Trend(title, look.colour, times_s, values, look.least_range, look.ceiling)
+            yield Trend(title, colour_of(vital), times_s, values, look.least_range, look.ceiling)
 
 
 def variability_facts(variability: Variability) -> tuple[Fact, ...]:

@@ -15,11 +15,11 @@ from ppgmonitor.live.vitals import (
     DIMMED_FOR_S,
     SETTLING_READING,
     Shown,
-    Vital,
     VitalBoard,
     no_data_reading,
 )
 from ppgmonitor.model import Reading, StreamInfo
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.review.review import Review
 
 

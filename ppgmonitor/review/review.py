@@ -13,7 +13,7 @@ import numpy as np
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import Preset
 from ppgmonitor.live.rerun import settings_from
-from ppgmonitor.live.vitals import DEVICE_FRESH_S, Vital
+from ppgmonitor.live.vitals import DEVICE_FRESH_S
 from ppgmonitor.model import (
     Beat,
     DeviceReading,
@@ -26,6 +26,7 @@ from ppgmonitor.model import (
     Span,
     Table,
 )
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.review.annotations import Annotations
 from ppgmonitor.review.copying import analyse_into_scratch, copy_session
 from ppgmonitor.review.replay import Progress, replay

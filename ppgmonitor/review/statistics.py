@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import Beat, Span, Table
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.review.annotations import Annotations, touching
 from ppgmonitor.review.trends import Trend
 from ppgmonitor.review.variability import Variability, variability_of

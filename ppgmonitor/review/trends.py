@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.live.traces import thinned
-from ppgmonitor.live.vitals import DEVICE_FRESH_S, Vital
+from ppgmonitor.live.vitals import DEVICE_FRESH_S
 from ppgmonitor.model import (
     Array,
     DeviceReading,
@@ -22,6 +22,7 @@ from ppgmonitor.model import (
     StreamInfo,
     Table,
 )
+from ppgmonitor.model.vitals import Vital
 
 _FAIR_AND_GOOD_QUALITY = (0.4, 0.7)
 

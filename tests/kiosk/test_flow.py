@@ -8,8 +8,8 @@ from ppgmonitor.devices.simulator.stories import VISIT_S, visitors
 from ppgmonitor.engine import Settings, join_results, run
 from ppgmonitor.kiosk import Advice, Failure, KioskFlow, KioskSettings, Quality, Stage
 from ppgmonitor.live.measurement import Measurement
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import DeviceReading, Role, StreamInfo
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.store import User
 
 USER = User(1, "user-a", 0.0)

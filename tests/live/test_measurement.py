@@ -9,7 +9,7 @@ from ppgmonitor.filters import LowPass, Preset, load_preset
 from ppgmonitor.live.history import SIGNAL_SPAN_S
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.live.player import Player
-from ppgmonitor.live.vitals import Shown, Vital
+from ppgmonitor.live.vitals import Shown
 from ppgmonitor.model import (
     DeviceReading,
     Frames,
@@ -24,6 +24,7 @@ from ppgmonitor.model import (
     Temperature,
     Thermal,
 )
+from ppgmonitor.model.vitals import Vital
 
 NUMBERS_ONLY = StreamInfo((), 0)
 

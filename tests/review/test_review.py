@@ -6,8 +6,8 @@ import pytest
 from ppgmonitor.engine import Settings, join_results, load_preset, run
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.live.recorder import Recorder
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import DeviceReading, Frames, InputError, Reason, Span, StreamInfo
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.review import Review
 from ppgmonitor.review.logbook import logbook
 from ppgmonitor.review.moment import moment_at

@@ -10,8 +10,8 @@ from ppgmonitor.live.alarms import AlarmKind, Priority
 from ppgmonitor.live.feeds import breathing_feed, pulse_feed
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.live.player import Player
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import DeviceReading, LinkState, LinkStatus, StreamInfo
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets.big_number import DASHES
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Protocol
 
 from ppgmonitor.live.alarms import tones
 from ppgmonitor.live.alarms.kinds import Priority
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import Array, Gate
+from ppgmonitor.model.vitals import Vital
 
 if TYPE_CHECKING:
     from ppgmonitor.live.measurement import Update

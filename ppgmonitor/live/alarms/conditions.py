@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from ppgmonitor.live.alarms.kinds import BOUNDS, AlarmKind
 from ppgmonitor.live.alarms.settings import AlarmSettings
-from ppgmonitor.live.vitals import Shown, Vital
+from ppgmonitor.live.vitals import Shown
 from ppgmonitor.model import LinkState, LinkStatus, Reading, Reason, SignalState, Thermal
+from ppgmonitor.model.vitals import Vital
 
 
 @dataclass(frozen=True)
@@ -18,14 +19,6 @@ class Finding:
     kind: AlarmKind
     holds: bool | None
     detail: str = ""
-
-
-def confirmed_values(reading: Reading, shown: Mapping[Vital, Shown]) -> dict[Vital, float | None]:
-    """Return pulse and SpO2 from whichever of the engine and the device the display uses."""
-    return {
-        vital: shown[vital].confirmed if shown[vital].by_device else getattr(reading, vital)
-        for vital in (Vital.PULSE, Vital.SPO2)
-    }
 
 
 def gives_spo2(shown: Shown) -> bool:
@@ -43,7 +36,7 @@ def against_limits(
         # The number on the screen is the one judged: 120.3 reads 120, which is not above 120.
         whole = round(value)
         beyond = whole > limit.value if bound.is_upper else whole < limit.value
-        yield Finding(kind, beyond, f"{whole} {bound.unit}")
+        yield Finding(kind, beyond, f"{whole} {bound.vital.spec.unit}")
 
 
 def of_sensor(reading: Reading) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 
-from ppgmonitor.live.vitals import Vital
+from ppgmonitor.model.vitals import Vital
 
 
 class Priority(IntEnum):
@@ -61,10 +61,6 @@ class Bound:
     lowest: int
     highest: int
 
-    @property
-    def unit(self) -> str:
-        return "bpm" if self.vital is Vital.PULSE else "%"
-
 
 # Each vital's limits are listed in the order in which they must rise.
 BOUNDS = {
@@ -76,6 +72,7 @@ BOUNDS = {
     AlarmKind.SPO2_LOW: Bound(Vital.SPO2, False, 71, 99),
     AlarmKind.SPO2_HIGH: Bound(Vital.SPO2, True, 71, 99),
 }
+GUARDED_VITALS = tuple(dict.fromkeys(bound.vital for bound in BOUNDS.values()))
 
 # The priority and the delay in seconds of the alarms that have no limit to set.
 FIXED = {

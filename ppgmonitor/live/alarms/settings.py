@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from ppgmonitor.live.alarms.kinds import BOUNDS, AlarmKind, Priority
-from ppgmonitor.live.vitals import Vital
+from ppgmonitor.live.alarms.kinds import BOUNDS, GUARDED_VITALS, AlarmKind, Priority
 from ppgmonitor.model import InputError
 from ppgmonitor.model.errors import check_range
+from ppgmonitor.model.vitals import Vital
 
 DELAY_RANGE_S = (0, 60)
 SILENCE_RANGE_S = (10, 600)
@@ -74,8 +74,9 @@ class AlarmSettings:
         limit, bound = self.limits[kind], BOUNDS[kind]
         if not limit.enabled:
             return f"{kind.value} off"
+        side = "above" if bound.is_upper else "below"
         return (
-            f"{kind.value} {'above' if bound.is_upper else 'below'} {limit.value} {bound.unit} "
+            f"{kind.value} {side} {limit.value} {bound.vital.spec.unit} "
             f"for {limit.delay_s} s ({limit.priority.word})"
         )
 
@@ -90,7 +91,8 @@ class AlarmSettings:
     def summary(self) -> str:
         """Return the nearest limits on each side of each vital, in a line."""
         parts = []
-        for vital, name, unit in ((Vital.PULSE, "Pulse", "bpm"), (Vital.SPO2, "SpO₂", "%")):
+        for vital in GUARDED_VITALS:
+            name, unit = vital.spec.title, vital.spec.unit
             limits = zip(("below", "above"), self.normal_range(vital), strict=True)
             sides = " or ".join(f"{side} {value}" for side, value in limits if value is not None)
             parts.append(f"{name} alarm {sides} {unit}" if sides else f"{name} alarms off")

@@ -11,8 +11,9 @@ from ppgmonitor.live.alarms import conditions
 from ppgmonitor.live.alarms.conditions import Finding
 from ppgmonitor.live.alarms.kinds import BOUNDS, FIXED, OUTRANKED_BY, Alarm, AlarmKind, Priority
 from ppgmonitor.live.alarms.settings import AlarmSettings
-from ppgmonitor.live.vitals import Vital
+from ppgmonitor.live.vitals import confirmed_values
 from ppgmonitor.model import LinkState, Reading, SignalState
+from ppgmonitor.model.vitals import Vital
 
 if TYPE_CHECKING:
     from ppgmonitor.live.measurement import Update
@@ -139,7 +140,7 @@ class AlarmWatch:
             self._last_reading_s = reading.time_s - 1
         elapsed_s = min(max(reading.time_s - self._last_reading_s, 0.0), _LONGEST_READING_S)
         self._last_reading_s = reading.time_s
-        values = conditions.confirmed_values(reading, update.vitals)
+        values = confirmed_values(reading, update.vitals)
         if reading.state is SignalState.NO_CONTACT:
             self._had_pulse = False
         self._had_pulse |= values[Vital.PULSE] is not None

@@ -28,7 +28,9 @@ class LimitRow:
         bound = BOUNDS[kind]
         self.enabled = QCheckBox(kind.value)
         self.enabled.setChecked(True)
-        self.value = _spin_box(f"{kind.value}: limit", (bound.lowest, bound.highest), bound.unit)
+        self.value = _spin_box(
+            f"{kind.value}: limit", (bound.lowest, bound.highest), bound.vital.spec.unit
+        )
         self.value.setPrefix("above " if bound.is_upper else "below ")
         self.delay = _spin_box(f"{kind.value}: delay", DELAY_RANGE_S, "s")
         self.priority = QComboBox()

@@ -5,12 +5,10 @@ from __future__ import annotations
 from PySide6.QtWidgets import QGridLayout
 
 from ppgmonitor.live.notes import note_for
-from ppgmonitor.live.vitals import Vital
+from ppgmonitor.model.vitals import SUMMARY_VITALS
 from ppgmonitor.ui.bench.panel import Panel
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.widgets import BigNumber
-
-SHOWN = (Vital.PULSE, Vital.SPO2, Vital.BREATHING, Vital.PRV)
 
 
 class VitalsPanel(Panel):
@@ -19,7 +17,7 @@ class VitalsPanel(Panel):
     def __init__(self, context: AppContext) -> None:
         super().__init__()
         self._context = context
-        self.numbers = {vital: BigNumber(vital) for vital in SHOWN}
+        self.numbers = {vital: BigNumber(vital.spec) for vital in SUMMARY_VITALS}
         grid = QGridLayout(self)
         for index, number in enumerate(self.numbers.values()):
             grid.addWidget(number, *divmod(index, 2))

@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QWidget
 
 from ppgmonitor.kiosk import KioskFlow, Quality, SpotResult, Visit, keeping
 from ppgmonitor.live.alarms import AlarmSettings
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import InputError
+from ppgmonitor.model.vitals import KIOSK_TILES, Vital
 from ppgmonitor.text.translation import N_, _
 from ppgmonitor.ui import report
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk.look import BigButton
-from ppgmonitor.ui.kiosk.tiles import VITALS, Tile
+from ppgmonitor.ui.kiosk.tiles import Tile
 from ppgmonitor.ui.widgets import STRETCH, Label, Notice, column, row, run_task
 
 Made = TypeVar("Made")
@@ -37,7 +37,7 @@ class ResultScreen(QWidget):
         self._news, self._news_tone = "", "muted"
         self.headline = Label(role="title", elide=True)
         self.quality = Label(role="heading")
-        self.tiles = {vital: Tile(vital) for vital in VITALS}
+        self.tiles = {vital: Tile(vital) for vital in KIOSK_TILES}
         self.notice = Notice()
         self.news = Label(wrap=True)
         self.countdown = Label(role="muted")

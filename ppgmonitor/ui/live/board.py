@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from ppgmonitor.live.alarms import AlarmWatch
+from ppgmonitor.live.alarms.kinds import GUARDED_VITALS
 from ppgmonitor.live.feeds import breathing_feed, pulse_feed
 from ppgmonitor.live.history import History
 from ppgmonitor.live.measurement import Measurement
@@ -17,18 +18,18 @@ from ppgmonitor.live.notes import (
     note_for,
     quality_shown,
 )
-from ppgmonitor.live.vitals import Shown, Vital
+from ppgmonitor.live.vitals import Shown
 from ppgmonitor.model import SignalState
+from ppgmonitor.model.vitals import MAIN_VITALS, Quantity, Vital
 from ppgmonitor.ui.live.lanes import ChannelLanes
 from ppgmonitor.ui.widgets import STRETCH, BigNumber, Card, SweepTrace, column, row
-from ppgmonitor.ui.widgets.big_number import VitalLook
 from ppgmonitor.ui.widgets.layouts import Item
 
 TREND_S = 600
 BREATHING_SPAN_S = 32
 LANES_SHARE = 30  # of the height, beside the pulse's 32
-QUALITY = VitalLook("Quality", "%", "text", 100, trend_middle=50)
-MOTION = VitalLook("Motion", "%", "motion", 100, trend_middle=50)
+QUALITY = Quantity("Quality", "%", "text", least_range=100, ceiling=100)
+MOTION = Quantity("Motion", "%", "motion", least_range=100, ceiling=100)
 
 
 def _card(number: BigNumber | QBoxLayout, trace: QWidget | None = None) -> Card:
@@ -47,14 +48,15 @@ class VitalsBoard(QWidget):
         self.breathing_trace = SweepTrace(
             "breathing", f"Baseline of the pulse · {BREATHING_SPAN_S} s", BREATHING_SPAN_S
         )
-        self.numbers = {vital: BigNumber(vital) for vital in Vital}
+        self.numbers = {vital: BigNumber(vital.spec) for vital in Vital}
         self.quality, self.motion = BigNumber(QUALITY), BigNumber(MOTION)
         self._history: History | None = None
         self._second = -1
         # Many channels make this row tall, but its number must not outgrow the pulse's.
         self._beside_lanes = column((self.numbers[Vital.SPO2], LANES_SHARE), STRETCH, spacing=0)
         self._lanes_card = _card(self._beside_lanes, self.lanes)
-        small = (self.numbers[Vital.PRV], self.numbers[Vital.PERFUSION], self.quality, self.motion)
+        small = [number for vital, number in self.numbers.items() if vital not in MAIN_VITALS]
+        small += [self.quality, self.motion]
         self._rows = column(
             (_card(self.numbers[Vital.PULSE], self.pulse_trace), 32),
             self._lanes_card,
@@ -83,7 +85,7 @@ class VitalsBoard(QWidget):
         self.quality.show_value(*quality_shown(measurement))
         self.motion.show_value(*motion_shown(measurement))
         active = self._alarms.active
-        for vital in (Vital.PULSE, Vital.SPO2):
+        for vital in GUARDED_VITALS:
             self.numbers[vital].show_alarm(
                 limits_note(vital, measurement.vitals[vital], self._alarms.settings),
                 next((alarm.priority for alarm in active if alarm.kind.vital is vital), None),
@@ -91,7 +93,7 @@ class VitalsBoard(QWidget):
 
     def _show_end(self, history: History) -> None:
         for vital, number in self.numbers.items():
-            number.show_value(Shown(), closing_note(vital, history, number.look.decimals))
+            number.show_value(Shown(), closing_note(vital, history))
             number.show_alarm("", None)
         for number in (self.quality, self.motion):
             number.show_value(Shown(), ENDED)

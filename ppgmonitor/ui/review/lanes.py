@@ -8,17 +8,15 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy
 
 from ppgmonitor.live.traces import Range
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import Array, Span
+from ppgmonitor.model.vitals import MAIN_VITALS, Vital
 from ppgmonitor.review.annotations import touching
 from ppgmonitor.review.scope import Waves, rows_around, steady_range
 from ppgmonitor.review.time_axis import format_reach
 from ppgmonitor.ui.review.canvas import Canvas
-from ppgmonitor.ui.review.overview import TREND_VITALS
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.review.timeline import Timeline
 from ppgmonitor.ui.theme import theme
-from ppgmonitor.ui.widgets.big_number import LOOKS
 
 TRENDS_FROM_S = 60.0
 _BURSTS_OFF_SCALE_FROM_S = 30.0  # or one jolt would flatten minutes of pulse
@@ -55,7 +53,7 @@ class Lanes(Timeline):
     def _paint_lanes(self, canvas: Canvas) -> None:
         review = self.state.review
         has_waves = bool(review.info.channels)
-        vitals = [vital for vital in TREND_VITALS if not review.trends[vital].is_empty]
+        vitals = [vital for vital in MAIN_VITALS if not review.trends[vital].is_empty]
         if has_waves and canvas.span.length_s <= TRENDS_FROM_S:
             vitals = []
         shares = [2.0, 1.3] * has_waves + [1.0] * len(vitals)
@@ -122,11 +120,11 @@ class Lanes(Timeline):
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     def _paint_trend(self, lane: Canvas, vital: Vital) -> None:
-        trend, style = self.state.review.trends[vital], LOOKS[vital]
-        reach = _inset(lane, 2, 0.6).trend(trend, style.least_trend_height, style.token)
+        trend, style = self.state.review.trends[vital], vital.spec
+        reach = _inset(lane, 2, 0.6).trend(trend, style.least_range, style.colour)
         figures = f" · {format_reach(*reach)} {style.unit}" if reach else ""
         whose = " · the device's own" if trend.by_device else ""
-        lane.part(lane.area.top() + 1, 0).caption(style.title + figures + whose, style.token)
+        lane.part(lane.area.top() + 1, 0).caption(style.title + figures + whose, style.colour)
 
     def _paint_notes(self, canvas: Canvas) -> None:
         """Name the markers and the shaded stretches, where there is room."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtWidgets import QWidget
 
 from ppgmonitor.live.notes import note_for
-from ppgmonitor.live.vitals import Vital
+from ppgmonitor.model.vitals import SUMMARY_VITALS
 from ppgmonitor.review.moment import moment_at
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.widgets import BigNumber, column, row
@@ -16,12 +16,9 @@ class Numbers(QWidget):
         super().__init__()
         self._state = state
         self._shown_second = -1
-        self.numbers = {
-            vital: BigNumber(vital)
-            for vital in (Vital.PULSE, Vital.SPO2, Vital.BREATHING, Vital.PRV)
-        }
-        pulse, spo2, breathing, variability = self.numbers.values()
-        small = row((breathing, 1), (variability, 1))
+        self.numbers = {vital: BigNumber(vital.spec) for vital in SUMMARY_VITALS}
+        pulse, spo2, *others = self.numbers.values()
+        small = row(*((number, 1) for number in others))
         self.setLayout(column((pulse, 5), (spo2, 4), (small, 3), spacing=8))
         state.moved.connect(self._follow)
         state.edited.connect(self._refresh)

@@ -8,8 +8,8 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy
 
 from ppgmonitor.live.traces import runs
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import Span
+from ppgmonitor.model.vitals import MAIN_VITALS, Vital
 from ppgmonitor.review.logbook import is_alarming
 from ppgmonitor.review.time_axis import format_reach
 from ppgmonitor.review.trends import quality_grades
@@ -17,9 +17,7 @@ from ppgmonitor.ui.review.canvas import Canvas
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.review.timeline import AXIS_PX, Timeline
 from ppgmonitor.ui.theme import theme, theme_events
-from ppgmonitor.ui.widgets.big_number import LOOKS
 
-TREND_VITALS = (Vital.PULSE, Vital.SPO2, Vital.BREATHING)
 _LABELS_PX = 122
 _MARKERS_PX = 8
 _QUALITY_PX = 13
@@ -78,14 +76,14 @@ class Overview(Timeline):
     def _paint_lanes(self, canvas: Canvas) -> None:
         review, look = self.state.review, theme()
         quality_px = look.px(_QUALITY_PX) if review.info.channels else 0
-        vitals = [v for v in TREND_VITALS if v is Vital.PULSE or not review.trends[v].is_empty]
+        vitals = [v for v in MAIN_VITALS if v is Vital.PULSE or not review.trends[v].is_empty]
         top = look.px(_MARKERS_PX)
         height = (self.height() - top - quality_px - look.px(AXIS_PX)) / len(vitals)
         for number, vital in enumerate(vitals):
-            lane, style = canvas.part(top + number * height, height), LOOKS[vital]
-            reach = lane.trend(review.trends[vital], style.least_trend_height, style.token)
+            lane, style = canvas.part(top + number * height, height), vital.spec
+            reach = lane.trend(review.trends[vital], style.least_range, style.colour)
             figures = format_reach(*reach, between="–") if reach else "none"
-            self._label(lane, style.title, figures, style.token)
+            self._label(lane, style.title, figures, style.colour)
         if quality_px:
             self._paint_quality(canvas.part(canvas.area.bottom() - quality_px, quality_px))
 

@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import Span
+from ppgmonitor.model.vitals import Quantity, Vital
 from ppgmonitor.review import SpanStatistics, Summary, Variability
 from ppgmonitor.review.time_axis import format_reach
 from ppgmonitor.review.trends import drawable
@@ -22,7 +22,7 @@ from ppgmonitor.review.variability import (
 )
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.widgets import STRETCH, Card, Label, column, row
-from ppgmonitor.ui.widgets.big_number import DASHES, LOOKS
+from ppgmonitor.ui.widgets.big_number import DASHES
 from ppgmonitor.ui.widgets.plot import Plot
 
 _SETTLE_MS = 120  # a selection that is being dragged changes faster than this
@@ -33,15 +33,15 @@ _LONGEST_BEAT_S = 2.1
 
 
 class _Figure(Card):
-    def __init__(self, title: str, unit: str, token: str) -> None:
+    def __init__(self, quantity: Quantity, statistic: str) -> None:
         super().__init__(margin=0)
-        heading = Label(title, "caption", elide=True)
+        heading = Label(f"{quantity.title}, {statistic}", "caption", elide=True)
         self.value = Label(DASHES, "figure")
         self.reach = Label(role="caption", elide=True)
         self.share = Label(role="caption", elide=True)
         for label in (heading, self.value):
-            label.set_tone(token)
-        number = row(self.value, Label(unit, "caption"), STRETCH, spacing=5)
+            label.set_tone(quantity.colour)
+        number = row(self.value, Label(quantity.unit, "caption"), STRETCH, spacing=5)
         self.body.addLayout(
             column(heading, number, self.reach, self.share, spacing=0, margin=(12, 6))
         )
@@ -78,11 +78,9 @@ class StatisticsView(QWidget):
         self.statistics: SpanStatistics | None = None
         self._unit_s = 1  # of the tachogram's time axis
         self.figures = {
-            vital: _Figure(f"{look.title}, median", look.unit, look.token)
-            for vital, look in LOOKS.items()
-            if vital is not Vital.PRV
+            vital: _Figure(vital.spec, "median") for vital in Vital if vital is not Vital.PRV
         }
-        self.variability = _Figure("PRV, RMSSD", "ms", "prv")
+        self.variability = _Figure(Vital.PRV.spec, Vital.PRV.spec.statistic)
         self.tachogram = _Chart("Tachogram", "Time, s", "Interval, ms")
         self.poincare = _Chart("Poincaré plot", "Interval, ms", "Next, ms")
         self.spectrum = _Chart("PRV spectrum, with LF and HF", "Hz", "s²/Hz")
@@ -147,7 +145,7 @@ class StatisticsView(QWidget):
     def _texts(self, vital: Vital, summary: Summary | None) -> tuple[str, str, str]:
         if summary is None:
             return DASHES, "No reading here", ""
-        digits = LOOKS[vital].decimals
+        digits = vital.spec.decimals
         reach = format_reach(summary.low, summary.high, digits)
         curve = self._state.review.settings_at(self._span().start_s).spo2_curve
         if summary.by_device:

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QWidget
 from ppgmonitor.calibration import oximetry
 from ppgmonitor.live.measurement import Update
 from ppgmonitor.live.notes import note_for
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import InputError, Role
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.store import SensorSetup
 from ppgmonitor.text.phrases import format_curve
 from ppgmonitor.ui.context import AppContext, sentence
@@ -45,7 +45,7 @@ class OximetryPage(Page):
         self._sensor: str | None = None
         self._setup = SensorSetup()
         self._valid_from_s = 0.0
-        self.number = BigNumber(Vital.SPO2)
+        self.number = BigNumber(Vital.SPO2.spec)
         self.ratio = Label(role="muted", elide=True)
         self.reference = QLineEdit(placeholderText="Reference, %")
         self.reference.setAccessibleName("Reference SpO₂ in percent")

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ppgmonitor.live.alarms import Priority
 from ppgmonitor.live.notes import ALARMS_OFF
-from ppgmonitor.live.vitals import Shown, Vital
+from ppgmonitor.live.vitals import Shown
 from ppgmonitor.model import Array
+from ppgmonitor.model.vitals import Quantity
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets.labels import plain_tip
 from ppgmonitor.ui.widgets.painting import paint_alarm_plate
@@ -21,34 +20,13 @@ DASHES = "– –"
 _Align = Qt.AlignmentFlag
 
 
-@dataclass(frozen=True)
-class VitalLook:
-    title: str
-    unit: str
-    token: str
-    least_trend_height: float  # so that a steady value draws a flat trend
-    decimals: int = 0
-    trend_middle: float | None = None  # fixes the trend's scale
-
-    def figure(self, value: float) -> str:
-        return f"{value:.{self.decimals}f}"
-
-
-LOOKS = {
-    Vital.PULSE: VitalLook("Pulse", "bpm", "pulse", 20),
-    Vital.SPO2: VitalLook("SpO₂", "%", "spo2", 6),
-    Vital.BREATHING: VitalLook("Breathing", "/min", "breathing", 10),
-    Vital.PRV: VitalLook("PRV", "RMSSD, ms", "prv", 20),
-    Vital.PERFUSION: VitalLook("Perfusion", "%", "perfusion", 1, decimals=1),
-}
-
-
 class BigNumber(QWidget):
     """Fills the room it is given. `text`, `note`, `limits` and `alarm` are what it says."""
 
-    def __init__(self, vital: Vital | VitalLook) -> None:
+    def __init__(self, quantity: Quantity) -> None:
         super().__init__()
-        self.look = LOOKS[vital] if isinstance(vital, Vital) else vital
+        self.quantity = quantity
+        self._unit = ", ".join(filter(None, (quantity.statistic, quantity.unit)))
         self.text, self.note, self.dimmed = DASHES, "", False
         self.limits = ""
         self.alarm: Priority | None = None
@@ -63,14 +41,14 @@ class BigNumber(QWidget):
 
     def show_value(self, shown: Shown, note: str = "") -> None:
         """The reason for withholding takes the place of `note`."""
-        text = DASHES if shown.value is None else self.look.figure(shown.value)
+        text = DASHES if shown.value is None else self.quantity.figure(shown.value)
         if shown.confirmed is None:
             note = shown.reason.text or note
         elif shown.by_device:
             note = "The device's own reading"
         if (text, note, shown.dimmed) != (self.text, self.note, self.dimmed):
             self.text, self.note, self.dimmed = text, note, shown.dimmed
-            self.setAccessibleName(f"{self.look.title} {text} {self.look.unit} {note}")
+            self.setAccessibleName(f"{self.quantity.title} {text} {self._unit} {note}")
             self.setToolTip(plain_tip(note))  # it may not fit
             self.update()
 
@@ -80,7 +58,7 @@ class BigNumber(QWidget):
             self.update()
 
     def show_trend(self, times_s: Array, values: Array) -> None:
-        self._trend = Trend(self.look, times_s, values)
+        self._trend = Trend(self.quantity, times_s, values)
         self.update()
 
     @property
@@ -107,12 +85,12 @@ class BigNumber(QWidget):
         look = theme()
         top = QRectF(0, 0, self.width(), line)
         painter.setFont(look.font(text_px, bold=True))
-        painter.setPen(look.colour(self.look.token))
-        painter.drawText(top, _Align.AlignVCenter, self.look.title)
-        top.setLeft(painter.fontMetrics().horizontalAdvance(self.look.title + "  "))
+        painter.setPen(look.colour(self.quantity.colour))
+        painter.drawText(top, _Align.AlignVCenter, self.quantity.title)
+        top.setLeft(painter.fontMetrics().horizontalAdvance(self.quantity.title + "  "))
         painter.setFont(look.font(text_px - 1))
         painter.setPen(look.colour("muted"))
-        painter.drawText(top, _Align.AlignVCenter | Qt.TextFlag.TextSingleLine, self.look.unit)
+        painter.drawText(top, _Align.AlignVCenter | Qt.TextFlag.TextSingleLine, self._unit)
         if self.limits:
             self._paint_limits(painter, top.adjusted(0, 0, -look.px(3), 0))
         if self._withheld:
@@ -133,7 +111,7 @@ class BigNumber(QWidget):
 
     def _paint_number(self, painter: QPainter, area: QRectF) -> float:
         """Return the width that is set aside for it, which does not change with the value."""
-        widest = max("88.8" if self.look.decimals else "188", self.text, key=len)
+        widest = max("88.8" if self.quantity.decimals else "188", self.text, key=len)
         font = QFont()
         font.setWeight(QFont.Weight.DemiBold)
         font.setPixelSize(100)
@@ -147,7 +125,7 @@ class BigNumber(QWidget):
         if self.text == DASHES:
             font.setWeight(QFont.Weight.Light)
         painter.setFont(font)
-        ink = theme().colour(self.look.token, 0.38 if self._withheld else 1.0)
+        ink = theme().colour(self.quantity.colour, 0.38 if self._withheld else 1.0)
         if self.alarm:
             size = QSizeF(painter.fontMetrics().horizontalAdvance(self.text), 1.2 * height_px)
             plate = QRectF(QPointF(1, area.center().y() - size.height() / 2), size)

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from ppgmonitor.devices.simulator import Episode, Scenario, Trouble
 from ppgmonitor.kiosk import GuestPolicy, Stage
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import AlphaProfile, InputError
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.ui import report
 from ppgmonitor.ui.theme import theme
 

@@ -4,8 +4,8 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from ppgmonitor.live.vitals import Vital
 from ppgmonitor.model import DeviceReading, InputError, Marker, Span, StreamInfo
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.ui.theme import theme
 from tests.rigs.recordings import Listed, simulated
 
