@@ -203,6 +203,17 @@ void bind_worker(py::module_& module) {
                                    load.busy_s, load.latency_s);
            })
       .def("delay_s", &Worker::delay_s);
+
+  // For a device that sends no wave, and so has no pipeline to judge its heat.
+  py::class_<ThermalWatch>(module, "ThermalWatch")
+      .def(py::init())
+      .def("add", [](ThermalWatch& self, double time_s, double celsius,
+                     bool is_skin) { self.add(time_s, {celsius, is_skin}); })
+      .def("at", [](const ThermalWatch& self, double now_s) {
+        const Temperature temperature = self.temperature(now_s);
+        return py::make_tuple(static_cast<int>(self.state(now_s, false)), temperature.celsius,
+                              temperature.is_skin);
+      });
 }
 
 }  // namespace

@@ -31,7 +31,7 @@ void append(std::vector<Item>& to, const std::vector<Item>& from) {
 Worker::Worker(std::unique_ptr<Pipeline> pipeline)
     : pipeline_(std::move(pipeline)),
       channels_(pipeline_->channels()),
-      message_width_(2 + std::max<std::size_t>(channels_, 3)),
+      message_width_(kValues + std::max<std::size_t>(channels_, 3)),
       outgoing_(kBatchMessages * message_width_),
       input_(kInputMessages * message_width_),
       changes_(kChanges),
@@ -85,13 +85,14 @@ void Worker::send(Kind kind, const double* stamps_s, const double* values, std::
       doze();
       continue;
     }
+    const double pushed_at_s = clock_s();
     for (std::size_t index = 0; index < batch; ++index, ++done) {
       double* message = &outgoing_[index * message_width_];
-      message[0] = static_cast<double>(kind);
-      message[1] = stamps_s[done];
-      std::copy_n(values + done * width, width, message + 2);
+      message[kKind] = static_cast<double>(kind);
+      message[kPushedAt] = pushed_at_s;
+      message[kStamp] = stamps_s[done];
+      std::copy_n(values + done * width, width, message + kValues);
     }
-    sent_at_s_ = clock_s();
     sent_ += batch;
     input_.write(outgoing_.data(), batch * message_width_);
     wake();
@@ -115,6 +116,16 @@ void Worker::stop() {
 }
 
 void Worker::run() {
+  try {
+    work();
+  } catch (...) {  // uncaught, it would end the process, and the recording with it
+    failure_ = std::current_exception();
+    failed_ = true;
+    stopping_ = true;
+  }
+}
+
+void Worker::work() {
   std::vector<double> messages;
   for (;;) {
     const std::uint32_t wakeups = wakeups_;
@@ -127,21 +138,21 @@ void Worker::run() {
       wakeups_.wait(wakeups);
       continue;
     }
-    const double sent_at_s = sent_at_s_, started_s = clock_s();
+    const double started_s = clock_s();
     for (std::size_t at = 0; at < messages.size(); at += message_width_) handle(&messages[at]);
     pipeline_->flush();
     delay_s_ = pipeline_->delay_s();
     publish();
     const double ended_s = clock_s();
     busy_s_ = busy_s_ + (ended_s - started_s);
-    latency_s_ = ended_s - sent_at_s;
+    latency_s_ = ended_s - messages[kPushedAt];
     handled_ += messages.size() / message_width_;
   }
 }
 
 void Worker::handle(const double* message) {
-  const double stamp_s = message[1], *values = message + 2;
-  switch (static_cast<Kind>(static_cast<int>(message[0]))) {
+  const double stamp_s = message[kStamp], *values = message + kValues;
+  switch (static_cast<Kind>(static_cast<int>(message[kKind]))) {
     case Kind::kFrame:
       frame_count_.fetch_add(1, std::memory_order_relaxed);
       return pipeline_->push_frame(stamp_s, values);
@@ -179,10 +190,13 @@ void Worker::publish() {
 }
 
 Output Worker::poll() {
+  const bool failed = failed_;  // read first, so that nothing published before it is missed
   Output output;
   readings_.read(output.readings);
   beats_.read(output.beats);
   frames_.read(output.frames);
+  if (failed && output.frames.empty() && output.beats.empty() && output.readings.empty())
+    std::rethrow_exception(failure_);
   if (has_backlog_) wake();
   return output;
 }
@@ -190,6 +204,7 @@ Output Worker::poll() {
 Output Worker::finish() {
   if (finished_) return {};
   stop();
+  if (failed_) std::rethrow_exception(failure_);
   pipeline_->finish();
   Output output = poll();
   const Output rest = std::exchange(pipeline_->output(), {});

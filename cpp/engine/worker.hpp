@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <exception>
 #include <memory>
 #include <thread>
 #include <vector>
@@ -17,10 +18,11 @@ struct Load {
   std::uint64_t input_overruns = 0;
   std::uint64_t output_overruns = 0;
   double busy_s = 0;
-  double latency_s = 0;
+  double latency_s = 0;  // of the oldest sample in the latest batch, from its push to its results
 };
 
 // One thread pushes and configures, one thread polls; they may be the same.
+// If the pipeline throws, the thread ends and all further input is dropped.
 class Worker {
  public:
   explicit Worker(std::unique_ptr<Pipeline> pipeline);
@@ -36,8 +38,9 @@ class Worker {
   // Returns when everything pushed so far has been worked through.
   void settle();
 
+  // Rethrows what ended the thread, once the results from before that have been taken.
   Output poll();
-  // Works through the input, ends the thread and returns all that is left.
+  // Works through the input, ends the thread and returns all that is left, or rethrows.
   Output finish();
 
   Load load() const;
@@ -47,6 +50,7 @@ class Worker {
   const Pipeline* finished_pipeline() const { return finished_ ? pipeline_.get() : nullptr; }
 
  private:
+  enum Slot { kKind, kPushedAt, kStamp, kValues };  // of a message
   enum class Kind { kFrame, kAcceleration, kTemperature, kChange };
   struct Change {
     Tuning tuning;
@@ -58,6 +62,7 @@ class Worker {
   void wake();
   void stop();
   void run();
+  void work();
   void handle(const double* message);
   void publish();
   template <class Item>
@@ -65,7 +70,7 @@ class Worker {
 
   std::unique_ptr<Pipeline> pipeline_;
   std::size_t channels_;
-  std::size_t message_width_;  // kind, stamp, values
+  std::size_t message_width_;
   std::vector<double> outgoing_;
 
   Ring<double> input_;
@@ -75,10 +80,11 @@ class Worker {
   Ring<Reading> readings_;
 
   std::atomic<std::uint32_t> wakeups_{0};
-  std::atomic<bool> stopping_{false}, finished_{false}, has_backlog_{false};
+  std::atomic<bool> stopping_{false}, failed_{false}, finished_{false}, has_backlog_{false};
   std::atomic<std::uint64_t> sent_{0}, handled_{0};
   std::atomic<std::uint64_t> frame_count_{0}, input_overruns_{0}, output_overruns_{0};
-  std::atomic<double> sent_at_s_{0}, busy_s_{0}, latency_s_{0}, delay_s_;
+  std::atomic<double> busy_s_{0}, latency_s_{0}, delay_s_;
+  std::exception_ptr failure_;  // written once, before `failed_` is set
   std::thread thread_;
 };
 

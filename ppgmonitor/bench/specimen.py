@@ -89,7 +89,7 @@ class Sampler:
         self._follow(measurement.history)
         live = measurement.history, self._spectrogram, self._loads.samples
         history, spectrogram, loads = self._frozen or live
-        if not (history.info and history.info.channels):
+        if not (history.info and history.has_wave):
             return None
         channel, frozen = self._channel_of(history), self._frozen is not None
         return Specimen(history.info, history, settings, channel, spectrogram, loads, frozen)

@@ -40,7 +40,7 @@ class Spectrogram:
     def catch_up(self, history: History, channel: int) -> None:
         """Add the seconds that are new and still in the history."""
         now = int(history.end_s)
-        if now in self._columns or not (history.info and history.info.channels):
+        if now in self._columns or not (history.info and history.has_wave):
             return
         self._columns = {
             second: column

@@ -35,7 +35,7 @@ class Calibration:
     """`add` a `Pipeline`'s results, or `hear` a `Measurement`, until it is `complete`."""
 
     def __init__(self, info: StreamInfo) -> None:
-        if not info.channels:
+        if not info.has_wave:
             raise InputError("this device sends only numbers, and calibration needs a pulse trace")
         self.fault = Reason.SETTLING  # why it is paused, or NONE while seconds count
         self.info = info

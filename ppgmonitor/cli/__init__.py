@@ -13,6 +13,7 @@ from typing import NoReturn
 
 from ppgmonitor import __version__
 from ppgmonitor.model import InputError
+from ppgmonitor.model.errors import EngineError
 from ppgmonitor.text.phrases import printable
 
 COMMANDS = {
@@ -75,6 +76,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(command.run(parser.parse_args(rest)))
     except InputError as error:
         return _fail(str(error), BAD_INPUT_STATUS)
+    except EngineError as error:
+        return _fail(str(error), FAILURE_STATUS)
     except BrokenPipeError:
         # Python flushes stdout once more as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

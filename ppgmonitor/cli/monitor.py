@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
     _check(args)
     settings = Settings(preset=load_preset(args.preset))
     source = options.source_from(args, patient=True)
-    if isinstance(source, Player) and source.recording.info.channels:
+    if isinstance(source, Player) and source.recording.info.has_wave:
         build_chain(settings.preset, source.recording.info)
     if args.lsl_out:
         require_lsl()

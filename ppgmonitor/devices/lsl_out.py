@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.devices.lsl_library import load_pylsl
-from ppgmonitor.model import Array, InputError, Reading, Results, StreamInfo
+from ppgmonitor.model import Array, InputError, Results, StreamInfo
 from ppgmonitor.model.vitals import Vital, with_new_fields
 
 _FIELDS = with_new_fields(
@@ -54,19 +54,12 @@ class LslOutlet:
             rows = np.column_stack((signals.raw, signals.filtered, signals.flags))
             self._send("signals", signals.times_s, rows)
         if len(readings):
-            if math.isinf(self._offset_s):
+            if math.isinf(self._offset_s) or "signals" not in self._outlets:
                 self._follow_clock(float(readings.column("time_s")[-1]))
             rows = np.column_stack([readings.column(name) for name in _FIELDS])
             self._send("vitals", readings.column("time_s"), rows)
         if len(beats):
             self._send("beats", beats.column("time_s"), beats.column("interval_ms")[:, None])
-
-    def push_numbers(self, readings: Sequence[Reading]) -> None:
-        """Send the readings of a device that has no trace."""
-        if self._outlets and readings:
-            self._follow_clock(readings[-1].time_s)
-            rows = np.array([[getattr(each, name) for name in _FIELDS] for each in readings], float)
-            self._send("vitals", np.array([each.time_s for each in readings]), rows)
 
     def close(self) -> None:
         self._outlets.clear()  # pylsl closes an outlet as it is let go

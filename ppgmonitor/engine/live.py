@@ -76,7 +76,10 @@ class LiveEngine:
         self._native.settle()
 
     def poll(self) -> Results:
-        """Return what has become known since the last call, at once."""
+        """Return what has become known since the last call, at once.
+
+        If the thread has failed, this raises its error once the earlier results have been taken.
+        """
         with self._reading:
             return results_from(*self._native.poll())
 

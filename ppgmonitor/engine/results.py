@@ -31,6 +31,11 @@ def results_from(frames: Array, beats: NDArray[np.uint8], readings: NDArray[np.v
     )
 
 
+def no_signals(channels: int) -> Signals:
+    none = np.empty((0, channels))
+    return Signals(np.empty(0), none, none, none, np.empty(0, np.uint8))
+
+
 def join_results(parts: Iterable[Results]) -> Results:
     """Put one or more results of one stream end to end."""
     every = list(parts)

@@ -11,7 +11,7 @@ from ppgmonitor.export.tables import TABLES, tables_of
 from ppgmonitor.model import InputError, Span
 from ppgmonitor.paths import check_destination
 from ppgmonitor.review import Review
-from ppgmonitor.review.replay import Progress
+from ppgmonitor.review.copying import Progress
 
 __all__ = ["TABLES", "export_review", "file_stem", "tables_of"]
 

@@ -14,8 +14,8 @@ from ppgmonitor.export.channel_labels import AXIS_LABELS, channel_labels
 from ppgmonitor.formats.safe_output import written_whole
 from ppgmonitor.model import Array, InputError, Span
 from ppgmonitor.review import Review
+from ppgmonitor.review.copying import Progress
 from ppgmonitor.review.logbook import logbook
-from ppgmonitor.review.replay import Progress
 from ppgmonitor.review.trends import silent_spans
 from ppgmonitor.text.phrases import printable
 

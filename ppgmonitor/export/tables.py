@@ -11,16 +11,17 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ppgmonitor.engine.results import no_signals
 from ppgmonitor.export.channel_labels import AXIS_LABELS, channel_labels
 from ppgmonitor.formats.result_files import result_file
 from ppgmonitor.formats.safe_output import csv_line, csv_rows, number_cells, whole_text_file
 from ppgmonitor.model import Array, Reading, Results, Span, Table
 from ppgmonitor.review import Review
 from ppgmonitor.review.annotations import touching
+from ppgmonitor.review.copying import Progress
 from ppgmonitor.review.logbook import logbook
-from ppgmonitor.review.replay import Progress
 from ppgmonitor.review.statistics import counted_beats
-from ppgmonitor.review.traces import no_signals, rows_of
+from ppgmonitor.review.traces import rows_of
 
 _TIME = "%.6f"
 _MOTION_HELD_S = 0.5

@@ -189,7 +189,7 @@ class KioskFlow:
         info = self.measurement.info
         assert info is not None
         self._stop_tape()
-        check = SpotCheck(self.settings.good_s, has_trace=bool(info.channels))
+        check = SpotCheck(self.settings.good_s)
         self.visit = Visit(user, self._setup(user, info), Tape(info), check)
         self._restart(self.visit.settings, self.visit.tape)
         self._enter(Stage.PLACE)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from ppgmonitor.live.alarms import AlarmSettings
-from ppgmonitor.live.alarms.conditions import against_limits, gives_spo2
+from ppgmonitor.live.alarms.conditions import against_limits
 from ppgmonitor.live.alarms.kinds import BOUNDS
 from ppgmonitor.live.vitals import Shown, confirmed_values
 from ppgmonitor.model import Contact, Gate, Reading, Reason, SignalState
@@ -51,10 +51,9 @@ class SpotResult:
 class SpotCheck:
     """Counts good seconds until there are enough. The others count for nothing."""
 
-    def __init__(self, needed_s: int, *, has_trace: bool = True) -> None:
+    def __init__(self, needed_s: int) -> None:
         self.advice = Advice.FINDING_PULSE
         self._needed_s = needed_s
-        self._has_trace = has_trace
         self._good: dict[int, dict[Vital, float | None]] = {}
         self._qualities: list[float] = []
         self._shown: Mapping[Vital, Shown] = {}
@@ -78,7 +77,7 @@ class SpotCheck:
         good = self._is_good(reading)
         if good:
             self._good[round(reading.time_s)] = confirmed_values(reading, shown)
-            self._qualities.append(reading.quality if self._has_trace else LEAST_QUALITY)
+            self._qualities.append(reading.quality)
         overdue = reading.time_s - max(self._good, default=self._first_s) >= PATIENCE_S
         self._advise(Advice.GOING_WELL if good else _remedy(reading, overdue), reading.time_s)
 
@@ -86,13 +85,15 @@ class SpotCheck:
         """Return the medians of the good seconds, once there are enough of them."""
         if self.left_s:
             return None
-        values = {vital: self._median(vital) for vital in KIOSK_TILES}
-        if values[Vital.SPO2] is None and not gives_spo2(self._shown[Vital.SPO2]):
-            del values[Vital.SPO2]
-        if values[Vital.BREATHING] is None and not self._has_trace:
-            del values[Vital.BREATHING]
+        medians = {vital: self._median(vital) for vital in KIOSK_TILES}
+        values = {v: m for v, m in medians.items() if m is not None or self._shown[v].is_offered}
         by_device = frozenset(vital for vital in values if self._shown[vital].by_device)
         return SpotResult(values, self._quality(), by_device)
+
+    @property
+    def _is_judged(self) -> bool:
+        """The quality of a device's own pulse rate is not known."""
+        return not self._shown[Vital.PULSE].by_device
 
     def _is_good(self, reading: Reading) -> bool:
         return (
@@ -100,7 +101,7 @@ class SpotCheck:
             and reading.hr_bpm is not None
             and reading.gate is Gate.STILL
             and reading.contact is not Contact.SLIPPING
-            and (reading.quality >= LEAST_QUALITY or not self._has_trace)
+            and (reading.quality >= LEAST_QUALITY or not self._is_judged)
         )
 
     def _advise(self, advice: Advice, time_s: float) -> None:
@@ -115,7 +116,7 @@ class SpotCheck:
 
     def _quality(self) -> Quality:
         unbroken = len(self._good) / (max(self._good) - min(self._good) + 1)
-        if not self._has_trace:  # with no signal to judge, the best is never claimed
+        if not self._is_judged:  # with no signal to judge, the best is never claimed
             return Quality.GOOD if unbroken >= 0.6 else Quality.FAIR
         mean = statistics.fmean(self._qualities)
         if mean >= 0.85 and unbroken >= 0.9:

@@ -29,15 +29,9 @@ class Tape:
             self._packets.append(event)
 
     def packets(self) -> Iterator[Packet]:
-        origin_s = next(self._times_s(), 0.0)
+        stamps_s = (stamp_s for each in self._packets for stamp_s in self.info.stamps_of(each))
+        origin_s = float(next(stamps_s, 0.0))
         return (shifted(packet, origin_s) for packet in self._packets)
-
-    def _times_s(self) -> Iterator[float]:
-        for packet in self._packets:
-            if isinstance(packet, Frames):
-                yield from packet.times_s[:1].tolist()
-            elif isinstance(packet, DeviceReading) and not self.info.channels:
-                yield packet.time_s
 
 
 @dataclass(eq=False)

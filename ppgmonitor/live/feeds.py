@@ -60,7 +60,7 @@ def pulse_feed(history: History) -> Feed:
     """The filtered channel that beats are taken from, with the beats."""
 
     def read(start_s: float, end_s: float) -> Strip:
-        if not (history.info and history.info.channels):
+        if not history.has_wave:
             return Strip(np.zeros(0), np.zeros(0))
         strip = channel_feed(history, history.channel)(start_s, end_s)
         beats = history.beats(start_s - history.delay_s, end_s - history.delay_s)

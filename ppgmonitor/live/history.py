@@ -37,6 +37,7 @@ class History:
 
     def __init__(self, info: StreamInfo | None = None) -> None:
         self.info = info
+        self.has_wave = bool(info and info.has_wave)
         self.end_s = 0.0
         self.channel = 0  # the one that beats are taken from
         self.polarity = 0  # the last known, so that a trace does not turn over when contact is lost
@@ -69,10 +70,11 @@ class History:
         self._beats.append(beats["time_s"], beats)
         self._readings.append(readings["time_s"], readings)
         if len(signals.times_s):
-            self.end_s = float(signals.times_s[-1])
+            self.end_s = max(self.end_s, float(signals.times_s[-1]))
         if len(beats):
             self.last_beat_s = float(beats["time_s"][-1])
         if len(readings):
+            self.end_s = max(self.end_s, float(readings["time_s"][-1]))
             self.channel = max(0, int(readings["channel"][-1]))
             self.state = SignalState(readings["state"][-1])
             self.polarity = int(readings["polarity"][-1]) or self.polarity
@@ -91,8 +93,6 @@ class History:
             value = getattr(reading, name, None)
             if value is not None and reading.in_contact is not False:
                 ring.append(np.array([reading.time_s]), np.array([value]))
-        if self.info and not self.info.channels:
-            self.end_s = max(self.end_s, reading.time_s)
 
     def signals(self, start_s: float, end_s: float = math.inf) -> Signals:
         return Signals(*self._signals.between(start_s, end_s))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 import threading
 from collections import deque
@@ -10,8 +9,8 @@ from collections.abc import Callable, Iterable
 
 from ppgmonitor import engine
 from ppgmonitor.engine import Settings
+from ppgmonitor.engine.device_numbers import pipeline_for
 from ppgmonitor.model import (
-    Acceleration,
     EngineLoad,
     Frames,
     InputError,
@@ -23,6 +22,8 @@ from ppgmonitor.model import (
     SourceEvent,
     StreamInfo,
 )
+from ppgmonitor.model.errors import EngineError
+from ppgmonitor.store.entries import shifted
 
 RawEvent = StreamInfo | Settings | LinkStatus | Packet
 Tap = Callable[[RawEvent], None]
@@ -38,9 +39,7 @@ class _InlineEngine:
     load = EngineLoad()
 
     def __init__(self, info: StreamInfo, settings: Settings, *, state: bytes | None) -> None:
-        self._pipeline = engine.Pipeline(info, settings)
-        if state is not None:
-            self._pipeline.restore_state(state)
+        self._pipeline = pipeline_for(info, settings, state)
         self._unread: deque[Results] = deque()
         self.configure = self._pipeline.configure
         self.save_state = self._pipeline.save_state
@@ -69,25 +68,21 @@ class Run:
     ) -> None:
         self.info = info
         self.initial_state = state
-        self.engine: engine.LiveEngine | _InlineEngine | None = None
-        if info.channels:
-            kind = _InlineEngine if inline else engine.LiveEngine
-            self.engine = kind(info, settings, state=state)
+        threaded = info.has_wave and not inline
+        self.engine = (engine.LiveEngine if threaded else _InlineEngine)(
+            info, settings, state=state
+        )
         self.origin_s: float | None = None
         self.latest_s = 0.0  # on the source's clock
         self._unread: deque[Packet] = deque(maxlen=MOST_UNREAD_PACKETS)
 
     def push(self, packet: Packet, wait: bool) -> None:
-        if isinstance(packet, Frames):
-            if len(packet.times_s):
-                self._note_time(float(packet.times_s[0]))
-                self._note_time(float(packet.times_s[-1]))
-        else:
-            if self.engine is None and not isinstance(packet, Acceleration):
-                self._note_time(packet.time_s)
+        if len(stamps_s := self.info.stamps_of(packet)):
+            self._note_time(float(stamps_s[0]))
+            self._note_time(float(stamps_s[-1]))
+        if not isinstance(packet, Frames):
             self._unread.append(packet)
-        if self.engine:
-            self.engine.push(packet, wait=wait)
+        self.engine.push(packet, wait=wait)
 
     def _note_time(self, time_s: float) -> None:
         if math.isfinite(time_s):
@@ -99,13 +94,7 @@ class Run:
         """Return the unread packets other than frames, timed from the first frame."""
         if (origin_s := self.origin_s) is None:
             return ()
-        return tuple(_moved(self._unread.popleft(), -origin_s) for _ in range(len(self._unread)))
-
-
-def _moved(packet: Packet, by_s: float) -> Packet:
-    if isinstance(packet, Frames | Acceleration):
-        return dataclasses.replace(packet, times_s=packet.times_s + by_s)
-    return dataclasses.replace(packet, time_s=packet.time_s + by_s)
+        return tuple(shifted(self._unread.popleft(), origin_s) for _ in range(len(self._unread)))
 
 
 class Intake:
@@ -118,6 +107,7 @@ class Intake:
         self.prepare = prepare
         self.run: Run | None = None
         self.link = LinkStatus(LinkState.CONNECTING)
+        self.failure: Exception | None = None
         self.problems: deque[str] = deque()
         self._state = state
         self._inline = inline
@@ -141,8 +131,16 @@ class Intake:
                 return
             try:
                 self._route(event, wait)
-            except InputError as error:
-                self._route(LinkStatus(LinkState.FAILED, str(error)), wait)
+            except Exception as error:  # on the source's thread, where nobody would hear of it
+                self.fail(error)
+
+    def fail(self, error: Exception) -> None:
+        """Take no more data. What the taps have heard stays with them."""
+        if not isinstance(error, InputError):
+            error = EngineError(f"the engine stopped: {str(error) or type(error).__name__}")
+        with self._lock:
+            self.failure = self.failure or error
+            self._route(LinkStatus(LinkState.FAILED, str(self.failure)), wait=False)
 
     def _route(self, event: SourceEvent, wait: bool) -> None:
         if isinstance(event, LinkStatus):
@@ -186,8 +184,7 @@ class Intake:
     def configure(self, settings: Settings) -> None:
         with self._lock:
             if self.run and self.link.state not in FINAL_STATES:
-                if self.run.engine:
-                    self.run.engine.configure(settings)
+                self.run.engine.configure(settings)
                 self._tell(settings, self._taps)
             self.settings = settings
 

@@ -43,7 +43,7 @@ def link_facts(
     if info is not None:
         channels = ", ".join(map(_channel_text, info.channels))
         facts["Channels"] = channels or "none; the device sends no wave"
-        facts["Sample rate"] = f"{info.rate_hz:g} Hz" if info.channels else ""
+        facts["Sample rate"] = f"{info.rate_hz:g} Hz" if info.has_wave else ""
         facts["Accelerometer"] = "yes" * info.has_acceleration
     facts["Battery"] = battery_text(status.battery_pct)
     facts["Signal"] = signal_text(status.signal_dbm)

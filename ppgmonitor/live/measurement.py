@@ -6,6 +6,7 @@ import dataclasses
 import math
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
@@ -67,8 +68,8 @@ class Measurement:
     """All methods belong to one thread, the one that calls `step`.
 
     Taps hear every raw event before the engine does, on the source's thread, and must not block.
-    Listeners hear an `Update` at every step. `prepare` chooses the settings and the filter state
-    once the stream is known, since a profile belongs to a sensor.
+    Listeners hear an `Update` at every step, whatever another of them raises. `prepare` chooses the
+    settings and the filter state once the stream is known, since a profile belongs to a sensor.
     """
 
     def __init__(
@@ -87,6 +88,7 @@ class Measurement:
         self._clock = clock
         self._intake = Intake(settings or Settings(), state, prepare, inline)
         self._listeners: list[Listener] = []
+        self._faulty: list[Listener] = []
         self._started = False
         self._heard_s = clock()
         self._silent = False
@@ -144,17 +146,22 @@ class Measurement:
         return not isinstance(self.source, Player)
 
     @property
+    def speed(self) -> float:
+        """Seconds of signal per second: 1 for a sensor, and 0 in a pause."""
+        return 0.0 if self.paused else getattr(self.source, "speed", 1.0)
+
+    @property
     def paused(self) -> bool:
         return isinstance(self.source, Player) and self.source.paused and not self.finished
 
     @property
     def load(self) -> EngineLoad:
-        return self._run.engine.load if self._run and self._run.engine else EngineLoad()
+        return self._run.engine.load if self._run else EngineLoad()
 
     @property
     def delay_s(self) -> float:
         """How far the filtered signal lags the raw one."""
-        return self._run.engine.delay_s if self._run and self._run.engine else 0.0
+        return self._run.engine.delay_s if self._run else 0.0
 
     @property
     def device_reading(self) -> DeviceReading | None:
@@ -247,8 +254,12 @@ class Measurement:
                 time.sleep(HEADLESS_STEP_S)
         finally:
             self.stop()
+        self.raise_if_failed()
+
+    def raise_if_failed(self) -> None:
+        """Raise `InputError` for a source that failed, and `EngineError` for the engine."""
         if self.link.state is LinkState.FAILED:
-            raise InputError(self.link.message)
+            raise self._intake.failure or InputError(self.link.message)
 
     def _receive(self, event: SourceEvent) -> None:
         can_wait = not self.from_sensor
@@ -294,40 +305,51 @@ class Measurement:
             self.finished,
             tuple(problems.popleft() for _ in range(len(problems))),
         )
+        self._tell(update)
+
+    def _tell(self, update: Update) -> None:
+        """Serve every listener before any one's failure is passed on."""
+        errors: list[tuple[Listener, Exception]] = []
         for listener in self._listeners:
-            listener(update)
+            try:
+                listener(update)
+            except Exception as error:
+                errors.append((listener, error))
+        for listener, raised in errors:
+            if not isinstance(raised, InputError) and listener not in self._faulty:
+                self._faulty.append(listener)  # it stays on, but is reported only once
+                self._intake.problems.append(f"a part of the monitor failed: {raised!r}")
+                warnings.warn(f"{listener!r} raised {raised!r}", RuntimeWarning, stacklevel=1)
+        if refusal := next((each for _, each in errors if isinstance(each, InputError)), None):
+            raise refusal
 
     def _take_results(self, last: bool) -> Results | None:
-        engine = self._run.engine if self._run else None
-        if engine is None:
+        if self._run is None:
             return None
-        if last:
-            results = engine.finish()
-            self.final_state = engine.save_state()
-            return results
+        engine = self._run.engine
         self._unread_frames = 0
         self._may_go_on.set()
-        return engine.poll()
+        try:
+            results = engine.finish() if last else engine.poll()
+            if last:
+                self.final_state = engine.save_state()
+        except Exception as error:  # whatever ended the engine's thread
+            self._intake.fail(error)
+            return None
+        return results
 
     def _absorb(self, results: Results | None, packets: tuple[Packet, ...]) -> tuple[Reading, ...]:
-        readings: list[Reading] = []
-        if results is not None:
+        readings = tuple(results.readings) if results else ()
+        if results:
             self.history.add_results(results)
             self.history.delay_s = self.delay_s
-            readings += results.readings
-            for reading in readings:
-                self._board.note_reading(reading)
         self.history.add_packets(packets)
-        for packet in packets:
-            if isinstance(packet, Temperature):
-                self._board.note_temperature(packet)
-            elif isinstance(packet, DeviceReading):
-                self._board.note_device(packet)
-                if self._run and self._run.engine is None:
-                    readings.append(self._board.reading_from_device(packet))
+        for each in (*readings, *packets):
+            if isinstance(each, Reading | DeviceReading):
+                self._board.note(each)
         if readings:
             self._latest = readings[-1]
-        return tuple(readings)
+        return readings
 
     def _judge_silence(self) -> None:
         clock_s = self._clock()

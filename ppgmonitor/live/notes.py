@@ -5,25 +5,21 @@ from __future__ import annotations
 import numpy as np
 
 from ppgmonitor.live.alarms import AlarmSettings
-from ppgmonitor.live.alarms.conditions import gives_spo2
 from ppgmonitor.live.history import TREND_SPAN_S, History
 from ppgmonitor.live.status import Displayed, engine_reading, gate_status
-from ppgmonitor.live.vitals import Shown
+from ppgmonitor.live.vitals import NOT_SENT, Shown
 from ppgmonitor.model import Gate, RateSource, Reason, SignalState
 from ppgmonitor.model.vitals import Vital
 
-NOT_SENT = "Not sent by this device"
 ENDED = "Ended"
 ALARMS_OFF = "off"
 
 
 def note_for(vital: Vital, measurement: Displayed) -> str:
     shown, reading = measurement.vitals[vital], measurement.reading
-    if measurement.info and not measurement.info.channels:
-        return NOT_SENT
     parts = []
     if shown.confirmed is None and vital is Vital.PERFUSION:
-        parts.append("Needs the steady light level")
+        parts.append(Reason.NO_LEVEL.text)
     elif vital is Vital.PULSE and reading.hr_source is RateSource.TRACKER:
         parts.append(
             "Tracked through motion" if reading.gate is not Gate.STILL else "From the spectrum"
@@ -50,7 +46,7 @@ def closing_note(vital: Vital, history: History) -> str:
 
 def limits_note(vital: Vital, shown: Shown, settings: AlarmSettings) -> str:
     """Return the range that raises no alarm, or nothing for an SpO2 that cannot be measured."""
-    if vital is Vital.SPO2 and not gives_spo2(shown):
+    if vital is Vital.SPO2 and not shown.is_offered:
         return ""
     match settings.normal_range(vital):
         case None, None:
@@ -64,8 +60,8 @@ def limits_note(vital: Vital, shown: Shown, settings: AlarmSettings) -> str:
 
 
 def _absent(measurement: Displayed) -> tuple[Shown, str]:
-    if measurement.info and not measurement.info.channels:
-        return Shown(), NOT_SENT
+    if measurement.info and not measurement.info.has_wave:
+        return NOT_SENT, ""
     return Shown(reason=measurement.reading.quality_reason), ""
 
 

@@ -34,7 +34,7 @@ class _Schedule:
 
     def __init__(self, recording: Recording) -> None:
         self._packets = recording.packets()
-        self._paced_by_frames = bool(recording.info.channels)
+        self._info = recording.info
         self._notes: deque[DeviceReading | Marker] = deque()
         self._waiting: Packet | None = None
         self._due_s = np.zeros(0)  # playing time of each sample of the waiting packet
@@ -61,16 +61,13 @@ class _Schedule:
         if packet is None:
             yield from self._notes
             self.exhausted = True
-        elif isinstance(packet, Frames):
-            if len(packet.times_s):
-                self._hold(packet, packet.times_s)
-        elif not isinstance(packet, DeviceReading | Marker):
-            yield packet
-        elif self._paced_by_frames:
+        elif len(stamps_s := self._info.stamps_of(packet)):
+            self._hold(packet, stamps_s)
+        elif isinstance(packet, DeviceReading | Marker):
             # The engine ignores these, so they may wait for their time without changing a result.
             self._notes.append(packet)
-        else:
-            self._hold(packet, np.array([packet.time_s]))
+        elif not isinstance(packet, Frames):
+            yield packet
 
     def _hold(self, packet: Packet, times_s: np.ndarray) -> None:
         with np.errstate(invalid="ignore"):

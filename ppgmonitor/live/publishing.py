@@ -31,12 +31,8 @@ class Publisher:
 
     def _hear(self, update: Update) -> None:
         info = self._measurement.history.info
-        if info is not None and (update.results is not None or update.readings):
-            outlet = self._outlet or self._open_outlet(info)
-            if update.results is not None:
-                outlet.push(update.results)
-            else:
-                outlet.push_numbers(update.readings)
+        if info is not None and update.results is not None:
+            (self._outlet or self._open_outlet(info)).push(update.results)
         if update.last:
             self._close_outlet()
 

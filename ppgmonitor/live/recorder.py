@@ -8,14 +8,12 @@ from collections.abc import Callable
 from ppgmonitor.engine import Settings
 from ppgmonitor.live.measurement import Measurement, RawEvent, Update
 from ppgmonitor.model import (
-    DeviceReading,
-    Frames,
     LinkState,
     LinkStatus,
     Packet,
     StreamInfo,
 )
-from ppgmonitor.store import Event, Store, data_folder
+from ppgmonitor.store import Event, EventKind, Store, data_folder
 from ppgmonitor.store.entries import SettingsChange
 from ppgmonitor.store.scribe import RecorderStatus, Scribe, SessionStart
 
@@ -65,7 +63,7 @@ class Recorder:
             measurement.restart(measurement.settings, state=state, taps=[self._tap])
         measurement.add_listener(self._listen)
 
-    def add_event(self, kind: str, text: str, time_s: float | None = None) -> None:
+    def add_event(self, kind: EventKind, text: str, time_s: float | None = None) -> None:
         """Log something from any thread: at `time_s` from the first frame, or at the newest."""
         measurement = self._measurement
         origin_s = measurement.origin_s if measurement else None
@@ -105,10 +103,8 @@ class Recorder:
             self._run_is_over = True
 
     def _add_packet(self, packet: Packet) -> None:
-        if isinstance(packet, Frames) and len(packet.times_s):
-            self._latest_stamp_s = float(packet.times_s[-1])
-        elif isinstance(packet, DeviceReading) and self._info and not self._info.channels:
-            self._latest_stamp_s = packet.time_s
+        if self._info and len(stamps_s := self._info.stamps_of(packet)):
+            self._latest_stamp_s = float(stamps_s[-1])
         with self._scribe.batch() as batch:
             batch.add_packet(packet)
 
@@ -128,4 +124,4 @@ class Recorder:
         if link.state in (self._link_state, LinkState.CONNECTING, LinkState.ENDED):
             return
         self._link_state = link.state
-        self.add_event("link", f"Link {link.state}. {link.message}".strip())
+        self.add_event(EventKind.LINK, f"Link {link.state}. {link.message}".strip())

@@ -1,21 +1,26 @@
-"""Who is being measured, with which filters, and whether it is recorded or published."""
+"""Wires a measurement to its user, recorder, alarms and LSL, for the window, kiosk and `record`."""
 
 from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
+from collections.abc import Callable
 from typing import Any
 
+from ppgmonitor.devices.speaker import Speaker
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import Preset
-from ppgmonitor.live.measurement import Measurement
+from ppgmonitor.live.alarms import AlarmSettings, AlarmWatch, Priority, tones
+from ppgmonitor.live.alarms.annunciator import Annunciator
+from ppgmonitor.live.measurement import Measurement, Update
 from ppgmonitor.live.personal import Attendant, personal_setup
 from ppgmonitor.live.player import Player
 from ppgmonitor.live.publishing import Publisher, require_lsl
-from ppgmonitor.live.recorder import Recorder
-from ppgmonitor.live.rerun import rerun_of
+from ppgmonitor.live.recorder import Recorder, RecorderStatus
+from ppgmonitor.live.rerun import Rerun
 from ppgmonitor.model import LiveSource, StreamInfo
-from ppgmonitor.store import Store, StoreError, User
+from ppgmonitor.store import EventKind, Store, StoredSession, StoreError, User
 
 RECORD_SENSORS = "monitor.record_sensors"
 
@@ -29,6 +34,10 @@ class Station:
         self.base_settings = Settings()
         self.uses_profile = True
         self.lsl_name: str | None = None
+        self.on_alarm_event: Callable[[EventKind, str], None] = lambda kind, text: None
+        self._new_user: str | None = None  # the name of one whom a full disk could not take
+        self._speaker = Speaker(tones.RATE_HZ)
+        self._annunciator: Annunciator | None = None
         self._opened: LiveSource | None = None  # as it was given: a rerun plays a wrapper of it
         self._store: Store | None = None
         self._recorder: Recorder | None = None
@@ -47,9 +56,19 @@ class Station:
         return self._recorder if self._recorder and not self._recorder.closed else None
 
     @property
-    def session_id(self) -> int | None:
+    def recorder_status(self) -> RecorderStatus:
         """That of the session being recorded, or of the one that has just ended by itself."""
-        return self._recorder.status.session_id if self._recorder else None
+        return self._recorder.status if self._recorder else RecorderStatus()
+
+    @functools.cached_property
+    def alarms(self) -> AlarmWatch:
+        """They follow every measurement, and are silent until `enable_sound`."""
+        settings = AlarmSettings.from_stored(self.preference(AlarmSettings.KEY))
+        return AlarmWatch(settings, self._log_alarm)
+
+    @property
+    def sound_problem(self) -> str:
+        return self._speaker.problem
 
     @property
     def running(self) -> Measurement | None:
@@ -72,20 +91,38 @@ class Station:
         with contextlib.suppress(StoreError):
             self.store.preferences.set(key, value)
 
-    def open(self, source: LiveSource, record: bool | None = None) -> Measurement:
-        """Make the user's measurement of `source`. Unless told, only a sensor is recorded."""
+    def open(
+        self, source: LiveSource, record: bool | None = None, preset: Preset | None = None
+    ) -> Measurement:
+        """Make the user's measurement of `source`. Unless told, only a sensor is recorded.
+
+        A session of this user brings its own settings, unless a preset has been chosen.
+        """
         if record is None:
             record = not isinstance(source, Player) and self.preference(RECORD_SENSORS, True)
         self._store_if_sound()
-        preset = self.base_settings.preset
-        rerun = rerun_of(source, self._user_id, None if preset == Settings().preset else preset)
-        measurement = rerun or Measurement(source, self.base_settings, prepare=self._prepare)
-        self.adopt(measurement)
-        self._opened = source
-        if rerun is None:  # a session brings its own profile
+        if preset:
+            self.base_settings = dataclasses.replace(self.base_settings, preset=preset)
+        elif self.base_settings.preset != Settings().preset:
+            preset = self.base_settings.preset
+        if (
+            isinstance(source, Player)
+            and isinstance(stored := source.recording, StoredSession)
+            and self._user_id in (None, stored.session.user_id)
+        ):
+            self.adopt(measurement := Rerun(stored, preset).measurement(source.speed))
+        else:
+            self.adopt(
+                measurement := Measurement(source, self.base_settings, prepare=self._prepare)
+            )
             self._attend(measurement)
+        self._opened = source
         self.set_recording(bool(record))
         return measurement
+
+    def bare_measurement(self, source: LiveSource) -> Measurement:
+        """Return one to `adopt` that is nobody's, as a kiosk's is between visitors."""
+        return Measurement(source, self.base_settings)
 
     def source_again(self) -> LiveSource | None:
         """Return the latest source, ready to start as a new stream."""
@@ -98,7 +135,10 @@ class Station:
         """Hold a measurement that was set up elsewhere, as it is."""
         self.stop()
         self.measurement, self._opened = measurement, measurement.source
+        measurement.add_listener(self._watch)
         self.publish(self.lsl_name)
+        if self._annunciator:
+            self._speaker.start()
 
     def stop(self) -> None:
         if self.measurement:
@@ -108,14 +148,28 @@ class Station:
 
     def close(self) -> None:
         self.stop()
+        self._speaker.close()
         if self._store:
             self._store.close()
             self._store = None
 
+    def sign_in(self, name: str | None) -> None:
+        """Measure the user of this name, who is made if new, or with None a guest.
+
+        Raises `StoreError` unless a full disk is to blame: the recorder then keeps trying.
+        """
+        try:
+            users = self.store.users
+            self.set_user(None if name is None else users.ensure(name))
+        except StoreError as error:
+            if not error.disk_full:
+                raise
+            self._new_user = name
+
     def set_user(self, user: User | None) -> None:
         """Another person starts from nothing, and in a session of their own."""
         same = self._user_id == (user.id if user else None)
-        self.user = user
+        self.user, self._new_user = user, None
         self.uses_profile |= not same
         if same or self.running is None:
             return
@@ -125,6 +179,7 @@ class Station:
         else:
             self.running.restart()
             old_attendant.detach()
+        self.alarms.reset()
         self._attend(self.running)
         self.set_recording(False)
         self.set_recording(was_recording)
@@ -141,8 +196,10 @@ class Station:
 
     def set_recording(self, on: bool) -> None:
         if on and self.running and self.recorder is None:
-            self._recorder = Recorder(self._store_if_sound(), user_id=self._user_id)
-            self._recorder.attach(self.running)
+            store = self._store_if_sound()
+            recorder = Recorder(store, user_id=self._user_id, new_user=self._new_user)
+            recorder.attach(self.running)
+            self._recorder = recorder  # only now, or it would log the end of the run before
         elif not on and self._recorder:
             self._recorder.close()
             self._recorder = None
@@ -155,6 +212,36 @@ class Station:
             self._publisher.close()
         self.lsl_name = lsl_name
         self._publisher = Publisher(self.running, lsl_name) if lsl_name and self.running else None
+
+    def set_alarm_settings(self, settings: AlarmSettings) -> None:
+        self.alarms.configure(settings)
+        self.set_preference(AlarmSettings.KEY, settings.to_stored())
+
+    def enable_sound(self) -> None:
+        """Sound the alarms and the pulse tone of later measurements."""
+        self._annunciator = Annunciator(self._speaker, self.alarms.settings.volume_pct)
+
+    def demonstrate_alarm(self, volume_pct: int) -> str:
+        """Play one burst, and return why it cannot be heard, if so."""
+        if self._annunciator:
+            self._annunciator.demonstrate(Priority.MEDIUM, volume_pct)
+        return self.sound_problem
+
+    def settings_for(self, user: User | None, info: StreamInfo) -> Settings:
+        """Return what a cold start takes: a user's profile, but never the saved filter state."""
+        return personal_setup(self._store, user.id if user else None, info, self.base_settings)[0]
+
+    def _watch(self, update: Update) -> None:
+        status = self.recorder.status if self.recorder else RecorderStatus()
+        self.alarms.note_recorder(status.problem, status.disk_full)
+        self.alarms(update)
+        if self._annunciator and self.measurement:
+            self._annunciator.follow(update, self.alarms, self.measurement.speed)
+
+    def _log_alarm(self, kind: EventKind, text: str, time_s: float | None) -> None:
+        if self.recorder:
+            self.recorder.add_event(kind, text, time_s)
+        self.on_alarm_event(kind, text)
 
     @property
     def _user_id(self) -> int | None:

@@ -89,7 +89,7 @@ def _counted(count: int, thing: str) -> str:
 
 def engine_reading(measurement: Displayed | None) -> Reading | None:
     """Return the reading in force, if the engine has lately made one."""
-    if measurement is None or not (measurement.info and measurement.info.channels):
+    if measurement is None or not (measurement.info and measurement.info.has_wave):
         return None
     reading = measurement.reading
     return None if reading.state is SignalState.NO_DATA or reading.time_s == 0 else reading

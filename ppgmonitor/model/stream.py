@@ -6,7 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+import numpy as np
+
 from ppgmonitor.model.errors import InputError
+from ppgmonitor.model.packets import Array, DeviceReading, Frames
 
 MAX_CHANNELS = 16
 MIN_RATE_HZ = 20.0
@@ -67,6 +70,23 @@ class StreamInfo:
                 f"the sample rate must lie between {MIN_RATE_HZ:g} and {MAX_RATE_HZ:g} Hz, "
                 f"got {self.rate_hz:g}"
             )
+
+    @property
+    def has_wave(self) -> bool:
+        """False for a device that sends only its own numbers, such as a chest strap."""
+        return bool(self.channels)
+
+    @property
+    def has_red_and_infrared(self) -> bool:
+        return {Role.RED, Role.INFRARED} <= {channel.role for channel in self.channels}
+
+    def stamps_of(self, packet: object) -> Array:
+        """Return a packet's times if it moves this stream's clock: frames, or else the numbers."""
+        if isinstance(packet, Frames):
+            return packet.times_s
+        if isinstance(packet, DeviceReading) and not self.has_wave:
+            return np.array([packet.time_s], float)
+        return np.empty(0)
 
     def index_of(self, role: Role) -> int | None:
         """Return the first channel with this role."""

@@ -36,6 +36,21 @@ def _converters(row_type: type) -> dict[str, Callable[[Any], Any]]:
     }
 
 
+def default_records(row_type: type, count: int, channels: int) -> NDArray[np.void]:
+    """Return the records of rows in which every field has its default."""
+    defaults = {field.name: field.default for field in dataclasses.fields(row_type)}
+    columns: list[Any] = [
+        (name, "f8", (channels,))
+        if default == ()
+        else (name, "i4" if isinstance(default, int) else "f8")
+        for name, default in defaults.items()
+    ]
+    records = np.empty(count, columns)
+    for name, default in defaults.items():
+        records[name] = default if isinstance(default, int | float) else np.nan
+    return records
+
+
 class Table(Generic[Row]):
     """A sequence of `row_type`, backed by the structured array `records`.
 

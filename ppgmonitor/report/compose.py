@@ -13,9 +13,8 @@ from ppgmonitor.report.content import Fact, Report, Strip
 from ppgmonitor.report.setup_facts import setup_facts
 from ppgmonitor.report.vitals import colour_of, trends_of, variability_facts, vital_row
 from ppgmonitor.review import Review
-from ppgmonitor.review.logbook import is_list_of_limits
 from ppgmonitor.review.statistics import SpanStatistics
-from ppgmonitor.store import Event, SessionState
+from ppgmonitor.store import Event, EventKind, SessionState
 from ppgmonitor.text.phrases import format_duration, format_moment
 from ppgmonitor.text.translation import N_, _
 
@@ -28,18 +27,15 @@ def session_report(review: Review, span: Span | None = None) -> Report:
     statistics = review.statistics(span)
     medians = {name: each.median if each else None for name, each in statistics.vitals.items()}
     session, covered = review.session, statistics.span
-    facts = [(_("Beats"), str(statistics.beats))] if review.info.channels else []
+    facts = [(_("Beats"), str(statistics.beats))] if review.info.has_wave else []
     subject = review.title
     if session:
         subject = session.user or _("Guest")
         unfinished = "" if session.state is SessionState.COMPLETE else f" ({session.state})"
         facts.append((_("Session"), f"{session.id}{unfinished}"))
-    logged: list[Marker | Event] = [*review.markers, *review.events]
-    happenings = [
-        (each.time_s, each.text)
-        for each in sorted(logged, key=lambda each: each.time_s)
-        if not is_list_of_limits(each)
-    ]
+    events = (each for each in review.events if each.kind != EventKind.ALARM_LIMITS)
+    logged: list[Marker | Event] = [*review.markers, *events]
+    happenings = [(each.time_s, each.text) for each in sorted(logged, key=lambda each: each.time_s)]
     return dataclasses.replace(
         _report(_("Session report"), subject, review, statistics, medians, facts),
         variability=variability_facts(statistics.variability),
@@ -98,7 +94,7 @@ def _when_and_what(review: Review, span: Span) -> list[Fact]:
 
 def _typical_strip(review: Review, within: Span) -> Strip | None:
     spans = (review.typical_span(length_s, within) for length_s in _STRIP_LENGTHS_S)
-    span = next(filter(None, spans), None) if review.info.channels else None
+    span = next(filter(None, spans), None) if review.info.has_wave else None
     reading = review.reading_at(span.end_s) if span else None
     if span is None or reading is None:
         return None

@@ -6,25 +6,26 @@ from collections.abc import Iterator
 
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import profile_stages, with_profile
-from ppgmonitor.model import Role, Span, StreamInfo
+from ppgmonitor.model import Span, StreamInfo
 from ppgmonitor.report.content import Fact
 from ppgmonitor.review import Review
-from ppgmonitor.review.logbook import LIMITS_PREFIX, is_list_of_limits
+from ppgmonitor.store import EventKind
 from ppgmonitor.text.phrases import format_curve, format_moment
 from ppgmonitor.text.translation import _
 
 
 def setup_facts(review: Review, span: Span) -> Iterator[Fact]:
     yield from _signal_facts(review, span)
-    for event in filter(is_list_of_limits, review.events):
-        yield _("Alarm limits"), event.text.removeprefix(LIMITS_PREFIX)
+    for event in review.events:
+        if event.kind == EventKind.ALARM_LIMITS:
+            yield _("Alarm limits"), event.text.partition(": ")[2]
 
 
 def _signal_facts(review: Review, span: Span) -> Iterator[Fact]:
     info = review.info
     if info.facts:
         yield _("Source"), " · ".join(f"{name}: {text}" for name, text in info.facts.items())
-    if not info.channels:
+    if not info.has_wave:
         yield _("Signal"), _("None: the device sends only its own numbers")
         return
     names = ", ".join(channel.name for channel in info.channels)
@@ -33,9 +34,9 @@ def _signal_facts(review: Review, span: Span) -> Iterator[Fact]:
     settings = review.settings_at(span.start_s)
     yield _("Filters"), _filters(settings, info)
     yield _("Profile"), _profile(settings)
-    if None not in (info.index_of(Role.RED), info.index_of(Role.INFRARED)):
+    if info.has_red_and_infrared:
         yield _("SpO2 curve"), _curve(settings)
-    if changes := sum(span.holds(max(time_s, 0)) for time_s in review.course.times_s):
+    if changes := sum(span.holds(max(time_s, 0)) for time_s in review.rerun.changes_s):
         text = _("{count}; the settings above are those at the start")
         yield _("Changes"), text.format(count=changes)
 

@@ -57,7 +57,7 @@ def _usual_reason(review: Review, span: Span, vital: Vital) -> Reason:
 
 
 def _why_withheld(review: Review, span: Span, vital: Vital) -> str:
-    if not review.info.channels:
+    if not review.info.has_wave:
         return _("Not given by the device")
     if reason := _usual_reason(review, span, vital):
         return _(reason.text)

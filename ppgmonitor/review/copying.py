@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ppgmonitor.engine import Pipeline, Settings
+from ppgmonitor.engine import Settings
+from ppgmonitor.engine.device_numbers import pipeline_for
+from ppgmonitor.live.rerun import Rerun
 from ppgmonitor.model import Beat, Frames, Reading, Recording, Table
-from ppgmonitor.review.replay import Progress
 from ppgmonitor.store import StoredSession
 from ppgmonitor.store.entries import BLOCK_SAMPLES, SettingsChange, sample_count
 from ppgmonitor.store.session_writer import Batch, SessionWriter
 from ppgmonitor.store.store import scratch_sessions
+
+# Hears the share that is done, from 0 to 1, and may raise in order to cancel.
+Progress = Callable[[float], None]
 
 
 def analyse_into_scratch(
@@ -20,22 +24,20 @@ def analyse_into_scratch(
     info = recording.info
     sessions = scratch_sessions()
     writer = sessions.begin(info, settings.to_json(), started_unix_s=info.started_unix_s)
-    pipeline = Pipeline(info, settings, signals=False) if info.channels else None
+    pipeline = pipeline_for(info, settings, signals=False)
     batch, samples = Batch(), 0
     for packet in recording.packets():
         batch.add_packet(packet)
         samples += sample_count(packet)
-        if pipeline:
-            results = pipeline.push(packet)
-            batch.add_results(results.readings, results.beats)
+        results = pipeline.push(packet)
+        batch.add_results(results.readings, results.beats)
         if samples >= BLOCK_SAMPLES and isinstance(packet, Frames):
             writer.append(batch)
             batch, samples = Batch(), 0
             if progress:
                 progress(_share_read(recording, packet))
-    if pipeline:
-        results = pipeline.finish()
-        batch.add_results(results.readings, results.beats)
+    results = pipeline.finish()
+    batch.add_results(results.readings, results.beats)
     writer.append(batch, last=True)
     return sessions.open(writer.session_id)
 
@@ -47,16 +49,16 @@ def _share_read(recording: Recording, latest: Frames) -> float:
 
 
 def copy_session(
-    stored: StoredSession,
+    rerun: Rerun,
     writer: SessionWriter,
     results: tuple[Table[Reading], Table[Beat]],
-    restated: Callable[[str], str],
     progress: Progress | None,
 ) -> None:
-    """Append the raw data with these results. `restated` rewrites the JSON of settings."""
+    """Append the raw data with these results, and with the settings that they came from."""
+    stored = rerun.stored
     for index in range(len(stored.places)):
         entries = [
-            SettingsChange(entry.time_s, restated(entry.settings_json))
+            SettingsChange(entry.time_s, rerun.settings_from(entry.settings_json).to_json())
             if isinstance(entry, SettingsChange)
             else entry
             for entry in stored.entries(index)

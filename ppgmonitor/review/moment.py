@@ -32,24 +32,20 @@ class Moment:
 
 
 def moment_at(review: Review, time_s: float) -> Moment:
-    numbers_only = not review.info.channels
     board = VitalBoard(review.info)
     edges_s = (time_s - DIMMED_FOR_S - 1, time_s)
     first, end = (bisect.bisect_right(review.readings.column("time_s"), at_s) for at_s in edges_s)
     # The board also goes by whether this sensor has ever given a perfusion.
     with_perfusion = np.flatnonzero(~np.isnan(review.readings.column("perfusion_pct")[:first]))
     for index in (*with_perfusion[:1], *range(first, end)):
-        board.note_reading(review.readings[index])
-    reading = review.reading_at(time_s)
-    if end == 0 and not numbers_only:
-        reading = SETTLING_READING
+        board.note(review.readings[index])
+    reading = review.reading_at(time_s) if end else SETTLING_READING
     first, end = (
         bisect.bisect_right(review.device_readings, at_s, key=lambda each: each.time_s)
         for at_s in edges_s
     )
     for device in review.device_readings[first:end]:
-        board.note_device(device)
-        reading = board.reading_from_device(device) if numbers_only else reading
+        board.note(device)
     reading = reading or no_data_reading(Reading(time_s))
     return Moment(review.info, review.settings_at(time_s), reading, board.shown(reading, time_s))
 

@@ -8,12 +8,10 @@ import copy
 import dataclasses
 from collections.abc import Iterator
 
-import numpy as np
-
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import Preset
-from ppgmonitor.live.rerun import settings_from
-from ppgmonitor.live.vitals import DEVICE_FRESH_S
+from ppgmonitor.live.measurement import SILENCE_S
+from ppgmonitor.live.rerun import Rerun
 from ppgmonitor.model import (
     Beat,
     DeviceReading,
@@ -24,19 +22,15 @@ from ppgmonitor.model import (
     Results,
     Signals,
     Span,
-    Table,
 )
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.review.annotations import Annotations
-from ppgmonitor.review.copying import analyse_into_scratch, copy_session
-from ppgmonitor.review.replay import Progress, replay
-from ppgmonitor.review.settings_course import SettingsCourse
+from ppgmonitor.review.copying import Progress, analyse_into_scratch, copy_session
 from ppgmonitor.review.statistics import SpanStatistics, statistics_of
 from ppgmonitor.review.traces import Traces
-from ppgmonitor.review.trends import gap_spans, gated_spans, silent_spans, trend_of
+from ppgmonitor.review.trends import gap_spans, gated_spans, trend_of
 from ppgmonitor.review.typical import typical_span
 from ppgmonitor.store import Store, StoredSession
-from ppgmonitor.store.entries import SettingsChange
 from ppgmonitor.store.result_tables import table_from
 from ppgmonitor.store.session_writer import Batch
 
@@ -51,10 +45,8 @@ class Review:
         self.duration_s = stored.session.duration_s
         self.annotations = Annotations(stored)
         self.events = stored.events()
-        notes = stored.notes()
-        self.device_readings = [note for note in notes if isinstance(note, DeviceReading)]
-        self._changes = [note for note in notes if isinstance(note, SettingsChange)]
-        self._show(None, stored.readings(), stored.beats())
+        self.device_readings = [note for note in stored.notes() if isinstance(note, DeviceReading)]
+        self._show(None)
 
     @classmethod
     def of_session(cls, store: Store, session_id: int) -> Review:
@@ -77,25 +69,25 @@ class Review:
     def with_preset(self, preset: Preset | None, progress: Progress | None = None) -> Review:
         """Return this review under another preset, or as recorded. Nothing stored changes."""
         other = copy.copy(self)
-        if preset is None or not self.info.channels:
-            other._show(None, self.stored.readings(), self.stored.beats())
-            return other
-        batch = Batch()
-        for results in replay(self.stored, preset, progress=progress):
-            batch.add_results(results.readings, results.beats)
-        channels = len(self.info.channels)
-        readings = table_from(Reading, batch.readings, channels)
-        other._show(preset, readings, table_from(Beat, batch.beats, channels))
+        other._show(preset, progress)
         return other
 
-    def _show(self, preset: Preset | None, readings: Table[Reading], beats: Table[Beat]) -> None:
+    def _show(self, preset: Preset | None, progress: Progress | None = None) -> None:
         self.other_preset = preset
-        self.readings, self.beats = readings, beats
+        self.rerun = Rerun(self.stored, preset)
+        self.traces = Traces(self.rerun)
+        self.readings, self.beats = self.stored.readings(), self.stored.beats()
+        # Version 0.1.0 stored no readings for a device without a wave.
+        if preset or (self.device_readings and not len(self.readings)):
+            batch, channels = Batch(), len(self.info.channels)
+            for results in self.replay(progress=progress):
+                batch.add_results(results.readings, results.beats)
+            self.readings = table_from(Reading, batch.readings, channels)
+            self.beats = table_from(Beat, batch.beats, channels)
         self.trends = {
-            vital: trend_of(vital, readings, self.device_readings, self.info) for vital in Vital
+            vital: trend_of(vital, self.readings, self.device_readings, self.info)
+            for vital in Vital
         }
-        self.course = SettingsCourse(self.stored.settings_json, self._changes, preset)
-        self.traces = Traces(self.stored, self.course)
 
     @property
     def title(self) -> str:
@@ -108,15 +100,15 @@ class Review:
     @property
     def settings(self) -> Settings:
         """Those at the start."""
-        return self.course.after(0)
+        return self.rerun.settings_after(0)
 
     @property
     def settings_changes(self) -> list[tuple[float, Settings]]:
-        times_s = self.course.times_s.clip(min=0).tolist()
-        return [(time_s, self.course.after(count)) for count, time_s in enumerate(times_s, start=1)]
+        changes = enumerate(self.rerun.changes_s.clip(min=0).tolist(), start=1)
+        return [(time_s, self.rerun.settings_after(count)) for count, time_s in changes]
 
     def settings_at(self, time_s: float) -> Settings:
-        return self.course.after(self.course.changes_before(time_s))
+        return self.rerun.settings_at(time_s)
 
     @property
     def markers(self) -> list[Marker]:
@@ -131,7 +123,8 @@ class Review:
         """Return the latest reading. There is none before the first, nor deep in a gap."""
         times_s = self.readings.column("time_s")
         index = bisect.bisect_right(times_s, time_s) - 1
-        return self.readings[index] if index >= 0 and time_s - times_s[index] < 2 else None
+        is_fresh = index >= 0 and time_s - times_s[index] <= SILENCE_S
+        return self.readings[index] if is_fresh else None
 
     def signals(self, start_s: float, end_s: float) -> Signals:
         """Return settled traces. `filtered` is moved back by the delay, so beats lie on it."""
@@ -140,12 +133,16 @@ class Review:
     def replay(
         self, *, signals: bool = False, progress: Progress | None = None
     ) -> Iterator[Results]:
-        return replay(self.stored, self.other_preset, signals=signals, progress=progress)
+        told_s = 0.0
+        for results, _ in self.rerun.run(self.rerun.whole, signals=signals):
+            yield results
+            times_s = results.readings.column("time_s")
+            if progress and len(times_s) and times_s[-1] >= told_s + self.duration_s / 100:
+                told_s = float(times_s[-1])
+                progress(told_s / max(self.duration_s, told_s, 1.0))
 
     def gaps(self) -> list[Span]:
-        if self.info.channels:
-            return gap_spans(self.readings)
-        return silent_spans(np.sort([each.time_s for each in self.device_readings]), DEVICE_FRESH_S)
+        return gap_spans(self.readings)
 
     def gated(self) -> list[Span]:
         return gated_spans(self.readings)
@@ -171,13 +168,10 @@ class Review:
             started_unix_s=self.info.started_unix_s,
         )
         try:
-            copy_session(self.stored, writer, (self.readings, self.beats), self._restated, progress)
+            copy_session(self.rerun, writer, (self.readings, self.beats), progress)
             store.sessions.open(writer.session_id).annotate(self.markers, self.exclusions)
         except BaseException:
             with contextlib.suppress(InputError):
                 store.sessions.delete(writer.session_id)
             raise
         return writer.session_id
-
-    def _restated(self, settings_json: str) -> str:
-        return settings_from(settings_json, self.other_preset).to_json()

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ppgmonitor.engine.results import no_signals
 from ppgmonitor.live.traces import Range, fitted_range
 from ppgmonitor.model import Array, FrameFlag, Signals, Span
 from ppgmonitor.review.envelope import Envelope
 from ppgmonitor.review.playback import Playback
 from ppgmonitor.review.review import Review
-from ppgmonitor.review.traces import no_signals, rows_of
+from ppgmonitor.review.traces import rows_of
 
 _MOST_DETAILED_FRAMES = 20_000
 _DETAILED_VIEW_S = (40.0, 200.0)  # at the highest and at the lowest rates

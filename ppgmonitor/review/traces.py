@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.engine import Pipeline
-from ppgmonitor.model import Acceleration, Frames, Signals, Span
-from ppgmonitor.review.settings_course import SettingsCourse
+from ppgmonitor.engine.results import no_signals
+from ppgmonitor.live.rerun import Configure, Rerun
+from ppgmonitor.model import Acceleration, Frames, Packet, Signals, Span
 from ppgmonitor.store import StoredSession
 from ppgmonitor.store.entries import shifted
 
@@ -25,9 +25,9 @@ _CACHED_BLOCKS = 24
 class Traces:
     """Any thread may ask. Times count from the first frame."""
 
-    def __init__(self, stored: StoredSession, course: SettingsCourse) -> None:
-        self._stored = stored
-        self._course = course
+    def __init__(self, rerun: Rerun) -> None:
+        self._rerun = rerun
+        self._stored = stored = rerun.stored
         self._samples = functools.lru_cache(_CACHED_BLOCKS)(functools.partial(_placed, stored))
 
     def signals(self, span: Span) -> Signals:
@@ -46,20 +46,24 @@ class Traces:
 
     def stream(self, span: Span) -> Iterator[tuple[Signals, float]]:
         """Run a fresh engine over a stretch. Yields pieces, each with the chain's delay."""
-        pipeline: Pipeline | None = None
+        if (first := next(self.raw(span), None)) is not None:
+            start_s = float(first[0].times_s[0])
+            script = functools.partial(self._script, span)
+            for results, delay_s in self._rerun.run(script, start_s, signals=True):
+                yield _later(results.signals, start_s), delay_s
+
+    def _script(self, span: Span, configure: Configure) -> Iterator[Packet]:
+        """Give whole blocks, which is much quicker than the packets as they arrived."""
+        in_force = None
         for frames, motion in self.raw(span):
-            if pipeline is None:
-                start_s = float(frames.times_s[0])
-                changes = self._course.changes_before(start_s)
-                pipeline = self._started(changes, from_the_top=start_s == 0)
-            pipeline.push(motion)
-            for piece, changes_before in self._cut_at_changes(frames):
-                if changes_before != changes:
-                    changes = changes_before
-                    pipeline.configure(self._course.after(changes))
-                yield _later(pipeline.push(piece).signals, start_s), pipeline.delay_s
-        if pipeline:
-            yield _later(pipeline.finish().signals, start_s), pipeline.delay_s
+            yield motion
+            changes = np.searchsorted(self._rerun.changes_s, frames.times_s)
+            edges = [0, *(np.flatnonzero(np.diff(changes)) + 1), len(changes)]
+            for start, end in itertools.pairwise(edges):
+                if in_force not in (None, changes[start]):
+                    configure(self._rerun.settings_after(changes[start]))
+                in_force = changes[start]
+                yield Frames(frames.times_s[start:end], frames.values[start:end])
 
     def raw(self, span: Span) -> Iterator[tuple[Frames, Acceleration]]:
         """Yield the frames that the engine accepts, each lot with the motion that it needs."""
@@ -88,18 +92,6 @@ class Traces:
         inside = (times_s > span.start_s) & (times_s <= span.end_s)
         return Acceleration(times_s[inside], values_g[inside])
 
-    def _started(self, changes: int, from_the_top: bool) -> Pipeline:
-        pipeline = Pipeline(self._stored.info, self._course.after(changes))
-        if from_the_top and self._stored.restored_state is not None:
-            pipeline.restore_state(self._stored.restored_state)
-        return pipeline
-
-    def _cut_at_changes(self, frames: Frames) -> Iterator[tuple[Frames, int]]:
-        changes = np.searchsorted(self._course.times_s, frames.times_s)
-        edges = [0, *(np.flatnonzero(np.diff(changes)) + 1), len(changes)]
-        for start, end in itertools.pairwise(edges):
-            yield Frames(frames.times_s[start:end], frames.values[start:end]), int(changes[start])
-
 
 def _placed(stored: StoredSession, index: int) -> tuple[Frames, Acceleration]:
     frames, motion = stored.samples(index)
@@ -109,11 +101,6 @@ def _placed(stored: StoredSession, index: int) -> tuple[Frames, Acceleration]:
 
 def _later(signals: Signals, by_s: float) -> Signals:
     return dataclasses.replace(signals, times_s=signals.times_s + by_s)
-
-
-def no_signals(channels: int) -> Signals:
-    none = np.empty((0, channels))
-    return Signals(np.empty(0), none, none, none, np.empty(0, np.uint8))
 
 
 def rows_of(signals: Signals, rows: NDArray[Any] | slice) -> Signals:

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ppgmonitor.engine.device_numbers import DEVICE_FRESH_S
 from ppgmonitor.live.traces import thinned
-from ppgmonitor.live.vitals import DEVICE_FRESH_S
+from ppgmonitor.live.vitals import can_measure
 from ppgmonitor.model import (
     Array,
     DeviceReading,
     Gate,
     Reading,
-    Role,
     SignalState,
     Span,
     StreamInfo,
@@ -49,7 +49,7 @@ def trend_of(
     vital: Vital, readings: Table[Reading], device: Sequence[DeviceReading], info: StreamInfo
 ) -> Trend:
     ours = Trend(readings.column("time_s"), readings.column(vital))
-    if not ours.is_empty or not _is_beyond_us(vital, info):
+    if can_measure(vital, info, not ours.is_empty):
         return ours
     # Devices send their numbers in separate packets, so one that lacks this vital says nothing.
     said = sorted(
@@ -60,13 +60,6 @@ def trend_of(
     times_s, values = np.array(said, float).reshape(-1, 2).T
     theirs = Trend(times_s, values, by_device=True)
     return ours if theirs.is_empty else theirs
-
-
-def _is_beyond_us(vital: Vital, info: StreamInfo) -> bool:
-    """As on the monitor, a device's number never stands in for one that was withheld."""
-    if vital is Vital.SPO2:
-        return None in (info.index_of(Role.RED), info.index_of(Role.INFRARED))
-    return vital is Vital.PERFUSION or not info.channels
 
 
 def drawable(times_s: Array, values: Array, step_s: float, gap_s: float) -> tuple[Array, Array]:
@@ -106,7 +99,7 @@ def gap_spans(readings: Table[Reading]) -> list[Span]:
     has_gap: NDArray[np.bool_] = (
         (readings.column("state") == SignalState.NO_DATA)
         | (np.diff(readings.column("gaps"), prepend=0) > 0)
-        | (ends_s - starts_s > 1)
+        | (ends_s - starts_s > DEVICE_FRESH_S)
     )
     return _merged(starts_s[has_gap], ends_s[has_gap])
 

@@ -1,6 +1,6 @@
 """Users, profiles, preferences and recorded sessions, in one SQLite file."""
 
-from ppgmonitor.store.entries import Event
+from ppgmonitor.store.entries import Event, EventKind
 from ppgmonitor.store.errors import StoreError
 from ppgmonitor.store.sensors import SensorSetup
 from ppgmonitor.store.session import Session, SessionState, parse_session_id
@@ -11,6 +11,7 @@ from ppgmonitor.store.users import User, checked_name
 
 __all__ = [
     "Event",
+    "EventKind",
     "SensorSetup",
     "Session",
     "SessionState",

@@ -6,11 +6,12 @@ import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import TypeVar
 
 import numpy as np
 
-from ppgmonitor.model import Acceleration, DeviceReading, Frames, Packet, Temperature
+from ppgmonitor.model import Acceleration, DeviceReading, Frames, Marker, Packet, Temperature
 
 BLOCK_SAMPLES = 8192  # about a minute at 100 Hz: the least that a seek has to decode
 
@@ -23,20 +24,52 @@ class SettingsChange:
     settings_json: str
 
 
+class EventKind(StrEnum):
+    LINK = "link"
+    RECORDING = "recording"
+    ALARM_RAISED = "alarm.raised"
+    ALARM_ENDED = "alarm.ended"
+    ALARM_SILENCE = "alarm.silence"
+    ALARM_LIMITS = "alarm.limits"  # all of them, as a session begins
+    ALARM_LIMIT_CHANGED = "alarm.limit_changed"
+
+
+# Version 0.1.0 stored all of these as "alarm", and only their wording tells them apart.
+_FIRST_WORDINGS = {
+    "Limits: ": EventKind.ALARM_LIMITS,
+    "Limit changed: ": EventKind.ALARM_LIMIT_CHANGED,
+    "Ended: ": EventKind.ALARM_ENDED,
+    "Alarms silenced": EventKind.ALARM_SILENCE,
+    "Silence ended": EventKind.ALARM_SILENCE,
+}
+
+
 @dataclass(frozen=True)
 class Event:
     """Something that happened during a session, such as an alarm or a lost link."""
 
     time_s: float
-    kind: str
+    kind: str  # an `EventKind`
     text: str
+
+    @classmethod
+    def from_row(cls, time_s: float, kind: str, text: str) -> Event:
+        if kind == "alarm":
+            kinds = (each for start, each in _FIRST_WORDINGS.items() if text.startswith(start))
+            kind = next(kinds, EventKind.ALARM_RAISED)
+        return cls(time_s, kind, text)
+
+    @property
+    def topic(self) -> str:
+        """The kind as exports name it: "alarm", "link" or "recording"."""
+        return self.kind.partition(".")[0]
 
 
 # What is stored in the order of arrival. Entries keep the times of their source's clock.
 Entry = Frames | Acceleration | Temperature | DeviceReading | SettingsChange
 
 
-Timed = TypeVar("Timed", bound=Entry)
+Timed = TypeVar("Timed", bound=Entry | Marker)
 
 
 def sample_count(entry: Entry | Packet) -> int:

@@ -2,37 +2,26 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.model import Table
+from ppgmonitor.model.table import default_records
 
 Row = TypeVar("Row")
 
 
-def _column(field: dataclasses.Field[Any], channels: int) -> tuple[Any, ...]:
-    if isinstance(field.default, tuple):
-        return field.name, np.float64, (channels,)
-    return field.name, np.int32 if isinstance(field.default, int) else np.float64
-
-
 def table_from(row_type: type[Row], parts: Sequence[NDArray[np.void]], channels: int) -> Table[Row]:
     """Join the parts. A column that they lack is filled with its field's default."""
-    fields = dataclasses.fields(row_type)  # type: ignore[arg-type]
     stored = np.concatenate(parts, dtype=parts[0].dtype) if parts else np.empty(0, [])
-    names = stored.dtype.names or ()
-    if all(field.name in names for field in fields):
+    names = set(stored.dtype.names or ())
+    wanted = default_records(row_type, 0, channels).dtype.names or ()
+    if names.issuperset(wanted):
         return Table(row_type, stored)
-    columns = [
-        (field.name, stored.dtype[field.name]) if field.name in names else _column(field, channels)
-        for field in fields
-    ]
-    records = np.zeros(len(stored), columns)
-    for field in fields:
-        default = field.default if isinstance(field.default, int | float) else np.nan
-        records[field.name] = stored[field.name] if field.name in names else default
+    records = default_records(row_type, len(stored), channels)
+    for name in names.intersection(wanted):
+        records[name] = stored[name]
     return Table(row_type, records)

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ppgmonitor.model import InputError, StreamInfo
-from ppgmonitor.store.entries import Event, joined
+from ppgmonitor.store.entries import Event, EventKind, joined
 from ppgmonitor.store.errors import StoreError
 from ppgmonitor.store.session_writer import Batch, SessionWriter
 from ppgmonitor.store.store import Store
@@ -137,7 +137,8 @@ class Scribe:
 
     def _hold_on(self, error: StoreError, start: SessionStart) -> None:
         if not self.status.problem:
-            self._waiting[-1].events.append(Event(math.nan, "recording", f"Held back: {error}"))
+            event = Event(math.nan, EventKind.RECORDING, f"Held back: {error}")
+            self._waiting[-1].events.append(event)
         if self._waiting_samples * (1 + len(start.info.channels)) > MOST_WAITING_VALUES:
             self._accepting = False
         self._report(f"Not recording: {error}", error.disk_full)

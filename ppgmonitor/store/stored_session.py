@@ -127,7 +127,7 @@ class StoredSession:
 
     def events(self) -> list[Event]:
         query = "SELECT time_s, kind, text FROM events WHERE session_id = ? ORDER BY id"
-        return [Event(*row) for row in self._rows(query)]
+        return [Event.from_row(*row) for row in self._rows(query)]
 
     def markers(self) -> list[Marker]:
         query = "SELECT time_s, text FROM markers WHERE session_id = ? ORDER BY time_s, id"

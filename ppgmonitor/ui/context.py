@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from ppgmonitor.engine.presets import Preset
-from ppgmonitor.live.alarms import AlarmSettings, AlarmWatch
+from ppgmonitor.live.alarms import AlarmWatch
 from ppgmonitor.live.measurement import Measurement, Update
 from ppgmonitor.live.recorder import Recorder
 from ppgmonitor.live.station import Station
@@ -66,11 +65,9 @@ class AppContext(QObject):
     def recorder(self) -> Recorder | None:
         return self.station.recorder
 
-    @functools.cached_property
+    @property
     def alarms(self) -> AlarmWatch:
-        """The alarm bar feeds it, and any page may read it."""
-        settings = AlarmSettings.from_stored(self.preference(AlarmSettings.KEY))
-        return AlarmWatch(settings, self._log_alarm)
+        return self.station.alarms
 
     def preference(self, key: str, default: Any = None) -> Any:
         return self.station.preference(key, default)
@@ -145,10 +142,6 @@ class AppContext(QObject):
         self.station.close()
         self._timer.stop()
 
-    def _log_alarm(self, text: str) -> None:
-        if self.recorder:
-            self.recorder.add_event("alarm", text, self.alarms.time_s)
-
     def _run(self, measurement: Measurement) -> None:
         measurement.add_listener(self._relay)
         self.measurement_changed.emit()
@@ -167,7 +160,7 @@ class AppContext(QObject):
         self.updated.emit(update)
         if update.finished:
             self._timer.stop()
-            if self.station.session_id is not None:
-                self.notify(f"Stored as session {self.station.session_id}.", "good")
+            if session_id := self.station.recorder_status.session_id:
+                self.notify(f"Stored as session {session_id}.", "good")
             self.measurement_changed.emit()
             self.recording_changed.emit()

@@ -88,7 +88,9 @@ def show_monitor(request: Request, user_name: str | None, record: bool | None) -
     unanswered = request.seconds is not None and measurement.origin_s is None
     if kiosk:
         show_kiosk(kiosk)
-    elif measurement.link.state is LinkState.FAILED or (unanswered and measurement.from_sensor):
+        return
+    measurement.raise_if_failed()
+    if unanswered and measurement.from_sensor:
         raise InputError(excuse)
 
 
@@ -100,6 +102,6 @@ def show_kiosk(request: Request) -> None:
         if request.reset_pin:
             PinLock(context.store.preferences).clear()
         _prepare(context, request)
-        window = KioskWindow(context, request.source, base=request.settings)
+        window = KioskWindow(context, request.source)
         window.showFullScreen()
         run_window(window, window.shut_down, request.seconds, request.screenshot)

@@ -38,6 +38,7 @@ class Shell(QWidget):
         self.about_button = Button("", self.show_about, icon="info", kind="flat", tip="About (F1)")
         self.about_button.set_icon("info", "muted")
         self.rail = Rail(self.theme_button, self.about_button)
+        context.station.enable_sound()
         self.alarm_bar = AlarmBar(context)
         self.strip = StatusStrip(context)
         self._stage = column(self.alarm_bar, spacing=0)
@@ -162,4 +163,3 @@ class Shell(QWidget):
         self.page.leave()
         for page in self._pages.values():
             page.shut_down()
-        self.alarm_bar.shut_down()

@@ -13,8 +13,9 @@ import pytest
 
 from ppgmonitor.cli import main
 from ppgmonitor.cli.reading_lines import ReadingPrinter
+from ppgmonitor.engine import LiveEngine
 from ppgmonitor.live.measurement import Update
-from ppgmonitor.model import LinkState, LinkStatus, Reading, SignalState
+from ppgmonitor.model import Frames, LinkState, LinkStatus, Reading, SignalState
 from ppgmonitor.review import Review
 from ppgmonitor.store import SessionState, Store
 from tests.rigs.recordings import record, simulated
@@ -112,8 +113,33 @@ def test_a_sensor_that_never_delivers_gives_its_reason(command, monkeypatch, nam
     assert ("no data arrived" in last, last.endswith(first)) == (True, True)
 
 
+@pytest.mark.parametrize("call", ["push", "poll", "finish"])
+def test_a_failed_engine_ends_record_with_the_session_safe(command, monkeypatch, call):
+    pushed, sound = [], {name: getattr(LiveEngine, name) for name in ("push", call)}
+
+    def count(engine, packet, **options):
+        pushed.extend(packet.times_s if isinstance(packet, Frames) else ())
+        return sound["push"](engine, packet, **options)
+
+    def fail_late(engine, *arguments, **options):
+        result = (count if call == "push" else sound[call])(engine, *arguments, **options)
+        if len(pushed) > 200:
+            raise MemoryError("std::bad_alloc")
+        return result
+
+    monkeypatch.setattr(LiveEngine, "push", count)
+    monkeypatch.setattr(LiveEngine, call, fail_late)
+    status, _, err = command("record", "--source", "sim:rest,duration_s=200", "--speed", "max")
+    *_, stored, cause = err.splitlines()
+    assert (status, stored) == (1, "Stored as session 1.")
+    assert cause == "ppgmonitor: the engine stopped: std::bad_alloc"
+    with Store() as store:
+        session = store.sessions.get(1)
+    assert (session.state, session.frames) == (SessionState.COMPLETE, len(pushed))
+
+
 def test_record_publishes_on_request(command, monkeypatch):
-    monkeypatch.setattr("ppgmonitor.live.publishing.require_lsl", lambda: None)
+    monkeypatch.setattr("ppgmonitor.live.publishing.find_spec", lambda _: True)
     monkeypatch.setattr("ppgmonitor.devices.lsl_out.LslOutlet", outlet := Mock())
     command("record", "--source", "sim:rest,duration_s=3", "--speed", "max", "--lsl-out", "lab")
     pushed = [call.args[0] for call in outlet.return_value.push.call_args_list]

@@ -9,7 +9,7 @@ from ppgmonitor.filters import LowPass, Preset, load_preset
 from ppgmonitor.live.history import SIGNAL_SPAN_S
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.live.player import Player
-from ppgmonitor.live.vitals import Shown
+from ppgmonitor.live.vitals import NOT_SENT, Shown
 from ppgmonitor.model import (
     DeviceReading,
     Frames,
@@ -186,15 +186,53 @@ def test_a_devices_own_numbers_are_shown_as_its_own_with_no_trace():
     update = sensor.send(
         Temperature(500.0, 42.5), DeviceReading(500.0, hr_bpm=64), DeviceReading(501.0, spo2_pct=96)
     )
-    assert update.results is None
+    assert (len(update.results.readings), len(update.results.beats)) == (2, 0)
     assert update.vitals[Vital.PULSE] == Shown(64, by_device=True)
     assert update.vitals[Vital.SPO2] == Shown(96, by_device=True)
-    assert update.vitals[Vital.BREATHING] == Shown()
+    assert update.vitals[Vital.BREATHING] == NOT_SENT
     assert (update.reading.hr_bpm, update.reading.thermal, update.now_s) == (64, Thermal.HOT, 1)
 
     update = sensor.send(DeviceReading(502.0, hr_bpm=64, in_contact=False))
     assert update.vitals[Vital.PULSE] == Shown(64, True, Reason.NO_CONTACT, by_device=True)
     assert update.reading.hr_bpm is None
+
+
+def test_the_heat_of_a_device_without_a_wave_is_judged_by_the_engines_rule():
+    sensor = Sensor(NUMBERS_ONLY)
+
+    def thermal(time_s, *celsius):
+        temperatures = (Temperature(time_s, each) for each in celsius)
+        return sensor.send(*temperatures, DeviceReading(time_s, hr_bpm=64)).reading.thermal
+
+    assert [thermal(0, 42.5), thermal(1, 41.9), thermal(100)] == [Thermal.HOT] * 3
+    assert thermal(130) is Thermal.NOT_REPORTED
+    assert thermal(131, 6553.5) is Thermal.NOT_REPORTED  # an error code
+
+
+def test_a_listener_that_raises_costs_the_others_no_update():
+    def broken(_):
+        raise KeyError("broken")
+
+    measurement, updates = stepped(duration_s=3), []
+    measurement.add_listener(broken)
+    measurement.add_listener(updates.append)
+    with pytest.warns(RuntimeWarning, match="broken") as warned:
+        measurement.advance(math.inf)
+    assert [reading.time_s for update in updates for reading in update.readings] == [1, 2]
+    assert updates[-1].finished
+    assert len(warned) == sum("broken" in text for u in updates for text in u.problems) == 1
+
+
+def test_a_listeners_refusal_is_raised_once_the_others_have_been_served():
+    def refusing(_):
+        raise InputError("no port")
+
+    measurement, updates = stepped(), []
+    measurement.add_listener(refusing)
+    measurement.add_listener(updates.append)
+    with pytest.raises(InputError, match="no port"):
+        measurement.advance(0.5)
+    assert len(updates) == 1
 
 
 @pytest.mark.parametrize(("roles", "spo2"), [((Role.RED, Role.INFRARED), None), ((Role.PPG,), 95)])

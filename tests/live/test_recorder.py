@@ -9,12 +9,11 @@ import pytest
 
 from ppgmonitor.engine import Pipeline, Settings, join_results, load_preset, run
 from ppgmonitor.live.measurement import Measurement
-from ppgmonitor.live.player import Player
 from ppgmonitor.live.recorder import Recorder
-from ppgmonitor.live.rerun import rerun_of
+from ppgmonitor.live.rerun import Rerun
 from ppgmonitor.model import Frames, LinkState, LinkStatus, Marker, Spo2Curve
 from ppgmonitor.review import Review
-from ppgmonitor.store import SessionState, Store
+from ppgmonitor.store import EventKind, SessionState, Store
 from ppgmonitor.store.entries import shifted
 from tests.rigs.recordings import Listed, assert_same_rows, record, simulated
 
@@ -76,7 +75,7 @@ def test_replay_is_what_was_shown_through_restored_state_and_changed_settings(st
     assert [settings for _, settings in review.settings_changes] == list(changes.values())
     assert review.session.state is SessionState.COMPLETE
 
-    rerun = rerun_of(Player(review.stored, np.inf), None, None)
+    rerun = Rerun(review.stored).measurement(np.inf)
     shown_again = watched(rerun)
     rerun.run()
     assert_replay_is_what_was_shown(review, shown_again())
@@ -136,12 +135,12 @@ def test_link_changes_and_alarms_are_logged_at_their_time(store):
     for event in (rest.info, shifted(rest.frames(), -50), lost, LinkStatus(LinkState.CONNECTED)):
         source.emit(event)
         measurement.step()
-    recorder.add_event("alarm", "Pulse high", 1.0)
+    recorder.add_event(EventKind.ALARM_RAISED, "Pulse high", 1.0)
     measurement.stop()
     assert [dataclasses.astuple(event) for event in store.sessions.open(1).events()] == [
         (pytest.approx(1.99), "link", "Link lost. Come closer."),
         (pytest.approx(1.99), "link", "Link connected."),
-        (1.0, "alarm", "Pulse high"),
+        (1.0, EventKind.ALARM_RAISED, "Pulse high"),
     ]
 
 
@@ -217,6 +216,6 @@ def test_state_that_was_just_restored_survives_the_start_of_recording(store):
 def test_an_event_before_the_first_frame_stays_at_the_start(store):
     measurement, recorder = Measurement.stepped(simulated("rest,duration_s=9")), Recorder(store)
     recorder.attach(measurement)
-    recorder.add_event("alarm", "Early")
+    recorder.add_event(EventKind.ALARM_RAISED, "Early")
     measurement.advance(np.inf)
     assert store.sessions.open(1).events()[0].time_s == 0

@@ -5,10 +5,13 @@ import pytest
 
 from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.filters import LowPass, Preset, load_preset
+from ppgmonitor.live.alarms import AlarmKind
+from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.live.player import Player
 from ppgmonitor.live.station import RECORD_SENSORS, Station
 from ppgmonitor.live.status import Level, statuses
 from ppgmonitor.model import AlphaProfile, InputError, LinkState, LinkStatus, Origin
+from ppgmonitor.store import EventKind
 
 PROFILE = AlphaProfile(6.0, 0.4, 8.0, 0.8, -1, 1, 72.0, 1000.0, 100.0, time.time())
 
@@ -67,6 +70,17 @@ def test_the_next_user_gets_their_own_profile_history_and_session(station):
     sensor.send()
     station.stop()
     assert {session.user for session in station.store.sessions.all()} == {"user-a", "user-b"}
+
+
+def test_alarms_are_raised_and_logged_by_kind_with_no_window(station):
+    measurement = Measurement.stepped(simulate(Scenario(bpm=130, duration_s=25)))
+    station.adopt(measurement)
+    station.set_recording(True)
+    measurement.advance(24)
+    assert [alarm.kind for alarm in station.alarms.active] == [AlarmKind.PULSE_HIGH]
+    station.stop()
+    kinds = [event.kind for event in station.store.sessions.open(1).events()]
+    assert kinds == [EventKind.ALARM_LIMITS, EventKind.ALARM_RAISED]
 
 
 def test_a_renamed_user_is_the_same_person(station):

@@ -20,8 +20,7 @@ from ppgmonitor.live.alarms import AlarmKind, AlarmSettings
 from ppgmonitor.live.personal import retuning_is_on
 from ppgmonitor.model import Span, Spo2Curve
 from ppgmonitor.review import Review
-from ppgmonitor.review.logbook import is_alarming
-from ppgmonitor.store import Store
+from ppgmonitor.store import EventKind, Store
 from tests.released.interface import breaks, printed, rows_of
 
 HERE = Path(__file__).parent
@@ -62,7 +61,10 @@ def test_a_session_keeps_what_was_set_and_noted(store):
     assert [marker.text for marker in review.markers] == ["Stood up, 站起来", "Added in review"]
     assert review.annotations.excluded_spans == [Span(44, 48)]
     assert len(review.exclusions) == 2
-    assert [event.text[:10] for event in review.events if is_alarming(event)] == ["Pulse high"]
+    assert [event.kind for event in review.events] == [
+        *(EventKind.ALARM_LIMITS, EventKind.ALARM_RAISED, *[EventKind.ALARM_SILENCE] * 2),
+        *(EventKind.ALARM_ENDED, EventKind.ALARM_LIMIT_CHANGED),
+    ]
     assert [review.settings_at(s).preset.name for s in (0, 30)] == ["default", "butterworth"]
     assert review.settings.profile == store.profiles.current(1, "simulator")
 

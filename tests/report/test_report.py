@@ -139,7 +139,7 @@ def test_a_failure_leaves_the_old_file(tmp_path):
 def test_the_alarm_limits_stand_among_the_settings_and_events_keep_their_order():
     review = reviewed(Scenario(duration_s=10))
     texts = ["Limits: Pulse low below 50 bpm", "Sensor off (low priority)", "Ended: Sensor off"]
-    review.events = [Event(0, "alarm", text) for text in texts]
+    review.events = [Event.from_row(0, "alarm", text) for text in texts]
     report = session_report(review)
     assert dict(report.settings)["Alarm limits"] == "Pulse low below 50 bpm"
     assert [text for _, text in report.events] == texts[1:]

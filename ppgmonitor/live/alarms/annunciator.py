@@ -11,6 +11,7 @@ from ppgmonitor.model import Array, Gate
 from ppgmonitor.model.vitals import Vital
 
 if TYPE_CHECKING:
+    from ppgmonitor.live.alarms.watch import AlarmWatch
     from ppgmonitor.live.measurement import Update
 
 REPEAT_S = {Priority.HIGH: 7.0, Priority.MEDIUM: 15.0, Priority.LOW: 30.0}
@@ -31,6 +32,14 @@ class Annunciator:
         self._speaker = speaker
         self._sounding: Priority | None = None
         self._next_burst_s = -math.inf
+
+    def follow(self, update: Update, watch: AlarmWatch, speed: float) -> None:
+        """Sound what is due. `speed` is that of a replay, and 0 while it is paused."""
+        self.volume_pct = watch.settings.volume_pct
+        self.sound(watch.sounding if speed else None, update.clock_s)
+        # At any other speed, the tone would beat out a rate that nobody has.
+        if watch.settings.pulse_tone and speed == 1:
+            self.beep(update)
 
     def sound(self, priority: Priority | None, clock_s: float) -> None:
         """Keep this priority's burst repeating. Call it often, with None for quiet."""

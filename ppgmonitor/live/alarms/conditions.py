@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 from ppgmonitor.live.alarms.kinds import BOUNDS, AlarmKind
 from ppgmonitor.live.alarms.settings import AlarmSettings
-from ppgmonitor.live.vitals import Shown
-from ppgmonitor.model import LinkState, LinkStatus, Reading, Reason, SignalState, Thermal
+from ppgmonitor.model import LinkState, LinkStatus, Reading, SignalState, Thermal
 from ppgmonitor.model.vitals import Vital
 
 
@@ -19,10 +18,6 @@ class Finding:
     kind: AlarmKind
     holds: bool | None
     detail: str = ""
-
-
-def gives_spo2(shown: Shown) -> bool:
-    return shown.value is not None or shown.reason not in (Reason.NONE, Reason.NEEDS_RED_IR)
 
 
 def against_limits(

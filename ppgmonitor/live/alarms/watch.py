@@ -14,12 +14,15 @@ from ppgmonitor.live.alarms.settings import AlarmSettings
 from ppgmonitor.live.vitals import confirmed_values
 from ppgmonitor.model import LinkState, Reading, SignalState
 from ppgmonitor.model.vitals import Vital
+from ppgmonitor.store import EventKind
 
 if TYPE_CHECKING:
     from ppgmonitor.live.measurement import Update
 
 CALM_S = 3.0  # of normal readings end an alarm, so that one at its limit does not flicker
 _LONGEST_READING_S = 2.0  # one reading after a gap does not speak for the whole gap
+
+Log = Callable[[EventKind, str, float | None], None]  # the last is the time, or None for now
 
 
 @dataclass
@@ -42,14 +45,12 @@ class AlarmWatch:
     _was_connected: bool
     _limits_logged: bool
 
-    def __init__(
-        self, settings: AlarmSettings | None = None, log: Callable[[str], None] | None = None
-    ) -> None:
+    def __init__(self, settings: AlarmSettings | None = None, log: Log | None = None) -> None:
         self._settings = settings or AlarmSettings()
-        self._log = log or (lambda text: None)
+        self._write = log or (lambda *_: None)
         self._storage = ("", False)
         self._clock_s = 0.0
-        self.time_s: float | None = None  # of the reading that a line being logged is about
+        self._judged_s: float | None = None  # the time of the reading that is being judged
         self.reset()
 
     @property
@@ -79,24 +80,32 @@ class AlarmWatch:
         old, self._settings = self._settings, settings
         for kind, limit in settings.limits.items():
             if limit != old.limits[kind]:
-                self._log(f"Limit changed: {settings.describe(kind)}")
+                self._log(
+                    EventKind.ALARM_LIMIT_CHANGED, f"Limit changed: {settings.describe(kind)}"
+                )
                 if not limit.enabled:
                     self._end(kind)
 
     def note_recorder(self, problem: str, disk_full: bool) -> None:
-        """Say how recording is going. Any thread may call this."""
+        """Say how recording is going."""
         self._storage = (problem, disk_full)
 
     def silence(self) -> None:
         """Quieten alarms for the set time. A more urgent one than any now in force ends that."""
         self._silent_until_s = self._clock_s + self._settings.silence_s
         self._silenced = max([Priority.LOW, *(alarm.priority for alarm in self.active)])
-        self._log(f"Alarms silenced for {self._settings.silence_s} s")
+        self._log(EventKind.ALARM_SILENCE, f"Alarms silenced for {self._settings.silence_s} s")
 
     def end_silence(self) -> None:
         if self._silent_until_s > -math.inf:
             self._silent_until_s = -math.inf
-            self._log("Silence ended")
+            self._log(EventKind.ALARM_SILENCE, "Silence ended")
+
+    def toggle_silence(self) -> None:
+        if self.silence_left_s:
+            self.end_silence()
+        else:
+            self.silence()
 
     def __call__(self, update: Update) -> None:
         if update.began:
@@ -105,11 +114,12 @@ class AlarmWatch:
         self._was_connected |= update.link.state is LinkState.CONNECTED
         if self._was_connected and not self._limits_logged:
             self._limits_logged = True
-            self._log(f"Limits: {'; '.join(map(self._settings.describe, BOUNDS))}")
+            limits = "; ".join(map(self._settings.describe, BOUNDS))
+            self._write(EventKind.ALARM_LIMITS, f"Limits: {limits}", 0.0)
         for reading in update.readings:
-            self.time_s = reading.time_s
+            self._judged_s = reading.time_s
             self._judge(reading, update)
-        self.time_s = None
+        self._judged_s = None
         if update.finished:
             self.reset()
             return
@@ -128,6 +138,9 @@ class AlarmWatch:
         self._silent_until_s = -math.inf
         self._silenced = Priority.LOW
 
+    def _log(self, kind: EventKind, text: str) -> None:
+        self._write(kind, text, self._judged_s)
+
     def _start_new_log(self) -> None:
         """A restart, as when recording begins, withholds the values but mends nothing."""
         self._last_reading_s = None
@@ -144,7 +157,7 @@ class AlarmWatch:
         if reading.state is SignalState.NO_CONTACT:
             self._had_pulse = False
         self._had_pulse |= values[Vital.PULSE] is not None
-        expects_spo2 = conditions.gives_spo2(update.vitals[Vital.SPO2])
+        expects_spo2 = update.vitals[Vital.SPO2].is_offered
         findings = [
             *conditions.against_limits(values, self._settings),
             *conditions.of_sensor(reading),
@@ -159,7 +172,7 @@ class AlarmWatch:
             timer = self._timers[alarm.kind]
             if not timer.logged:
                 timer.logged = True
-                self._log(f"{alarm.text} ({alarm.priority.word} priority)")
+                self._log(EventKind.ALARM_RAISED, f"{alarm.text} ({alarm.priority.word} priority)")
             if alarm.priority > self._silenced:
                 self.end_silence()
 
@@ -184,7 +197,7 @@ class AlarmWatch:
 
     def _end(self, kind: AlarmKind) -> None:
         if self._timers[kind].logged:
-            self._log(f"Ended: {kind.value}")
+            self._log(EventKind.ALARM_ENDED, f"Ended: {kind.value}")
         self._timers[kind] = _Timer()
 
     def _rule(self, kind: AlarmKind) -> tuple[Priority, float]:

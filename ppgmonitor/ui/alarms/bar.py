@@ -1,4 +1,4 @@
-"""The alarms of the running measurement, above every page, with their sound and controls."""
+"""The alarms of the running measurement, above every page, with their controls."""
 
 from __future__ import annotations
 
@@ -8,11 +8,8 @@ import math
 from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ppgmonitor.devices.speaker import Speaker
-from ppgmonitor.live.alarms import AlarmSettings, Priority, tones
-from ppgmonitor.live.alarms.annunciator import Annunciator
+from ppgmonitor.live.alarms import AlarmSettings
 from ppgmonitor.live.measurement import Update
-from ppgmonitor.live.player import Player
 from ppgmonitor.ui.alarms.banner import AlarmBanner
 from ppgmonitor.ui.alarms.limits import LimitsDialog
 from ppgmonitor.ui.alarms.ticker import Ticker
@@ -29,13 +26,10 @@ class AlarmBar(QWidget):
         super().__init__()
         self._context = context
         self.watch = context.alarms
-        settings = self.watch.settings
-        self._speaker = Speaker(tones.RATE_HZ)
-        self._annunciator = Annunciator(self._speaker, settings.volume_pct)
+        self._station = context.station
         self._clock_s = 0.0
-        self._user_id = context.user.id if context.user else None
         self._shown_controls: object = None
-        self.summary = Label(settings.summary(), "muted", elide=True)
+        self.summary = Label(self.watch.settings.summary(), "muted", elide=True)
         self.ticker = Ticker()
         self._vitals_in_view = True
         self.vital_alarms = AlarmBanner("Alarms on the vitals", 18)
@@ -56,7 +50,7 @@ class AlarmBar(QWidget):
         self._follow_measurement()
 
     def edit_limits(self) -> None:
-        dialog = LimitsDialog(self, self.watch.settings, self._demonstrate)
+        dialog = LimitsDialog(self, self.watch.settings, self._station.demonstrate_alarm)
         if dialog.ask():
             self._adopt(dialog.settings())
 
@@ -65,40 +59,12 @@ class AlarmBar(QWidget):
         self._vitals_in_view = shows_vitals
         self._show()
 
-    def shut_down(self) -> None:
-        self._speaker.close()
-
     def _follow_measurement(self) -> None:
-        measurement = self._context.measurement
-        running = measurement is not None and not measurement.finished
-        if running:
-            self._speaker.start()
-        self.setVisible(running)
+        self.setVisible(self._station.running is not None)
         self._show()
 
-    def _follow_user(self) -> None:
-        user = self._context.user
-        if (user_id := user.id if user else None) != self._user_id:
-            self._user_id = user_id
-            self.watch.reset()
-
     def _hear(self, update: Update) -> None:
-        self._follow_user()  # not by its signal, which comes after the new session has begun
-        recorder, measurement = self._context.recorder, self._context.measurement
-        status = recorder.status if recorder else None
-        self.watch.note_recorder(
-            status.problem if status else "", bool(status and status.disk_full)
-        )
-        self.watch(update)
         self._clock_s = update.clock_s
-        player = measurement.source if measurement else None
-        paused = isinstance(player, Player) and player.paused
-        self._annunciator.sound(None if paused else self.watch.sounding, update.clock_s)
-        # At any other speed, the tone would beat out a rate that nobody has.
-        if self.watch.settings.pulse_tone and not (
-            isinstance(player, Player) and player.speed != 1
-        ):
-            self._annunciator.beep(update)
         self._show()
 
     def _show(self) -> None:
@@ -111,7 +77,7 @@ class AlarmBar(QWidget):
         self.vital_alarms.show_alarms([a for a in alarms if not a.kind.technical], self._clock_s)
         self.technical_alarms.show_alarms([a for a in alarms if a.kind.technical], self._clock_s)
         left_s = math.ceil(self.watch.silence_left_s)
-        controls = (left_s, self._speaker.problem, self.watch.settings.pulse_tone)
+        controls = (left_s, self._station.sound_problem, self.watch.settings.pulse_tone)
         if controls != self._shown_controls:
             self._shown_controls = controls
             self._show_controls(*controls)
@@ -132,26 +98,17 @@ class AlarmBar(QWidget):
         self.tone_button.set_tip(tip)
 
     def _switch_silence(self) -> None:
-        if self.watch.silence_left_s:
-            self.watch.end_silence()
-        else:
-            self.watch.silence()
+        self.watch.toggle_silence()
         self._show()
 
     def _switch_tone(self) -> None:
         settings = self.watch.settings
-        if self._speaker.problem:
-            self._context.notify(self._speaker.problem, "warning")
+        if self._station.sound_problem:
+            self._context.notify(self._station.sound_problem, "warning")
         else:
             self._adopt(dataclasses.replace(settings, pulse_tone=not settings.pulse_tone))
 
     def _adopt(self, settings: AlarmSettings) -> None:
-        self.watch.configure(settings)
-        self._annunciator.volume_pct = settings.volume_pct
-        self._context.set_preference(AlarmSettings.KEY, settings.to_stored())
+        self._station.set_alarm_settings(settings)
         self.summary.setText(settings.summary())
         self._show()
-
-    def _demonstrate(self, volume_pct: int) -> str:
-        self._annunciator.demonstrate(Priority.MEDIUM, volume_pct)
-        return self._speaker.problem

@@ -153,7 +153,7 @@ class BenchPage(LivePage):
             ["Best channel", *(each.name for each in (info.channels if info else ()))]
         )
         self.channel.setVisible(self.channel.count() > 2)
-        numbers_only = info is not None and not info.channels
+        numbers_only = info is not None and not info.has_wave
         self.no_signal.setVisible(numbers_only)
         self.area.setHidden(numbers_only)
         if not self._arranged:

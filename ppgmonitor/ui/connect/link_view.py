@@ -31,7 +31,7 @@ class LinkView(QWidget):
         info = measurement.info if measurement else None
         is_live = measurement is not None and measurement.link.state is LinkState.CONNECTED
         history = (
-            measurement.history if measurement and is_live and info and info.channels else None
+            measurement.history if measurement and is_live and info and info.has_wave else None
         )
         if history is not self._history:
             self._history = history

@@ -71,7 +71,7 @@ class GuideScreen(QWidget):
         # Room for two lines, so that the trace keeps its place as the advice changes.
         lines = 2 if stage is Stage.MEASURING else 0
         self.detail.setMinimumHeight(lines * self.detail.fontMetrics().lineSpacing())
-        self.trace.setVisible(stage is Stage.MEASURING and bool(visit and visit.tape.info.channels))
+        self.trace.setVisible(stage is Stage.MEASURING and bool(visit and visit.tape.info.has_wave))
         self.start_button.set_text(_("Try again") if stage is Stage.FAILED else _("Start"))
         self.start_button.setVisible(stage in (Stage.WELCOME, Stage.FAILED) and flow.available)
         self.code_button.set_text(_("I have a code"))

@@ -9,7 +9,6 @@ from typing import TypeVar
 from PySide6.QtWidgets import QWidget
 
 from ppgmonitor.kiosk import KioskFlow, Quality, SpotResult, Visit, keeping
-from ppgmonitor.live.alarms import AlarmSettings
 from ppgmonitor.model import InputError
 from ppgmonitor.model.vitals import KIOSK_TILES, Vital
 from ppgmonitor.text.translation import N_, _
@@ -71,8 +70,7 @@ class ResultScreen(QWidget):
                 tile.show_value(None)
             return
         settings = self._flow.settings
-        limits = AlarmSettings.from_stored(self._context.preference(AlarmSettings.KEY))
-        self._beyond_limits = bool(visit.result.beyond(limits))
+        self._beyond_limits = bool(visit.result.beyond(self._context.alarms.settings))
         self.print_button.setVisible(settings.printing and report.has_printer())
         self.save_button.setVisible(keeping.may_keep(visit, settings))
         self.print_button.setEnabled(True)

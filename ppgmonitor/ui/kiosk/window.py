@@ -8,12 +8,9 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QPushButton
 
-from ppgmonitor.engine import Settings
 from ppgmonitor.kiosk import KioskFlow, KioskSettings, Stage
 from ppgmonitor.live.measurement import Measurement, Update
-from ppgmonitor.live.personal import personal_setup
-from ppgmonitor.model import LinkState, LiveSource, StreamInfo
-from ppgmonitor.store import User
+from ppgmonitor.model import LinkState, LiveSource
 from ppgmonitor.text.translation import spoken
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk import look
@@ -36,15 +33,15 @@ class KioskWindow(LockedWindow):
 
     closing = Signal()  # while all is still in view
 
-    def __init__(
-        self, context: AppContext, source: LiveSource | Measurement, *, base: Settings | None = None
-    ) -> None:
+    def __init__(self, context: AppContext, source: LiveSource | Measurement) -> None:
         super().__init__()
         self._context = context
-        self._base = base or Settings()
+        station = context.station
         stored = context.store.preferences.get(KioskSettings.KEY)
-        measurement = source if isinstance(source, Measurement) else Measurement(source, self._base)
-        self.flow = KioskFlow(measurement, KioskSettings.from_stored(stored), self._settings_for)
+        measurement = (
+            source if isinstance(source, Measurement) else station.bare_measurement(source)
+        )
+        self.flow = KioskFlow(measurement, KioskSettings.from_stored(stored), station.settings_for)
         self.result = ResultScreen(context, self.flow)
         self.language = LanguageSwitch(self.flow, context.store.path.parent)
         self.gate = Gate(context, self.flow, self.language, lambda: self.result.problem)
@@ -85,10 +82,6 @@ class KioskWindow(LockedWindow):
         self.gate.idle_timer.stop()
         self.language.close()
 
-    def _settings_for(self, user: User | None, info: StreamInfo) -> Settings:
-        # Never the saved filter state: every visit starts cold.
-        return personal_setup(self._context.store, user.id if user else None, info, self._base)[0]
-
     def _hear(self, update: Update) -> None:
         stage = self.flow.stage
         if stage is not self._last_stage:
@@ -103,7 +96,7 @@ class KioskWindow(LockedWindow):
 
     def _start_again(self) -> None:
         if self.isVisible() and (source := self._context.station.source_again()):
-            measurement = Measurement(source, self._base)
+            measurement = self._context.station.bare_measurement(source)
             self.flow.attach(measurement)
             self._context.adopt(measurement)
 

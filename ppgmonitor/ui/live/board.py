@@ -112,7 +112,7 @@ class VitalsBoard(QWidget):
         self._beside_lanes.setStretch(1, extra)
 
     def _sweep(self, history: History) -> None:
-        if history.info and history.info.channels:
+        if history.info and history.info.has_wave:
             inverted = ", inverted" if history.polarity < 0 else ""
             name = history.info.channels[history.channel].name
             self.pulse_trace.set_title(f"{name} · filtered{inverted}")

@@ -42,7 +42,7 @@ class ExportButton(Button):
                     self._export, f"{table}.csv", "CSV (*.csv *.csv.gz)", table
                 )
                 self._menu.addAction(f"{TABLES[table].purpose}, CSV…", export)
-            if review.info.channels:
+            if review.info.has_wave:
                 self._menu.addSeparator()
                 for suffix, (name, text) in _SIGNAL_FILES.items():
                     export = functools.partial(self._export, suffix, f"{name} (*.{suffix})", "raw")

@@ -64,7 +64,7 @@ class Header(QWidget):
         others = [name for name in PRESET_NAMES if review.session or load_preset(name) != own]
         names = ["as recorded" if review.session else printable(own.name)[:16], *others]
         box = chooser(names, "Work the results out anew with another preset", self._choose_preset)
-        box.setEnabled(bool(review.info.channels))
+        box.setEnabled(review.info.has_wave)
         return box
 
     def _choose_preset(self, index: int) -> None:
@@ -106,6 +106,6 @@ def _details(review: Review) -> list[str]:
         details.append(format_moment(info.started_unix_s))
     if session and info.name:
         details.append(info.name)
-    if info.channels:
+    if info.has_wave:
         details.append(f"{info.rate_hz:.4g} Hz")
     return details

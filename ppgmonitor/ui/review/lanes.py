@@ -52,7 +52,7 @@ class Lanes(Timeline):
 
     def _paint_lanes(self, canvas: Canvas) -> None:
         review = self.state.review
-        has_waves = bool(review.info.channels)
+        has_waves = review.info.has_wave
         vitals = [vital for vital in MAIN_VITALS if not review.trends[vital].is_empty]
         if has_waves and canvas.span.length_s <= TRENDS_FROM_S:
             vitals = []

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QSizePolicy
 from ppgmonitor.live.traces import runs
 from ppgmonitor.model import Span
 from ppgmonitor.model.vitals import MAIN_VITALS, Vital
-from ppgmonitor.review.logbook import is_alarming
 from ppgmonitor.review.time_axis import format_reach
 from ppgmonitor.review.trends import quality_grades
+from ppgmonitor.store import EventKind
 from ppgmonitor.ui.review.canvas import Canvas
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.review.timeline import AXIS_PX, Timeline
@@ -75,7 +75,7 @@ class Overview(Timeline):
 
     def _paint_lanes(self, canvas: Canvas) -> None:
         review, look = self.state.review, theme()
-        quality_px = look.px(_QUALITY_PX) if review.info.channels else 0
+        quality_px = look.px(_QUALITY_PX) if review.info.has_wave else 0
         vitals = [v for v in MAIN_VITALS if v is Vital.PULSE or not review.trends[v].is_empty]
         top = look.px(_MARKERS_PX)
         height = (self.height() - top - quality_px - look.px(AXIS_PX)) / len(vitals)
@@ -100,7 +100,7 @@ class Overview(Timeline):
     def _paint_markers(self, canvas: Canvas) -> None:
         size = theme().px(_MARKERS_PX - 1)
         for event in self.state.review.events:
-            if is_alarming(event):
+            if event.kind == EventKind.ALARM_RAISED:
                 canvas.pointer(canvas.x_of(event.time_s), 0, size, "warning")
         for marker in self.state.review.markers:
             canvas.rule(marker.time_s, "marker", opacity=0.3)

@@ -28,7 +28,7 @@ class ReviewState(QObject):
     def __init__(self, context: AppContext, review: Review) -> None:
         super().__init__()
         self.context = context
-        view_s = FIRST_VIEW_S if review.info.channels else review.duration_s
+        view_s = FIRST_VIEW_S if review.info.has_wave else review.duration_s
         self.playback = Playback(review.duration_s, view_s)
         self._given_up = threading.Event()
         self._working = threading.Lock()

@@ -98,7 +98,7 @@ class CalibrationPage(Page):
 
     def _choose_view(self) -> None:
         running, has_user = self.context.station.running, self.context.user is not None
-        has_trace = bool(running and running.info and running.info.channels)
+        has_trace = bool(running and running.info and running.info.has_wave)
         self.needs_user.setVisible(not has_user)
         self.needs_signal.setVisible(has_user and not has_trace)
         self._content.setVisible(has_user and has_trace)

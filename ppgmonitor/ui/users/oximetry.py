@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QWidget
 from ppgmonitor.calibration import oximetry
 from ppgmonitor.live.measurement import Update
 from ppgmonitor.live.notes import note_for
-from ppgmonitor.model import InputError, Role
+from ppgmonitor.model import InputError
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.store import SensorSetup
 from ppgmonitor.text.phrases import format_curve
@@ -107,7 +107,7 @@ class OximetryPage(Page):
         running = self.context.station.running
         info = running.info if running else None
         self._sensor, self._setup = None, SensorSetup()
-        if info and None not in (info.index_of(Role.RED), info.index_of(Role.INFRARED)):
+        if info and info.has_red_and_infrared:
             self._sensor = info.sensor
             if self._entered:
                 with self.context.reporting():

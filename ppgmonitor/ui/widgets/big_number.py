@@ -42,7 +42,9 @@ class BigNumber(QWidget):
     def show_value(self, shown: Shown, note: str = "") -> None:
         """The reason for withholding takes the place of `note`."""
         text = DASHES if shown.value is None else self.quantity.figure(shown.value)
-        if shown.confirmed is None:
+        if not shown.is_sent:
+            note = "Not sent by this device"
+        elif shown.confirmed is None:
             note = shown.reason.text or note
         elif shown.by_device:
             note = "The device's own reading"

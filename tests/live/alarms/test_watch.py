@@ -27,7 +27,7 @@ SETTLING = withheld(SignalState.STARTING, Reason.SETTLING)
 class Bed:
     def __init__(self, settings=None):
         self.log = []
-        self.watch = AlarmWatch(settings, self.log.append)
+        self.watch = AlarmWatch(settings, lambda kind, text, time_s: self.log.append(text))
         self.now_s = 0
 
     def stay(self, seconds, **fields):
@@ -187,8 +187,9 @@ def test_neither_alarm_nor_silence_outlives_a_measurement(bed):
 
 def test_a_line_is_logged_at_the_time_of_its_reading():
     times_s = {}
-    watch = AlarmWatch(log=lambda text: times_s.setdefault(text[:15], watch.time_s))
+    watch = AlarmWatch(log=lambda kind, text, time_s: times_s.setdefault(text[:15], time_s))
     readings = tuple(dataclasses.replace(NORMAL, time_s=s, hr_bpm=160) for s in range(1, 31))
     vitals = VitalBoard().shown(readings[-1], 30)
     watch(Update(readings[-1], vitals, CONNECTED, 30, 0, readings=readings))
-    assert (times_s["Pulse very high"], watch.time_s) == (5, None)
+    watch.silence()
+    assert (times_s["Pulse very high"], times_s["Alarms silenced"]) == (5, None)

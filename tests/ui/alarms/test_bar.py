@@ -90,7 +90,7 @@ def test_silence_by_key_counts_down_and_is_logged_with_the_session(bar, context,
     context.stop_measurement()
     (session,) = context.store.sessions.all()
     events = context.store.sessions.open(session.id).events()
-    limits, *logged = [event.text for event in events if event.kind == "alarm"]
+    limits, *logged = [event.text for event in events if event.topic == "alarm"]
     assert "SpO₂ low below 90 % for 10 s (medium)" in limits
     assert logged == [
         "SpO₂ low: 88 % (medium priority)",
