@@ -12,9 +12,9 @@ import numpy as np
 
 from ppgmonitor.engine import Settings, run
 from ppgmonitor.formats import OpenOptions, open_recording
-from ppgmonitor.formats.options import NotAWaveform
-from ppgmonitor.formats.recording import blaming
+from ppgmonitor.formats.recording import error_context
 from ppgmonitor.formats.result_files import result_files
+from ppgmonitor.ingest.options import NotAWaveform
 from ppgmonitor.model import Array, InputError
 from ppgmonitor.model.vitals import SUMMARY_VITALS
 
@@ -90,7 +90,7 @@ def _analyze(source: Input, task: Task, on_progress: Callable[[float], None] | N
         if task.out is not None:
             files = result_files(task.out / source.name, recording.info, signals=task.signals)
             write = stack.enter_context(files)
-        with blaming(source.path, reading=False):
+        with error_context(source.path, reading=False):
             for results in run(
                 recording, task.settings, offline=task.offline, signals=task.signals
             ):

@@ -6,8 +6,8 @@ import argparse
 import dataclasses
 import math
 
-from ppgmonitor.formats.options import TIME_UNITS
 from ppgmonitor.ingest.channel_choice import CHANNELS_HELP
+from ppgmonitor.ingest.units import TIME_UNITS
 from ppgmonitor.live.sources import SOURCE_HELP, SourceOptions, open_source
 from ppgmonitor.model import LiveSource
 

@@ -33,6 +33,9 @@ class Layout:
     nominal_hz: float | None = None  # kept only if the measured rate agrees
     has_acceleration: bool = False
     full_scale: tuple[float, float] | None = None
+    clocks: tuple[int, ...] = ()  # the columns that hold times or count the samples
+    time_unit_s: float = 1.0  # what the device's clock counts in
+    is_time_unit_guessed: bool = False  # then the times are used only if the arrivals agree
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,15 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ppgmonitor.devices.errors import LinkError
 from ppgmonitor.devices.reports import Layout
 from ppgmonitor.ingest.channel_choice import choose_channels, find_axes
-from ppgmonitor.model import Array, Channel
-
-# What 1 g reads as: in g, m/s², mg, and the counts of common accelerometers.
-_ONE_G = np.array([1, 9.80665, 256, 1000, 2048, 4096, 8192, 16384])
+from ppgmonitor.model import Channel
 
 
 @dataclass(frozen=True)
@@ -43,16 +38,10 @@ def select(layout: Layout, text: str | None) -> Selection:
     """Choose as `--channels` says, or else as the protocol does."""
     names = tuple(column.name for column in layout.columns)
     if text and names:
-        choice = choose_channels(names, text)
+        choice = choose_channels(names, text, reserved=layout.clocks)
         return Selection(names, choice.columns, choice.channels, choice.axes)
     columns = tuple(range(len(names))) if layout.default is None else layout.default
     channels = tuple(
         Channel(names[i] or f"column {i + 1}", layout.columns[i].role) for i in columns
     )
     return Selection(names, columns, channels, find_axes(list(enumerate(names))))
-
-
-def one_g(acceleration: Array) -> float:
-    """Tell the unit of an accelerometer that states none, by gravity."""
-    sizes = np.linalg.norm(np.clip(np.nan_to_num(acceleration), -1e9, 1e9), axis=1)
-    return float(_ONE_G[np.abs(np.log(_ONE_G / max(float(np.median(sizes)), 1.0))).argmin()])

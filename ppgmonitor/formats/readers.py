@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from ppgmonitor.formats.binary import edf, wfdb_record, workbook, xdf
-from ppgmonitor.formats.options import OpenOptions
-from ppgmonitor.formats.recording import FileRecording, blaming
+from ppgmonitor.formats.recording import FileRecording, error_context
 from ppgmonitor.formats.tables.lines import text_lines
 from ppgmonitor.formats.text_readers import read_lines
 from ppgmonitor.formats.unpacking import read_head
+from ppgmonitor.ingest.options import OpenOptions
 
 # Each has `recognises(path, head)` and `read(path, options)`. Whatever is left is taken for text.
 _FORMATS = (wfdb_record, edf, xdf, workbook)
@@ -27,7 +27,7 @@ def open_recording(
     """
     path, options = Path(path), options or OpenOptions()
     # Values near the largest float overflow as they are looked over, to no harm.
-    with blaming(path), np.errstate(all="ignore"):
+    with error_context(path), np.errstate(all="ignore"):
         head = read_head(path)
         for each in _FORMATS:
             if each.recognises(path, head):

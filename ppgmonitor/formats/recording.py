@@ -5,20 +5,21 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ppgmonitor.formats.tracks import Block, Tally, Track, averaged
+from ppgmonitor.formats.tracks import Tally, Track, averaged
+from ppgmonitor.ingest.time_base import Block
 from ppgmonitor.model import (
     MAX_RATE_HZ,
     Acceleration,
     Channel,
     Frames,
     InputError,
-    Marker,
     Packet,
     StreamInfo,
 )
@@ -45,7 +46,7 @@ class Contents:
 
 
 @contextlib.contextmanager
-def blaming(path: Path, *, reading: bool = True) -> Iterator[None]:
+def error_context(path: Path, *, reading: bool = True) -> Iterator[None]:
     """Turn whatever is wrong with a file into one line that starts with its name.
 
     Unless the block does nothing but `reading`, an error of the system is not the file's fault.
@@ -104,7 +105,7 @@ class FileRecording:
     def packets(self) -> Iterator[Packet]:
         """Read from the start, in bounded memory. Times count from the first frame."""
         self._tally = tally = Tally()
-        with blaming(self.path):
+        with error_context(self.path):
             yield from self._packets(tally)
         tally.progress = 1.0
 
@@ -122,7 +123,7 @@ class FileRecording:
                 yield from _acceleration(moved, zero_s)
             if self._contents.pulse_has_motion:
                 yield from _acceleration(Block(block.times_s, block.values[:, channels:]), zero_s)
-            yield from (Marker(max(m.time_s - zero_s, 0.0), m.text) for m in block.markers)
+            yield from (replace(e, time_s=max(e.time_s - zero_s, 0.0)) for e in block.events)
             self._latest_s = float(block.times_s[-1]) - zero_s
             yield Frames(block.times_s - zero_s, np.ascontiguousarray(block.values[:, :channels]))
 
@@ -166,3 +167,16 @@ def _acceleration(block: Block, zero_s: float) -> Iterator[Acceleration]:
     usable = block[(block.times_s >= zero_s) & np.isfinite(block.values).all(axis=1)]
     if len(usable):
         yield Acceleration(usable.times_s - zero_s, usable.values)
+
+
+@contextlib.contextmanager
+def reading_as(kind: str) -> Iterator[None]:
+    """Libraries raise whatever their parsers trip over; the user gets one line."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, FileNotFoundError, PermissionError):
+        raise
+    except Exception as error:
+        detail = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(f"it cannot be read as {kind} ({detail})") from error

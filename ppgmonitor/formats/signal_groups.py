@@ -8,22 +8,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ppgmonitor.formats.gravity import HEAD_SAMPLES, axes_by_unit, scale_to_g
 from ppgmonitor.formats.limits import MAX_FILE_RATE_HZ
-from ppgmonitor.formats.options import PREVIEW_ROWS, OpenOptions, Preview, previewing
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.safe_output import number_cells
 from ppgmonitor.formats.tracks import Track, evenly, head_of, scaled, side_by_side
-from ppgmonitor.formats.wave_names import (
+from ppgmonitor.ingest.channel_choice import ChannelChoice, choose_channels
+from ppgmonitor.ingest.options import PREVIEW_ROWS, OpenOptions, Preview, previewing
+from ppgmonitor.ingest.rate import is_same_rate
+from ppgmonitor.ingest.units import HEAD_SAMPLES, axes_by_unit, scale_to_g
+from ppgmonitor.ingest.wave_finding import (
     narrowed,
     only_wave,
     recognised_waves,
     unexplained,
 )
-from ppgmonitor.ingest.channel_choice import ChannelChoice, choose_channels
 from ppgmonitor.model import MIN_RATE_HZ, InputError
 
-_SAME_RATE = 0.02
 _PREVIEW_SIGNALS = 64
 _NUMBER_UNITS = ("bpm", "/min", "1/min")
 
@@ -74,10 +74,6 @@ def open_groups(format_name: str, groups: Sequence[Group], options: OpenOptions)
     channels = tuple(choice.channels[i] for i in order)
     rate_hz = options.rate_hz or own_rate_hz
     return Contents(format_name, channels, rate_hz, pulse, False, motion, tuple(notes))
-
-
-def is_same_rate(one_hz: float, other_hz: float) -> bool:
-    return abs(one_hz - other_hz) < _SAME_RATE * one_hz
 
 
 def _choose(

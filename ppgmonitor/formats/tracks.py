@@ -2,29 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ppgmonitor.model import Array, Marker
-
-
-@dataclass(frozen=True, eq=False)
-class Block:
-    """`times_s` (n,) on the file's own clock, and `values` (n, columns)."""
-
-    times_s: Array
-    values: Array
-    markers: tuple[Marker, ...] = ()
-
-    def __len__(self) -> int:
-        return len(self.times_s)
-
-    def __getitem__(self, rows: slice | NDArray[np.bool_]) -> Block:
-        return Block(self.times_s[rows], self.values[rows])
+from ppgmonitor.ingest.rate import RateEstimate
+from ppgmonitor.ingest.time_base import NO_ROWS, Block, TimeBase, joined
+from ppgmonitor.model import Array, Marker, Temperature
 
 
 @dataclass
@@ -57,11 +44,19 @@ class Tally:
 Track = Callable[[Tally], Iterator[Block]]
 
 
-def joined(blocks: Sequence[Block]) -> Block:
-    return Block(
-        np.concatenate([block.times_s for block in blocks]),
-        np.concatenate([block.values for block in blocks]),
-    )
+def repaired(track: Track, rate: RateEstimate, unit_s: float = 1.0) -> Track:
+    """Return the track with times that only rise. `unit_s` is what its clock counted in."""
+
+    def read(tally: Tally) -> Iterator[Block]:
+        time_base = TimeBase(rate, unit_s)
+        for block in itertools.chain(track(tally), [NO_ROWS]):
+            settled = time_base.push(block, is_last=block is NO_ROWS)
+            while time_base.faults:
+                tally.count(*time_base.faults.popitem())
+            if len(settled):
+                yield settled
+
+    return read
 
 
 def head_of(track: Track, rows: int, columns: int) -> Block:
@@ -87,11 +82,11 @@ def evenly(track: Track, rate_hz: float, start_s: float | None = None) -> Track:
             zero_s = float(block.times_s[0]) if zero_s is None else zero_s
             times_s = zero_s + np.arange(count, count + len(block)) / rate_hz
             count += len(block)
-            markers = tuple(
-                replace(marker, time_s=float(np.interp(marker.time_s, block.times_s, times_s)))
-                for marker in block.markers
+            events = tuple(
+                replace(event, time_s=float(np.interp(event.time_s, block.times_s, times_s)))
+                for event in block.events
             )
-            yield Block(times_s, block.values, markers)
+            yield Block(times_s, block.values, events)
 
     return read
 
@@ -101,15 +96,15 @@ def averaged(track: Track, count: int) -> Track:
 
     def read(tally: Tally) -> Iterator[Block]:
         rest: list[Block] = []
-        markers: tuple[Marker, ...] = ()
+        events: tuple[Marker | Temperature, ...] = ()
         for block in track(tally):
-            rows, markers = joined([*rest, block]), markers + block.markers
+            rows, events = joined([*rest, block]), events + block.events
             whole = len(rows) - len(rows) % count
             rest = [rows[whole:]]
             if whole:
                 means = rows.values[:whole].reshape(whole // count, count, -1).mean(axis=1)
-                yield Block(rows.times_s[:whole:count], means, markers)
-                markers = ()
+                yield Block(rows.times_s[:whole:count], means, events)
+                events = ()
 
     return read
 

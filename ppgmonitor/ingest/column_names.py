@@ -6,8 +6,23 @@ import functools
 import itertools
 import re
 import unicodedata
+from enum import Enum, auto
 
-from ppgmonitor.model.stream import Role
+from ppgmonitor.model import Role, TemperatureSite
+
+
+class Quantity(Enum):
+    """What a name says that its numbers are."""
+
+    SIGNAL = auto()
+    TIME = auto()
+    PULSE_RATE = auto()
+    INTERVAL = auto()
+    SPO2 = auto()
+    CELSIUS = auto()
+    ACCELERATION = auto()
+    OTHER = auto()  # such as an ECG, a validity flag, a counter, or Fahrenheit
+    UNKNOWN = auto()
 
 
 def _vocabulary(text: str) -> frozenset[str]:
@@ -28,8 +43,8 @@ _PULSE_WAVE = re.compile(r"ppg|pleth|^plet$|bvp|^optic|^pulsewave|^pulsesensor|�
 _FILLERS = _vocabulary("mean avg average value val raw channel ch led adc count counts signal")
 _TIMES = _vocabulary(
     "time times timestamp timestamps timer stamp datetime date elapsed epoch unix utc clock uptime "
-    "millis micros nanos zeit zeitstempel uhrzeit datum temps tiempo tempo tijd 时间 時間 "
-    "時刻 время"
+    "millis micros nanos timems timeus zeit zeitstempel uhrzeit datum temps tiempo tempo tijd "
+    "时间 時間 時刻 время"
 )
 _TIMES_ALONE = _vocabulary(
     "t ts s sec secs second seconds ms msec millisecond milliseconds us usec μs microseconds "
@@ -37,7 +52,7 @@ _TIMES_ALONE = _vocabulary(
 )
 _COUNTERS = _vocabulary("counter index idx seq nseq sequence packet row unnamed id")
 _COUNTERS_ALONE = _vocabulary("n i k no nr num number sample samples frame frames count line")
-_HEART_RATES = _vocabulary("hr bpm heartrate pulserate pr herzfrequenz")
+_HEART_RATES = _vocabulary("hr bpm avgbpm avghr heartrate pulserate pr herzfrequenz")
 _INTERVALS = _vocabulary("rr rri ibi ppi nn nni interval intervals")
 _OTHER_QUANTITIES = _vocabulary(
     "ecg ekg eeg emg eog eda gsr resp respiration breath breathing abp art bp cvp pap icp co "
@@ -46,8 +61,10 @@ _OTHER_QUANTITIES = _vocabulary(
     "marker event events trigger label annotation annotations gain current rssi contact "
     "gyro gyr gyroscope mag magnetometer pressure lead avr avl avf ii iii mlii "
     "comment comments remark remarks note notes threshold snr ecgbit edabit emgbit eegbit "
-    "respiratory airflow thorax abdomen snore"
+    "respiratory airflow thorax abdomen snore oxygen celsius"
 )
+_TEMPERATURE = re.compile(r"(chip|die|skin|sensor)?temp(erature)?(c|degc|celsius)?|celsius")
+_PLAIN_SIGNAL = re.compile(r"(raw)?(signal|raw|adc|a\d)(raw|value)?\d?")
 _ACCELEROMETER = re.compile(r"(acc|acl|accel|acceleration|accelerometer)([xyz]?)")
 _BRACKETS = re.compile(r"[\[(][^\])]*[\])]")
 
@@ -66,6 +83,10 @@ def _bare_words(name: str) -> list[str]:
 
 def _core(name: str) -> set[str]:
     return {word for word in _bare_words(name) if not word.isdigit()}
+
+
+def _key(name: str) -> str:
+    return "".join(_bare_words(name))
 
 
 def is_heart_rate(name: str) -> bool:
@@ -96,6 +117,8 @@ def is_other_quantity(name: str) -> bool:
     return (
         bool(_core(name) & _OTHER_QUANTITIES)
         or _core(name) in ({"hz"}, {"fs"})
+        or "valid" in name.lower()
+        or _TEMPERATURE.fullmatch(_key(name)) is not None
         or bool({"dps", "deg", "rad", "gauss"} & set(words_of(name)))
         or is_heart_rate(name)
         or is_interval(name)
@@ -153,3 +176,26 @@ def role_of(name: str) -> Role | None:
     if is_other_quantity(name):
         return None
     return light or (Role.PPG if is_wave else None)
+
+
+@functools.lru_cache(maxsize=4096)
+def quantity_of(name: str) -> Quantity:
+    key = _key(name)
+    if role_of(name) or _PLAIN_SIGNAL.fullmatch(key):
+        return Quantity.SIGNAL
+    is_celsius = _TEMPERATURE.fullmatch(key) and not {"f", "k"} & set(words_of(name))
+    tests = (
+        (Quantity.OTHER, "valid" in key),
+        (Quantity.TIME, is_time(name)),
+        (Quantity.PULSE_RATE, is_heart_rate(name)),
+        (Quantity.INTERVAL, is_interval(name)),
+        (Quantity.SPO2, key in ("spo2", "oxygen")),
+        (Quantity.CELSIUS, is_celsius),
+        (Quantity.ACCELERATION, axis_of(name) is not None),
+        (Quantity.OTHER, is_other_quantity(name)),
+    )
+    return next((quantity for quantity, holds in tests if holds), Quantity.UNKNOWN)
+
+
+def temperature_site(name: str) -> TemperatureSite:
+    return TemperatureSite.SKIN if "skin" in name.lower() else TemperatureSite.CHIP

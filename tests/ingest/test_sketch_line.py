@@ -1,14 +1,15 @@
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ppgmonitor.ingest.column_names import Quantity, quantity_of
+from ppgmonitor.ingest.shapes import is_pulse_sensor_plot
 from ppgmonitor.ingest.sketch_line import (
-    Quantity,
-    is_pulse_sensor_plot,
+    name_of_label,
     parse_sketch_line,
-    quantity_of,
 )
 
 
@@ -75,19 +76,21 @@ def test_any_text_gives_nothing_or_a_consistent_line(text):
     ("labels", "quantity"),
     [
         (["R", "IR", "G", "Signal", "S", "red_raw", "ppg2", "A0"], Quantity.SIGNAL),
-        (["t_us", "millis", "Time"], Quantity.TIME),
+        (["t_us", "millis", "Time", "elapsed_ms"], Quantity.TIME),
         (["BPM", "Avg BPM", "HR", "B"], Quantity.PULSE_RATE),
         (["temperatureC", "temp", "chip_temp_c"], Quantity.CELSIUS),
-        (["HRvalid", "SPO2Valid", "Hz", "temperatureF"], Quantity.BOOKKEEPING),
+        (["HRvalid", "SPO2Valid", "Hz", "temperatureF"], Quantity.OTHER),
         (["ax", "acc_z"], Quantity.ACCELERATION),
         (["finger"], Quantity.UNKNOWN),
     ],
 )
 def test_quantities(labels, quantity):
-    assert {quantity_of(label) for label in labels} == {quantity}
+    assert {quantity_of(name_of_label(label)) for label in labels} == {quantity}
 
 
 def test_pulse_sensor_rows_are_told_from_three_signals():
-    assert is_pulse_sensor_plot([(70 + i // 40, 850 - i // 40, 500 + i) for i in range(100)])
-    assert not is_pulse_sensor_plot([(100 + i, 500 - i, 500 + i) for i in range(100)])
-    assert not is_pulse_sensor_plot([(9000, 9000, i) for i in range(100)])
+    assert is_pulse_sensor_plot(
+        np.array([(70 + i // 40, 850 - i // 40, 500 + i) for i in range(100)])
+    )
+    assert not is_pulse_sensor_plot(np.array([(100 + i, 500 - i, 500 + i) for i in range(100)]))
+    assert not is_pulse_sensor_plot(np.array([(9000, 9000, i) for i in range(100)]))

@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ppgmonitor.devices.protocols.base import Line, SerialProtocol, within
-from ppgmonitor.devices.protocols.cursor import bit
 from ppgmonitor.devices.protocols.five_bytes import FiveByteDecoder
-from ppgmonitor.devices.protocols.framing import FramedDecoder, Framer, pleth_layout
+from ppgmonitor.devices.protocols.framing import FramedDecoder, Framer, bit, pleth_layout
 from ppgmonitor.devices.reports import UNTIMED, Report
 from ppgmonitor.model import DeviceReading
 

@@ -7,8 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ppgmonitor.devices.protocols.base import within
-from ppgmonitor.devices.protocols.cursor import bit
-from ppgmonitor.devices.protocols.framing import FramedDecoder, Framer, pleth_layout
+from ppgmonitor.devices.protocols.framing import FramedDecoder, Framer, bit, pleth_layout
 from ppgmonitor.devices.reports import UNTIMED, Report
 from ppgmonitor.model import DeviceReading
 

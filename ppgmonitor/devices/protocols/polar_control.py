@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from ppgmonitor.devices.errors import DamagedPacketError
-from ppgmonitor.devices.protocols.cursor import Cursor, bit
+from ppgmonitor.devices.protocols.framing import Cursor, bit
 
 TYPE_MASK = 0x3F
 _FEATURES = 0x0F

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppgmonitor.devices.errors import DamagedPacketError
-from ppgmonitor.devices.protocols.cursor import Cursor, bit, twos_complement
+from ppgmonitor.devices.protocols.framing import Cursor, bit, twos_complement
 from ppgmonitor.devices.protocols.polar_control import TYPE_MASK, Kind
 from ppgmonitor.model import Array
 

@@ -24,8 +24,8 @@ from ppgmonitor.devices.protocols.base import (
     within,
 )
 from ppgmonitor.devices.protocols.framing import FramedDecoder, Framer
-from ppgmonitor.devices.protocols.rows import Rows
-from ppgmonitor.devices.reports import UNTIMED, Facts, Layout, Report, Samples
+from ppgmonitor.devices.reports import UNTIMED, Damaged, Facts, Layout, Report, Samples
+from ppgmonitor.ingest.sketch_rows import TornRows
 from ppgmonitor.model import Array, Channel, DeviceReading, Role, Temperature, TemperatureSite
 
 SENSYTHING_SERVICE = "0001a7d3-d8a4-4fea-8174-1736e808c066"
@@ -84,7 +84,7 @@ class OpenViewDecoder(FramedDecoder):
     def __init__(self) -> None:
         super().__init__(openview_framer())
         self._board: _Board | None = None
-        self._rows = Rows(watched=(0, 1))
+        self._rows = TornRows(watched=(0, 1), width=2)
 
     def decode(self, packets: list[bytes]) -> Iterable[Report]:
         for board, frames in itertools.groupby(packets, lambda frame: _BOARDS[frame[2]]):
@@ -93,9 +93,9 @@ class OpenViewDecoder(FramedDecoder):
                 yield Facts({"model": board.model})
                 yield Layout(_RED_AND_IR, nominal_hz=board.nominal_hz)
             parsed = [parse_frame(frame) for frame in frames]
-            for fields in parsed:
-                self._rows.add((fields["red"], fields["ir"]), None, board.payload.size)
-            yield from self._rows.take()
+            rows, torn = self._rows.push(np.array([(f["red"], f["ir"]) for f in parsed], float))
+            yield from [Damaged(torn * board.payload.size)] if torn else []
+            yield from [Samples(rows)] if len(rows) else []
             last = parsed[-1]
             if "bpm" in last:
                 yield _reading(last["bpm"], last["spo2"], last.get("breaths"))

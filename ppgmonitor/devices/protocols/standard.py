@@ -16,7 +16,7 @@ from ppgmonitor.devices.protocols.base import (
     sig_uuid,
     within,
 )
-from ppgmonitor.devices.protocols.cursor import bit
+from ppgmonitor.devices.protocols.framing import bit
 from ppgmonitor.devices.reports import UNTIMED, Battery, Facts, Layout, Report
 from ppgmonitor.model import DeviceReading, Temperature, TemperatureSite
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ppgmonitor.devices.errors import DamagedPacketError
-from ppgmonitor.devices.protocols.cursor import Cursor, bit, twos_complement
+from ppgmonitor.devices.protocols.framing import Cursor, bit, twos_complement
 
 Date = tuple[int, ...]  # year, month, day, hour, minute, second
 

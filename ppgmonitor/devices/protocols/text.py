@@ -5,29 +5,41 @@ from __future__ import annotations
 import dataclasses
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
 
 from ppgmonitor.devices.protocols.base import BleProtocol, Line, SerialProtocol, Write, within
 from ppgmonitor.devices.protocols.byte_pipe import BytePipe
-from ppgmonitor.devices.protocols.rows import Rows
-from ppgmonitor.devices.protocols.text_columns import TextColumns, header_in, learn_columns
-from ppgmonitor.devices.reports import UNTIMED, Damaged, Progress, Report
+from ppgmonitor.devices.reports import UNTIMED, Damaged, Layout, Progress, Report, Samples
+from ppgmonitor.ingest.column_names import Quantity, quantity_of, role_of, temperature_site
+from ppgmonitor.ingest.rate import rough_step
 from ppgmonitor.ingest.sketch_line import (
     MAX_LINE_CHARS,
     NO_FINGER,
-    Quantity,
     SketchLine,
-    parse_sketch_line,
-    quantity_of,
+    header_in,
+    is_readable,
+    is_remark,
+    name_of_label,
+    read_line,
 )
-from ppgmonitor.model import DeviceReading, Temperature, TemperatureSite
+from ppgmonitor.ingest.sketch_rows import (
+    MOST_LINES,
+    WAVE_LIKE,
+    RowBuilder,
+    SketchFormat,
+    TornRows,
+    learn_format,
+)
+from ppgmonitor.ingest.units import TIME_UNITS, likely_time_unit, stated_time_unit
+from ppgmonitor.model import MAX_CHANNELS, Channel, DeviceReading, Role, Temperature
 
 UART_SERVICE = "6e400001-b5a3-f393-e0a9-e50e24dcca9e"
 UART_WRITE = "6e400002-b5a3-f393-e0a9-e50e24dcca9e"
 UART_NOTIFY = "6e400003-b5a3-f393-e0a9-e50e24dcca9e"
 
-# SparkFun's plotter sketch follows its banner with this many copies of one value.
-_OPENING_COPIES = 500
 _BAUD_RATES = (115200, 9600, 57600, 19200, 38400, 230400, 250000, 460800, 500000, 921600)
 _LINE_END = re.compile(rb"[\r\n]")
 _ANY_KEY = b"\n"  # SparkFun's SpO2 sketch waits for one
@@ -60,98 +72,114 @@ class TextDecoder:
 
     def __init__(self) -> None:
         self._splitter = LineSplitter()
-        self._columns: TextColumns | None = None
-        self._held: list[tuple[SketchLine, bool]] = []
-        self._opening: SketchLine | None = None
-        self._copies_left = 0
-        self._fields: dict[str, float] = {}  # of a sample that is spread over several lines
+        self._held: deque[tuple[str, SketchLine | None]] = deque(maxlen=MOST_LINES + 1)
         self._header: tuple[str, ...] = ()
-        self._rows = Rows()
-        self._reading = DeviceReading(UNTIMED)
+        self._sketch: _Sketch | None = None
 
     def feed(self, data: bytes) -> list[Report]:
         lines, overlong = self._splitter.feed(data)
         reports: list[Report] = [Damaged(overlong)] if overlong else []
-        for line, is_whole in lines:
-            reports += self._on_line(line, is_whole)
-        return [*reports, *self._rows.take()]
+        for raw, is_whole in lines:
+            text = raw.decode("utf-8", "replace").strip()
+            line = read_line(text) if is_whole else None
+            if self._sketch is None:
+                reports += self._learn(text, line, is_whole * (len(raw) + 1))
+            else:
+                reports += self._sketch.on_line(text, line, is_whole * (len(raw) + 1))
+        return [*reports, *(self._sketch.samples() if self._sketch else ())]
 
-    def _on_line(self, raw: bytes, is_whole: bool) -> Iterator[Report]:
-        text = raw.decode("utf-8", "replace").strip()
-        line = parse_sketch_line(text)
-        if line is None and self._columns is None and (header := header_in(text)):
-            self._header = header
-        elif line is None:
-            yield from self._on_other_text(text, len(raw) + 1 if is_whole else 0)
-        elif not is_whole or self._is_opening_copy(line):
+    def _learn(self, text: str, line: SketchLine | None, size: int) -> Iterator[Report]:
+        if line or is_remark(text):
+            self._held.append((text, line))
+        if line is None or line.wording:
+            if header := header_in(text):
+                self._header = header
+            elif is_remark(text):
+                yield _quoted(text)
+            elif size and not is_readable(text):
+                yield Damaged(size)
+        lines = [line for _, line in self._held if line]
+        if line and (learnt := learn_format(lines, self._header)):
+            self._sketch = _Sketch(learnt, lines)
+            yield self._sketch.layout
+            while self._held:
+                reports = self._sketch.on_line(*self._held.popleft(), 0)
+                yield from (report for report in reports if not isinstance(report, Progress))
+
+
+def _quoted(text: str) -> Progress:
+    return Progress(f"The board says: {text[:_QUOTED_CHARS]}")
+
+
+class _Sketch:
+    """Decodes the lines of a sketch whose format is known."""
+
+    def __init__(self, learnt: SketchFormat, lines: list[SketchLine]) -> None:
+        self._format, names = learnt, learnt.names
+        self._builder = RowBuilder(learnt)
+        self._torn = TornRows(learnt.waves, len(names))
+        self._rows: list[tuple[float, ...]] = []
+        self._row_bytes = 1
+        self._reading = DeviceReading(UNTIMED)
+        offered = (*WAVE_LIKE, Quantity.ACCELERATION)
+        self._columns = [
+            i
+            for i, name in enumerate(names)
+            if learnt.waves and (not learnt.is_labelled or quantity_of(name) in offered)
+        ]
+        self._clock, self._unit_s, is_guess = self._find_clock(lines)
+        self.layout = Layout(
+            tuple(Channel(learnt.labels[i], role_of(names[i]) or Role.PPG) for i in self._columns),
+            tuple(self._columns.index(i) for i in learnt.waves if i in self._columns)[
+                :MAX_CHANNELS
+            ],
+            clocks=tuple(self._columns.index(i) for i in learnt.clocks if i in self._columns),
+            time_unit_s=self._unit_s,
+            is_time_unit_guessed=is_guess,
+        )
+
+    def _find_clock(self, lines: list[SketchLine]) -> tuple[int | None, float, bool]:
+        """Return the column of times, their unit, and whether that is a guess."""
+        for column in self._format.clocks:
+            if unit := stated_time_unit(self._format.names[column]):
+                return column, TIME_UNITS[unit], False
+        builder = RowBuilder(self._format)
+        rows = [row for line in lines if builder.fits(line) and (row := builder.add(line)[0])]
+        for column in self._format.clocks:
+            step = rough_step(np.array([row[column] for row in rows]))
+            if step > 0 and step != 1:  # which counts the samples
+                return column, TIME_UNITS[likely_time_unit(step)], True
+        return None, 1.0, False
+
+    def on_line(self, text: str, line: SketchLine | None, size: int) -> Iterator[Report]:
+        if line is not None and self._builder.fits(line):
+            row, is_lost = self._builder.add(line)
+            self._rows += [row] if row and self._columns else []
+            self._row_bytes = len(text) + 1
+            yield from [Damaged(size)] if is_lost and size else []
+            names = map(name_of_label, line.labels) if line.labels else self._format.names
+            yield from self._numbers(dict(zip(names, line.values, strict=True)), NO_FINGER in text)
+        elif (line is None or line.wording) and is_remark(text):
+            self._builder.restart()
+            yield _quoted(text)
+        elif size and (not is_readable(text) or any(map(str.isdigit, text))):
+            yield Damaged(size)
+
+    def samples(self) -> Iterator[Report]:
+        if not self._rows:
             return
-        elif self._columns is not None:
-            yield from self._decode(self._columns, line, NO_FINGER in text, len(raw) + 1)
-        else:
-            self._held.append((line, NO_FINGER in text))
-            self._columns = learn_columns([line for line, _ in self._held], self._header)
-            if self._columns is not None:
-                self._rows = Rows(self._columns.layout.default or ())
-                yield self._columns.layout
-                for line, no_finger in self._held:
-                    yield from self._decode(self._columns, line, no_finger, 0)
-                self._held = []
+        (rows, torn), self._rows = self._torn.push(np.array(self._rows)), []
+        if torn:
+            yield Damaged(torn * self._row_bytes)
+        if len(rows):
+            times_s = None if self._clock is None else rows[:, self._clock] * self._unit_s
+            yield Samples(rows[:, self._columns], times_s)
 
-    def _on_other_text(self, text: str, size: int) -> Iterator[Report]:
-        is_readable = "\ufffd" not in text and text.replace("\t", " ").isprintable()
-        letters, digits = sum(map(str.isalpha, text)), sum(map(str.isdigit, text))
-        if is_readable and letters > 2 * digits and letters > 5:
-            # After a banner the sketch may be starting anew.
-            self._opening, self._copies_left = None, _OPENING_COPIES
-            yield Progress(f"The board says: {text[:_QUOTED_CHARS]}")
-        elif size and (not is_readable or (digits and self._columns)):  # boot messages are none
-            yield Damaged(size)
-
-    def _is_opening_copy(self, line: SketchLine) -> bool:
-        if self._opening is None and not line.labels and len(line.values) == 1:
-            self._opening = line
-            return False
-        self._copies_left = self._copies_left - 1 if line == self._opening else -1
-        return self._copies_left >= 0
-
-    def _decode(
-        self, columns: TextColumns, line: SketchLine, no_finger: bool, size: int
-    ) -> Iterator[Report]:
-        if line.labels:
-            fields = dict(zip(line.labels, line.values, strict=True))
-            is_whole = self._add_fields(columns, fields, size)
-            yield from self._numbers(fields, no_finger)
-        elif is_whole := not columns.labels and len(line.values) == len(columns.layout.columns):
-            self._rows.add(line.values, None, size)
-            if columns.starts_with_bpm:
-                yield DeviceReading(UNTIMED, within(line.values[0], 20, 300))
-        if size and not is_whole:
-            yield Damaged(size)
-
-    def _add_fields(self, columns: TextColumns, fields: Mapping[str, float], size: int) -> bool:
-        """Return False if a sample turns out to be incomplete."""
-        wanted = (*columns.labels, columns.time_label) if columns.time_label else columns.labels
-        news = {label: fields[label] for label in wanted if label in fields}
-        if not columns.is_spread and 0 < len(news) < len(wanted):
-            return False
-        is_in_turn = self._fields.keys().isdisjoint(news)
-        if not is_in_turn:
-            self._fields = {}
-        self._fields |= news
-        if columns.labels and len(self._fields) == len(wanted):
-            label = columns.time_label
-            time_s = self._fields[label] * columns.time_unit_s if label else None
-            self._rows.add(tuple(self._fields[label] for label in columns.labels), time_s, size)
-            self._fields = {}
-        return is_in_turn
-
-    def _numbers(self, fields: Mapping[str, float], no_finger: bool) -> Iterator[Report]:
+    def _numbers(self, fields: dict[str, float], no_finger: bool) -> Iterator[Report]:
         """Report what the sketch has worked out. Of two alike the last counts, as "Avg BPM"."""
-        found = {quantity_of(label): value for label, value in fields.items()}
+        found = {quantity_of(name): value for name, value in fields.items()}
         if Quantity.CELSIUS in found:
-            is_skin = any("skin" in label.lower() for label in fields)
-            site = TemperatureSite.SKIN if is_skin else TemperatureSite.CHIP
-            yield Temperature(UNTIMED, found[Quantity.CELSIUS], site)
+            yield Temperature(UNTIMED, found[Quantity.CELSIUS], temperature_site(" ".join(fields)))
         if found.keys().isdisjoint(_READINGS):
             return
         invalid = {

@@ -17,7 +17,7 @@ import numpy as np
 from ppgmonitor.devices import portaudio
 from ppgmonitor.devices.console import Console
 from ppgmonitor.devices.errors import LinkError, UnavailableError
-from ppgmonitor.devices.transports.mailbox import Mailbox
+from ppgmonitor.devices.transports import Mailbox
 from ppgmonitor.model import Array, InputError
 
 _BLOCK_S = 0.02

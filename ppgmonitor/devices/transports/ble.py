@@ -24,7 +24,7 @@ from ppgmonitor.devices.reports import (
     Report,
     SignalStrength,
 )
-from ppgmonitor.devices.transports import Found
+from ppgmonitor.devices.transports import Found, Mailbox
 from ppgmonitor.devices.transports.ble_conversation import Conversation
 from ppgmonitor.devices.transports.ble_radio import (
     RADIO_LOCK,
@@ -34,7 +34,6 @@ from ppgmonitor.devices.transports.ble_radio import (
     submit,
 )
 from ppgmonitor.devices.transports.ble_search import find
-from ppgmonitor.devices.transports.mailbox import Mailbox
 
 PROTOCOL_NAMES = tuple(protocol.name for protocol in BLE_PROTOCOLS)
 

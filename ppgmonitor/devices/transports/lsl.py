@@ -13,10 +13,10 @@ from ppgmonitor.devices.errors import LinkError, UnavailableError
 from ppgmonitor.devices.lsl_library import load_pylsl
 from ppgmonitor.devices.options import DeviceOptions
 from ppgmonitor.devices.reports import Arrival, Facts, Layout, Listening, Progress, Report, Samples
-from ppgmonitor.devices.transports import Found
-from ppgmonitor.devices.transports.mailbox import HEARTBEAT_S
+from ppgmonitor.devices.transports import HEARTBEAT_S, Found
 from ppgmonitor.ingest.channel_choice import list_columns
-from ppgmonitor.ingest.column_names import axis_of, is_other_quantity, role_of
+from ppgmonitor.ingest.column_names import role_of
+from ppgmonitor.ingest.wave_finding import live_waves
 from ppgmonitor.model import MAX_CHANNELS, Channel, InputError, Role
 
 PROTOCOL_NAMES = ()
@@ -123,15 +123,13 @@ class Link:
             names.append(node.child_value("label"))
             node = node.next_sibling()
         self._console.note(f"channels: {list_columns(names)}")
-        pulses = [i for i, name in enumerate(names) if role_of(name) and "filtered" not in name]
-        others = [i for i, n in enumerate(names) if axis_of(n) is None and not is_other_quantity(n)]
-        default = pulses or others
+        default = live_waves(names, range(len(names)))
         if not self._has_choice and not 0 < len(default) <= MAX_CHANNELS:
             raise InputError(
                 f"say with --channels which of these are pulse waves: {list_columns(names)}"
             )
         columns = tuple(Channel(name, role_of(name) or Role.PPG) for name in names)
-        return Layout(columns, tuple(default), stream.nominal_srate() or None)
+        return Layout(columns, default, stream.nominal_srate() or None)
 
     def _stream(self, inlet: Any) -> Iterator[Arrival]:
         while True:

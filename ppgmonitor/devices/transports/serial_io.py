@@ -16,7 +16,7 @@ from serial.tools import list_ports
 from ppgmonitor.devices.console import Console
 from ppgmonitor.devices.errors import LinkError, UnavailableError
 from ppgmonitor.devices.protocols.base import Line
-from ppgmonitor.devices.transports.mailbox import HEARTBEAT_S
+from ppgmonitor.devices.transports import HEARTBEAT_S
 
 if sys.platform == "win32":
     _PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError)

@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from ppgmonitor.formats.binary.library import reading_as
 from ppgmonitor.formats.limits import MAX_COLUMNS
-from ppgmonitor.formats.options import OpenOptions
-from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.recording import Contents, reading_as
 from ppgmonitor.formats.signal_groups import Group, open_groups
-from ppgmonitor.formats.tracks import Block, Tally, Track
+from ppgmonitor.formats.tracks import Tally, Track
 from ppgmonitor.formats.unpacking import open_bytes
+from ppgmonitor.ingest.options import OpenOptions
+from ppgmonitor.ingest.time_base import Block
 from ppgmonitor.model import Array, InputError, Marker
 
 _FIELD_BYTES = 256  # of the header, and of each signal's part of it
@@ -86,7 +86,7 @@ class _File:
             header = stream.read(_FIELD_BYTES).replace(b"\0", b" ")
             self.kind = "BDF" if header.startswith(b"\xff") else "EDF"
             count = int(self._number(header[252:256], "number of signals", 1, MAX_COLUMNS))
-            self._header = header = _mended(header + stream.read(_FIELD_BYTES * count), count)
+            self._header = header = _repaired(header + stream.read(_FIELD_BYTES * count), count)
         self.record_count = int(self._number(header[_RECORD_COUNT], "number of records", -1))
         self.record_s = self._number(header[_RECORD_DURATION], "duration of a record", 1e-6)
         self.has_gaps = header[192:197].endswith(b"+D")
@@ -151,15 +151,15 @@ class _File:
         return blocks
 
 
-def _mended(header: bytes, signals: int) -> bytes:
+def _repaired(header: bytes, signals: int) -> bytes:
     """Some writers pad with zeros, write decimal commas, or miscount the header's length."""
-    mended = bytearray(header.replace(b"\0", b" "))
+    repaired = bytearray(header.replace(b"\0", b" "))
     if len(header) == _FIELD_BYTES * (signals + 1):
-        mended[_HEADER_LENGTH] = b"%-8d" % len(header)
+        repaired[_HEADER_LENGTH] = b"%-8d" % len(header)
     ranges = slice(_FIELD_BYTES + 104 * signals, _FIELD_BYTES + 136 * signals)
     for numbers in (_RECORD_DURATION, ranges):
-        mended[numbers] = mended[numbers].replace(b",", b".")
-    return bytes(mended)
+        repaired[numbers] = repaired[numbers].replace(b",", b".")
+    return bytes(repaired)
 
 
 def _markers(part: _Slice, tally: Tally) -> tuple[Marker, ...]:

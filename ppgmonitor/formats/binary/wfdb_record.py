@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ppgmonitor.formats.binary.library import reading_as
 from ppgmonitor.formats.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_LINE_CHARS
-from ppgmonitor.formats.options import OpenOptions
-from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.recording import Contents, reading_as
 from ppgmonitor.formats.signal_groups import Group, open_groups
-from ppgmonitor.formats.tracks import Block, Tally, Track
+from ppgmonitor.formats.tracks import Tally, Track
 from ppgmonitor.formats.unpacking import check_size
+from ppgmonitor.ingest.options import OpenOptions
+from ppgmonitor.ingest.time_base import Block
 from ppgmonitor.model import InputError
 
 _KIND = "a WFDB record"

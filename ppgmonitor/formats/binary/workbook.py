@@ -11,14 +11,13 @@ from collections.abc import Generator
 from pathlib import Path
 from typing import Any
 
-from ppgmonitor.formats.binary.library import reading_as
 from ppgmonitor.formats.limits import MAX_EXPANSION, MAX_LOADED_BYTES, MAX_WORKBOOK_CELLS
-from ppgmonitor.formats.options import NeedsChoice, NotAWaveform, OpenOptions
-from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.recording import Contents, reading_as
 from ppgmonitor.formats.tables.lines import Chunk, Lines
 from ppgmonitor.formats.text_readers import read_lines
 from ppgmonitor.formats.tracks import Tally
 from ppgmonitor.formats.unpacking import check_size
+from ppgmonitor.ingest.options import NeedsChoice, NotAWaveform, OpenOptions
 from ppgmonitor.model import InputError
 
 _KIND = "a workbook"

@@ -11,16 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from ppgmonitor.formats.binary.library import reading_as
 from ppgmonitor.formats.limits import MAX_LOADED_BYTES
-from ppgmonitor.formats.options import OpenOptions
-from ppgmonitor.formats.pace import HEAD_STAMPS, pace_of
-from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.recording import Contents, reading_as
 from ppgmonitor.formats.signal_groups import Group, open_groups
-from ppgmonitor.formats.timeline import mended
-from ppgmonitor.formats.tracks import Block, Tally, Track
+from ppgmonitor.formats.tracks import Tally, Track, repaired
 from ppgmonitor.formats.unpacking import check_size, open_bytes
 from ppgmonitor.ingest.column_names import axis_of, is_other_quantity, role_of
+from ppgmonitor.ingest.options import OpenOptions
+from ppgmonitor.ingest.rate import HEAD_STAMPS, estimate_rate
+from ppgmonitor.ingest.time_base import Block
 from ppgmonitor.model import Array, Marker
 
 _BLOCK_ROWS = 1 << 14
@@ -89,10 +88,11 @@ def _text(node: Any, *keys: str) -> Any:
 
 def _group(stream: Any) -> Group | None:
     times_s, samples = _times_s(stream), stream["time_series"]
-    head_s = times_s[:HEAD_STAMPS]
-    pace = pace_of(head_s[np.isfinite(head_s)])
-    if pace is None:
+    rate = estimate_rate(times_s[:HEAD_STAMPS])
+    if rate is None:
         return None
+    if rate.jitter > _UNEVEN and float(_text(stream["info"], "nominal_srate") or 0) > 0:
+        rate = dataclasses.replace(rate, is_bursty=True)
 
     def track(chosen: Sequence[int]) -> Track:
         def blocks(tally: Tally) -> Iterator[Block]:
@@ -101,10 +101,9 @@ def _group(stream: Any) -> Group | None:
                 tally.progress = start / len(times_s)
                 yield Block(times_s[rows], samples[rows, list(chosen)].astype(np.float64))
 
-        is_regular = float(_text(stream["info"], "nominal_srate") or 0) > 0
-        return mended(blocks, pace, arrivals=is_regular and pace.jitter > _UNEVEN)
+        return repaired(blocks, rate)
 
-    return Group(*_names_and_units(stream["info"], samples.shape[1]), pace.rate_hz, track)
+    return Group(*_names_and_units(stream["info"], samples.shape[1]), rate.rate_hz, track)
 
 
 def _names_and_units(info: Any, count: int) -> tuple[list[str], list[str]]:
@@ -135,7 +134,7 @@ def _marked(track: Track, markers: list[Marker]) -> Track:
         done = 0
         for block in filter(len, track(tally)):
             due = int(np.searchsorted(times_s, block.times_s[-1], side="right"))
-            yield dataclasses.replace(block, markers=tuple(markers[done:due]))
+            yield dataclasses.replace(block, events=tuple(markers[done:due]))
             done = due
 
     return blocks

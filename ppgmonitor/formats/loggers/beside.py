@@ -6,7 +6,6 @@ import dataclasses
 import re
 from pathlib import Path
 
-from ppgmonitor.formats.options import OpenOptions
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.tables.lines import text_lines
 from ppgmonitor.formats.tables.reader import scale_of_axes, timed
@@ -14,6 +13,7 @@ from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.tables.time_column import clock_columns, find_clock
 from ppgmonitor.formats.tracks import head_of, scaled
 from ppgmonitor.ingest.channel_choice import find_axes
+from ppgmonitor.ingest.options import OpenOptions
 from ppgmonitor.model import InputError
 
 _LATEST_START_S = 600.0

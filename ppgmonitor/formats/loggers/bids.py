@@ -7,13 +7,13 @@ from pathlib import Path
 
 from ppgmonitor.formats.file_names import name_of, suffix_of
 from ppgmonitor.formats.limits import MAX_LINE_CHARS
-from ppgmonitor.formats.options import OpenOptions
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import Group, open_groups
 from ppgmonitor.formats.tables.lines import Lines
 from ppgmonitor.formats.tables.reader import untimed
 from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.tracks import evenly
+from ppgmonitor.ingest.options import OpenOptions
 from ppgmonitor.model import InputError
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from ppgmonitor.formats.options import OpenOptions
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.tables.lines import HIDDEN, Lines, first_lines, replaced
 from ppgmonitor.formats.tables.reader import open_table
 from ppgmonitor.formats.tables.table import TextTable
+from ppgmonitor.ingest.options import OpenOptions
 
 _HEAD_LINES = 200
 _COUNT = re.compile(r"(\d{1,2}) channels?[\s,;]*")

@@ -10,8 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from ppgmonitor.formats.loggers.beside import file_beside, left_out
-from ppgmonitor.formats.options import NotAWaveform, OpenOptions
-from ppgmonitor.formats.pace import HEAD_STAMPS, pace_of
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import Group, open_groups
 from ppgmonitor.formats.tables.cells import bare, decimal_marks, number_of, numbers_of
@@ -19,8 +17,10 @@ from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines, text_line
 from ppgmonitor.formats.tables.rows import SKIPPED_ROWS
 from ppgmonitor.formats.tables.separators import split
 from ppgmonitor.formats.tables.table import TextTable
-from ppgmonitor.formats.timeline import mended
-from ppgmonitor.formats.tracks import Block, Tally, Track, head_of
+from ppgmonitor.formats.tracks import Tally, Track, head_of, repaired
+from ppgmonitor.ingest.options import NotAWaveform, OpenOptions
+from ppgmonitor.ingest.rate import HEAD_STAMPS, estimate_rate
+from ppgmonitor.ingest.time_base import Block
 from ppgmonitor.model import InputError
 
 _WAVES = {"PI": "ir", "PR": "red", "PG": "green"}
@@ -133,10 +133,9 @@ def _parsed_group(table: TextTable, tag: str) -> Group:
 
 
 def _group(tag: str, track: Track) -> Group:
-    stamps_s = head_of(track, HEAD_STAMPS // 8, 1).times_s
-    pace = pace_of(stamps_s[np.isfinite(stamps_s)])
-    if pace is None:
-        raise InputError(f"the times of {tag} do not advance")
     # The stamps are when the firmware fetched the samples, not when they were taken.
-    steady = mended(track, pace, unit_s=1e-3, arrivals=True)
-    return Group([(_WAVES | _AXES)[tag]], ["g" * (tag in _AXES)], pace.rate_hz, lambda _: steady)
+    rate = estimate_rate(head_of(track, HEAD_STAMPS // 8, 1).times_s, arrivals=True)
+    if rate is None:
+        raise InputError(f"the times of {tag} do not advance")
+    steady = repaired(track, rate, unit_s=1e-3)
+    return Group([(_WAVES | _AXES)[tag]], ["g" * (tag in _AXES)], rate.rate_hz, lambda _: steady)

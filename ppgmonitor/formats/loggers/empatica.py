@@ -9,7 +9,6 @@ from itertools import pairwise
 from pathlib import Path
 
 from ppgmonitor.formats.loggers.beside import file_beside, left_out
-from ppgmonitor.formats.options import NotAWaveform, OpenOptions
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import Group, open_groups
 from ppgmonitor.formats.tables.cells import bare, is_number, number_of
@@ -19,6 +18,7 @@ from ppgmonitor.formats.tables.separators import split
 from ppgmonitor.formats.tables.stamps import started_unix_s
 from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.tracks import Track, evenly, scaled
+from ppgmonitor.ingest.options import NotAWaveform, OpenOptions
 from ppgmonitor.model import MIN_RATE_HZ, InputError
 
 _COUNTS_PER_G = 64

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ppgmonitor.formats.options import OpenOptions
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import Group, open_groups
 from ppgmonitor.formats.tables.lines import Lines, first_lines
 from ppgmonitor.formats.tables.separators import unquote_whole
 from ppgmonitor.formats.tables.table import TextTable
-from ppgmonitor.formats.tracks import Block, Tally, Track
+from ppgmonitor.formats.tracks import Tally, Track
+from ppgmonitor.ingest.options import OpenOptions
+from ppgmonitor.ingest.time_base import Block
 from ppgmonitor.model import InputError
 
 _LOST = "samples that the device sent but the file lacks"

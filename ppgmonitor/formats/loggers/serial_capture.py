@@ -1,121 +1,130 @@
-"""What a serial monitor showed, saved: `12:00:01.250 -> red=1, ir=2` and its kin."""
+"""What a serial monitor showed, saved: `12:00:01.250 -> red=1, ir=2`, and other logs like it."""
 
 from __future__ import annotations
 
 import dataclasses
 import re
-from collections import Counter
 from collections.abc import Generator
 from pathlib import Path
 
-from ppgmonitor.formats.options import OpenOptions
+import numpy as np
+
 from ppgmonitor.formats.recording import Contents
-from ppgmonitor.formats.tables.lines import HIDDEN, Chunk, Lines, first_lines, rewritten
+from ppgmonitor.formats.tables.layout import HEAD_LINES, Column, Kind
+from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines
 from ppgmonitor.formats.tables.reader import open_table
 from ppgmonitor.formats.tables.rows import SKIPPED_ROWS
-from ppgmonitor.formats.tables.separators import is_comment
-from ppgmonitor.formats.tables.table import TextTable
+from ppgmonitor.formats.tables.separators import SPACES, has_decimal_commas, is_comment
+from ppgmonitor.formats.tables.stamps import StampReader, has_unpadded_milliseconds
+from ppgmonitor.formats.tables.table import NumberTable, Table
 from ppgmonitor.formats.tracks import Tally
-from ppgmonitor.ingest.sketch_line import Quantity, SketchLine, parse_sketch_line, quantity_of
+from ppgmonitor.ingest.column_names import role_of
+from ppgmonitor.ingest.options import OpenOptions
+from ppgmonitor.ingest.sketch_line import SketchLine, header_in, is_remark, read_line, split_stamp
+from ppgmonitor.ingest.sketch_rows import (
+    MOST_LINES,
+    RowBuilder,
+    SketchFormat,
+    TornRows,
+    learn_format,
+)
+from ppgmonitor.model import Array
 
-STAMP = r"(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:[.,:]\d{1,6})?"
-# The Arduino IDE's arrow, PlatformIO's angle, and the brackets of Tera Term and minicom.
-_PREFIX = re.compile(rf"\s*(?:({STAMP}) ?(?:->|>)|\[({STAMP})\])\s?")
-_BARE_PREFIX = re.compile(rf"\s*({STAMP})[\t ,;]+(?=>?[A-Za-z])")
-_HEAD_LINES = 400
-_FORMAT = "serial capture"
-_NAMES = {
-    Quantity.PULSE_RATE: "{} (bpm)",
-    Quantity.INTERVAL: "{} (interval)",
-    Quantity.BOOKKEEPING: "{} status",
-}
-_LETTERS = {"r": "red", "g": "green"}
+_LEAST_LOG_LINES = 20
 
 
-def read(_path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
-    head = [line for line in first_lines(lines, _HEAD_LINES) if line.strip()]
-    head = [line for line in head if not is_comment(line)]
-    if 2 * sum(bool(re.search(r"[A-Za-z>\[]", line)) for line in head) <= len(head):
+def read(
+    _path: Path, lines: Lines, options: OpenOptions, *, as_log: bool = False
+) -> Contents | None:
+    """Lines of some other wording are read only `as_log`, since a table's rows look the same."""
+    texts = [
+        text for text in first_lines(lines, HEAD_LINES) if text.strip() and not is_comment(text)
+    ]
+    first = texts[:MOST_LINES]
+    if not as_log and 2 * sum(bool(re.search(r"[A-Za-z>\[]", text)) for text in first) <= len(
+        first
+    ):
         return None
-    parts = [_parts(line) for line in head]
-    is_stamped = 2 * sum(bool(stamp) for stamp, _ in parts) > len(parts)
-    rows = [row for _, text in parts if (row := _parsed(text))]
-    labelled = [row for row in rows if row.labels]
-    if 2 * len(labelled) > len(parts):
-        table = TextTable(_LabelledRows(lines, labelled, is_stamped=is_stamped).read)
-    elif 2 * min(len(rows), sum(bool(_PREFIX.match(line)) for line in head)) > len(head):
-        table = TextTable(rewritten(lines, _bare_row))
-    else:
+    head = list(map(read_line, first))
+    is_marked = [line and not line.wording and (line.labels or line.stamp) for line in head]
+    if not as_log and 2 * sum(map(bool, is_marked)) <= len(head):
         return None
-    return open_table(table, options, _FORMAT, arrivals=is_stamped)
+    head += map(read_line, texts[MOST_LINES:])
+    headers = (
+        header_in(text) for text, line in zip(first, head, strict=False) if not line or line.wording
+    )
+    learnt = learn_format(list(filter(None, head)), next(filter(None, headers), ()), is_all=True)
+    own = list(filter(RowBuilder(learnt).fits, filter(None, head))) if learnt else []
+    if learnt is None or (as_log and not _is_log(learnt, own, len(head))):
+        return None
+    return open_table(_Capture(lines, learnt, own), options, "log" if as_log else "serial capture")
 
 
-def _parts(line: str) -> tuple[str, str]:
-    """Return the time prefix, if there is one, and the rest."""
-    found = _PREFIX.match(line) or _BARE_PREFIX.match(line)
-    return (found[found.lastindex or 0], line[found.end() :]) if found else ("", line)
+def may_be_log(table: Table) -> bool:
+    """Tell whether a table without a header has labels in its rows, or two kinds of separator."""
+    if any(table.names):
+        return False
+    cells = zip(table.columns, table.layout.sample[-1], strict=True)
+    words = [cell.strip() for column, cell in cells if column.kind is Kind.TEXT]
+    if any(re.search("[:=]", word) for word in words):
+        return True
+    if table.layout.separator == SPACES and re.search(r"(?<![\w.])\d", " ".join(words)):
+        return True
+    *before, last = table.columns
+    return last.decimal_mark == "," and all(column.kind is Kind.STAMP for column in before)
 
 
-def _parsed(text: str) -> SketchLine | None:
-    return parse_sketch_line(text.lstrip(">"))  # Teleplot marks its lines so
+def _is_log(learnt: SketchFormat, own: list[SketchLine], line_count: int) -> bool:
+    """Most lines have its wording, and its one comma is not a decimal mark."""
+    if len(own) < _LEAST_LOG_LINES or 2 * len(own) <= line_count:
+        return False
+    if learnt.wording.count(",") != 1 or learnt.wording[-1] != "," or len(learnt.labels) < 2:
+        return bool(learnt.wording)
+    return not has_decimal_commas(["{:.0f},{:.0f}".format(*line.values[-2:]) for line in own])
 
 
-def _bare_row(line: str) -> str:
-    """Make the prefix a column. A line of words may be the sketch's header."""
-    stamp, text = _parts(line)
-    if not stamp or not text.strip():
-        return text
-    row = _parsed(text)
-    if row is None:
-        return "\t".join(["time", *re.split(r"\s*[,;\t]\s*", text.strip())])
-    return "\t".join([stamp, *map(repr, row.values)])
+class _Capture(NumberTable):
+    def __init__(self, lines: Lines, learnt: SketchFormat, head: list[SketchLine]) -> None:
+        self._lines, self._format = lines, learnt
+        stamps = [line.stamp for line in head if line.stamp]
+        self.has_arrivals = 2 * len(stamps) > len(head)
+        self._is_unpadded = has_unpadded_milliseconds(stamps[:MOST_LINES])
+        columns = [Column("time" * any(learnt.labels), "", Kind.STAMP, ".")] * self.has_arrivals
+        for i, (label, name) in enumerate(zip(learnt.labels, learnt.names, strict=True)):
+            is_unlit = role_of(name) and i not in learnt.waves and label.lower() == "g"
+            columns.append(
+                Column("unlit status" if is_unlit else label and name, "", Kind.NUMBER, ".")
+            )
+        super().__init__(columns, self._read, place="on line")
+        if self.has_arrivals:  # its text tells the date
+            sample = ((stamps[0], *self.layout.sample[0][1:]), *self.layout.sample[1:])
+            self.layout = dataclasses.replace(self.layout, sample=sample)
 
-
-class _LabelledRows:
-    """Turns labelled lines into a table. A row may be spread over lines, one label each."""
-
-    def __init__(self, lines: Lines, head: list[SketchLine], *, is_stamped: bool) -> None:
-        counts = Counter(label for row in head for label in row.labels)
-        common = [label for label, n in counts.items() if 2 * n > max(counts.values())]
-        unlit = {label for label in common if label.lower() == "g"} - {
-            label for row in head for label, value in _fields(row) if value
-        }
-        self._labels = [label for label in common if label not in unlit]
-        self._lines = lines
-        self._is_stamped = is_stamped
-
-    def read(self, tally: Tally) -> Generator[Chunk, None, None]:
-        names = ["time"] * self._is_stamped + [column_name(label) for label in self._labels]
-        yield Chunk(["\t".join(names)], 1)
-        row: dict[str, float] = {}
+    def _read(self, tally: Tally) -> Generator[Array, None, None]:
+        builder, stamps = RowBuilder(self._format), StampReader(unpadded=self._is_unpadded)
+        watched = [i + self.has_arrivals for i in self._format.waves]
+        torn, is_cut = TornRows(watched, len(self.columns) + 1), False
         for chunk in self._lines(tally):
-            numbered = enumerate(chunk.lines, chunk.first_number)
-            rows = [self._row(line, number, row, tally) for number, line in numbered]
-            yield dataclasses.replace(chunk, lines=rows, first_number=chunk.first_number + 1)
+            texts, rows = self._rows(chunk, builder, tally)
+            rows = np.column_stack([stamps.seconds_of(texts), rows]) if self.has_arrivals else rows
+            is_cut = chunk.unfinished
+            yield torn.push(rows)[0]
+        if is_cut and len(last := torn.in_doubt[-1:, -1]):
+            tally.count(SKIPPED_ROWS, 1, f"on line {last[0]:.0f}, which is cut short")
+        yield torn.in_doubt[: -1 if is_cut else None]
 
-    def _row(self, line: str, number: int, row: dict[str, float], tally: Tally) -> str:
-        stamp, text = _parts(line)
-        parsed = _parsed(text)
-        if parsed is None or not parsed.labels:
-            tally.count(SKIPPED_ROWS, bool(text.strip()), f"on line {number}")
-            return HIDDEN
-        if row.keys() & set(parsed.labels):
-            tally.count(SKIPPED_ROWS, 1, f"before line {number}")
-            row.clear()
-        row.update((label, value) for label, value in _fields(parsed) if label in self._labels)
-        if len(row) < len(self._labels):
-            return HIDDEN
-        cells = [stamp] * self._is_stamped + [repr(row[label]) for label in self._labels]
-        row.clear()
-        return "\t".join(cells)
-
-
-def _fields(row: SketchLine) -> list[tuple[str, float]]:
-    return list(zip(row.labels, row.values, strict=True))
-
-
-def column_name(label: str) -> str:
-    """In a sketch, R is red, S the signal and B the beats per minute."""
-    if label.lower() == "s":
-        return "signal"
-    return _LETTERS.get(label.lower()) or _NAMES.get(quantity_of(label), "{}").format(label)
+    def _rows(self, chunk: Chunk, builder: RowBuilder, tally: Tally) -> tuple[list[str], Array]:
+        """Return each row's stamp, and its numbers followed by that of its line."""
+        stamps, rows = [], []
+        for number, text in enumerate(chunk.lines, chunk.first_number):
+            line = read_line(text)
+            if line is not None and builder.fits(line):
+                row, is_lost = builder.add(line)
+                tally.count(SKIPPED_ROWS, is_lost, f"before line {number}")
+                stamps += [line.stamp] if row else []
+                rows += [(*row, number)] if row else []
+            elif split_stamp(text)[1].strip() and not (is_comment(text) or header_in(text)):
+                tally.count(SKIPPED_ROWS, 1, f"on line {number}")
+                if is_remark(text):
+                    builder.restart()
+        return stamps, np.array(rows).reshape(-1, len(self._format.labels) + 1)

@@ -42,8 +42,8 @@ def find_header(
         return [], [], start + 1
     above = [line for line in lines[:start] if line.strip(' \t,;"#')][-4 * HEADER_LINES :]
     rows = [_names_in(line, separator, width) for line in above]
-    nearest = list(takewhile(lambda row: _may_befind_header(row, width), reversed(rows)))[::-1]
-    fitting = [row for row in rows if _may_befind_header(row, width)]
+    nearest = list(takewhile(lambda row: _may_be_header(row, width), reversed(rows)))[::-1]
+    fitting = [row for row in rows if _may_be_header(row, width)]
     # Words further up are a title or settings, unless they name a pulse wave.
     is_named = any(not _are_units(row) for row in nearest)
     has_wave = any(role_of(cell) for row in fitting if row not in nearest for cell in row)
@@ -83,7 +83,7 @@ def _names_in(line: str, separator: str, width: int) -> list[str]:
     return [" ".join(cell.split()).strip("\"'") for cell in cells]
 
 
-def _may_befind_header(cells: list[str], width: int) -> bool:
+def _may_be_header(cells: list[str], width: int) -> bool:
     is_prose = any(
         len(cell.split()) > 6 or cell.endswith(("...", "!", ":")) or re.search(r"[:=] ?\d", cell)
         for cell in cells

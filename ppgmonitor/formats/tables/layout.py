@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from ppgmonitor.formats.limits import MAX_COLUMNS, MAX_PREAMBLE_LINES
-from ppgmonitor.formats.options import NotAWaveform
 from ppgmonitor.formats.tables.cells import bare, decimal_marks, is_missing, is_number
 from ppgmonitor.formats.tables.header import HEADER_LINES, find_header, fitted, is_known_name
 from ppgmonitor.formats.tables.separators import (
@@ -19,6 +18,8 @@ from ppgmonitor.formats.tables.separators import (
     split,
 )
 from ppgmonitor.formats.tables.stamps import is_stamp
+from ppgmonitor.ingest.column_names import Quantity, quantity_of
+from ppgmonitor.ingest.options import NotAWaveform
 from ppgmonitor.model import InputError
 
 SAMPLE_ROWS = 200
@@ -42,6 +43,11 @@ class Column:
     unit: str
     kind: Kind
     decimal_mark: str  # "" if the first rows hold whole numbers only
+
+    @property
+    def is_occasional(self) -> bool:
+        """A temperature comes only now and then, so its empty cells are no fault."""
+        return quantity_of(self.name) is Quantity.CELSIUS
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import math
 import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ppgmonitor.formats.gravity import axes_by_unit, scale_to_g
 from ppgmonitor.formats.limits import MAX_FILE_RATE_HZ
-from ppgmonitor.formats.options import (
+from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.tables.cells import bare
+from ppgmonitor.formats.tables.layout import Kind
+from ppgmonitor.formats.tables.rows import MISSING_CELLS
+from ppgmonitor.formats.tables.stated_rate import stated_averaging, stated_rates_hz
+from ppgmonitor.formats.tables.table import Table
+from ppgmonitor.formats.tables.time_column import Clock, clock_columns, filled_forward, find_clock
+from ppgmonitor.formats.tables.wave_columns import choose_waves
+from ppgmonitor.formats.tracks import Tally, Track, evenly, repaired, scaled
+from ppgmonitor.ingest import shapes
+from ppgmonitor.ingest.column_names import is_time, role_of, temperature_site
+from ppgmonitor.ingest.options import (
     GIVE_RATE,
     PREVIEW_ROWS,
     NeedsChoice,
@@ -21,28 +30,16 @@ from ppgmonitor.formats.options import (
     Preview,
     previewing,
 )
-from ppgmonitor.formats.recording import Contents
-from ppgmonitor.formats.signal_groups import is_same_rate
-from ppgmonitor.formats.tables import shapes
-from ppgmonitor.formats.tables.cells import bare
-from ppgmonitor.formats.tables.rows import MISSING_CELLS
-from ppgmonitor.formats.tables.stated_rate import stated_averaging, stated_rates_hz
-from ppgmonitor.formats.tables.table import TextTable
-from ppgmonitor.formats.tables.time_column import Clock, clock_columns, filled_forward, find_clock
-from ppgmonitor.formats.tables.wave_columns import choose_waves
-from ppgmonitor.formats.timeline import mended
-from ppgmonitor.formats.tracks import Block, Tally, Track, evenly, scaled
-from ppgmonitor.ingest.column_names import is_time, role_of
-from ppgmonitor.model import MIN_RATE_HZ, InputError
+from ppgmonitor.ingest.rate import is_same_rate
+from ppgmonitor.ingest.time_base import Block
+from ppgmonitor.ingest.units import CELSIUS_LIMITS, axes_by_unit, scale_to_g
+from ppgmonitor.model import MIN_RATE_HZ, InputError, Temperature
 
 _FEW_INTERVALS = 500
 _RATE_COLUMN = re.compile(r"fs\b|fs_|sampl", re.IGNORECASE)
 
 
-def open_table(
-    table: TextTable, options: OpenOptions, format_name: str = "table", *, arrivals: bool = False
-) -> Contents:
-    """`arrivals` says that the first column is when a computer received each row."""
+def open_table(table: Table, options: OpenOptions, format_name: str = "table") -> Contents:
     with previewing(lambda: _preview(table, options)):
         clocks = clock_columns(table)
         choice, notes = choose_waves(table, options.channels, clocks)
@@ -51,26 +48,47 @@ def open_table(
         clock, rate_hz, timing_notes = _timing(table, clocks, waves, options)
     axes = list(choice.axes or axes_by_unit([column.unit for column in table.columns]))
     to_g, motion_notes = scale_of_axes(table, axes) if axes else (None, [])
-    is_sparse = table.is_sparse(waves)
-    contents = Contents(
+    is_sparse, timing = table.is_sparse(waves), clock or rate_hz
+    pulse, motion = waves, None
+    if to_g and not is_sparse:
+        pulse = waves + axes
+    elif to_g and clock:  # the sensors have rows of their own
+        motion = scaled(timed(table, axes, timing, sparse=True), to_g)
+    heat = [i for i, column in enumerate(table.columns) if column.is_occasional and i not in pulse]
+    heat = [i for i in heat if table.columns[i].kind is not Kind.TEXT and not is_sparse][:1]
+    track = timed(table, pulse + heat, timing, sparse=is_sparse)
+    track = _with_temperatures(track, table.names[heat[0]]) if heat else track
+    if to_g and not is_sparse:
+        track = scaled(track, np.array([1.0] * len(waves) + [to_g] * 3))
+    return Contents(
         format_name,
         choice.channels,
         rate_hz,
-        _track(table, waves, clock or rate_hz, arrivals=arrivals, sparse=is_sparse),
-        assumptions=(*notes, *timing_notes, *motion_notes),
+        track,
+        len(pulse) > len(waves),
+        motion,
+        (*notes, *timing_notes, *motion_notes),
         started_unix_s=clock.started_unix_s if clock else None,
     )
-    if to_g is None or (is_sparse and clock is None):
-        return contents
-    if is_sparse:  # the sensors have rows of their own
-        motion = _track(table, axes, clock or rate_hz, sparse=True)
-        return dataclasses.replace(contents, motion=scaled(motion, to_g))
-    both = _track(table, waves + axes, clock or rate_hz, arrivals=arrivals)
-    factors = np.array([1.0] * len(waves) + [to_g] * 3)
-    return dataclasses.replace(contents, pulse=scaled(both, factors), pulse_has_motion=True)
 
 
-def _preview(table: TextTable, options: OpenOptions) -> Preview:
+def _with_temperatures(track: Track, name: str) -> Track:
+    """Turn the last column into a temperature for each second that has one."""
+
+    def read(tally: Tally) -> Iterator[Block]:
+        latest_s, (low, high) = -math.inf, CELSIUS_LIMITS
+        for block in track(tally):
+            known = block[(block.values[:, -1] >= low) & (block.values[:, -1] <= high)]
+            seconds = np.append(latest_s, np.floor(known.times_s))
+            latest_s, new = seconds[-1], known[np.diff(seconds) > 0]
+            pairs = zip(new.times_s.tolist(), new.values[:, -1].tolist(), strict=True)
+            events = tuple(Temperature(*pair, temperature_site(name)) for pair in pairs)
+            yield Block(block.times_s, block.values[:, :-1], events)
+
+    return read
+
+
+def _preview(table: Table, options: OpenOptions) -> Preview:
     clocks = clock_columns(table)
     labels = {clocks[0]: "time"} if len(clocks) == 1 else {}
     with contextlib.suppress(InputError):
@@ -81,27 +99,20 @@ def _preview(table: TextTable, options: OpenOptions) -> Preview:
     return Preview(tuple(table.names), rows, table.head[:PREVIEW_ROWS], labels)
 
 
-def scale_of_axes(table: TextTable, axes: Sequence[int]) -> tuple[float | None, list[str]]:
+def scale_of_axes(table: Table, axes: Sequence[int]) -> tuple[float | None, list[str]]:
     column = table.columns[axes[0]]
     return scale_to_g(column.unit or column.name, table.head[:, axes])
 
 
-def untimed(table: TextTable, columns: Sequence[int]) -> Track:
+def untimed(table: Table, columns: Sequence[int]) -> Track:
     return lambda tally: (Block(np.zeros(len(v)), v) for v in table.rows(columns, tally))
 
 
-def timed(table: TextTable, columns: Sequence[int], clock: Clock) -> Track:
-    return _track(table, columns, clock)
-
-
-def _track(
-    table: TextTable,
-    columns: Sequence[int],
-    timing: Clock | float,
-    *,
-    arrivals: bool = False,
-    sparse: bool = False,
+def timed(
+    table: Table, columns: Sequence[int], timing: Clock | float, *, sparse: bool = False
 ) -> Track:
+    """Return columns on a time column's clock, or at a rate. `sparse` leaves out empty rows."""
+
     def stamped(tally: Tally) -> Iterator[Block]:
         assert isinstance(timing, Clock)
         latest = math.nan
@@ -117,8 +128,7 @@ def _track(
     track = _without_empty_rows(track) if sparse else track
     if not isinstance(timing, Clock):
         return evenly(track, timing)
-    arrivals = arrivals and timing.column == 0
-    return mended(track, timing.pace, unit_s=timing.unit_s, arrivals=arrivals)
+    return repaired(track, timing.rate, timing.unit_s)
 
 
 def _without_empty_rows(track: Track) -> Track:
@@ -132,7 +142,7 @@ def _without_empty_rows(track: Track) -> Track:
 
 
 def _timing(
-    table: TextTable, clocks: list[int], waves: list[int], options: OpenOptions
+    table: Table, clocks: list[int], waves: list[int], options: OpenOptions
 ) -> tuple[Clock | None, float, list[str]]:
     """The user's rate comes first, then a time column, then a rate in the header."""
     stated_hz = stated_rates_hz([*table.layout.preamble, *_constant_columns(table)])
@@ -144,25 +154,25 @@ def _timing(
     if clock is None and options.channels is None:
         _refuse_intervals(table, waves, is_rate_known=bool(options.rate_hz or stated_hz))
     if options.rate_hz is not None:
-        own_hz = clock.pace.rate_hz if clock else next(iter(stated_hz), None)
+        own_hz = clock.rate.rate_hz if clock else next(iter(stated_hz), None)
         note = f"--rate {options.rate_hz:g} replaces the file's own times ({own_hz or 0:g} Hz)"
         is_moot = own_hz is None or (clock is None and own_hz == options.rate_hz)
         return None, options.rate_hz, [] if is_moot else [note]
     if clock is not None:
         notes = list(clock.notes)
-        if len(stated_hz) == 1 and not is_same_rate(clock.pace.rate_hz, stated_hz[0]):
+        if len(stated_hz) == 1 and not is_same_rate(clock.rate.rate_hz, stated_hz[0]):
             notes.append(
                 f"the header says {stated_hz[0]:g} Hz, but the times give "
-                f"{clock.pace.rate_hz:g} Hz and were used"
+                f"{clock.rate.rate_hz:g} Hz and were used"
             )
-        return clock, clock.pace.rate_hz, notes
+        return clock, clock.rate.rate_hz, notes
     if fault is not None and len(stated_hz) != 1:
         raise fault
     rate_hz = _only_rate_hz(table, waves, stated_hz)
     return None, rate_hz, [f"{fault.cause}; the header's {rate_hz:g} Hz was used"] if fault else []
 
 
-def _constant_columns(table: TextTable) -> list[str]:
+def _constant_columns(table: Table) -> list[str]:
     """A column may say the rate again in every row; write each as a line of a header would."""
     return [
         f"{name} = {values[0]:g}"
@@ -171,7 +181,7 @@ def _constant_columns(table: TextTable) -> list[str]:
     ]
 
 
-def _only_rate_hz(table: TextTable, waves: list[int], stated_hz: list[float]) -> float:
+def _only_rate_hz(table: Table, waves: list[int], stated_hz: list[float]) -> float:
     rates = " and ".join(f"{rate_hz:g} Hz" for rate_hz in stated_hz[:4])
     if len(stated_hz) == 1 and (count := stated_averaging(table.layout.preamble)) > 1:
         cause = f"its header gives {rates} and averaging of {count}, which may divide the rate"
@@ -194,7 +204,7 @@ def _only_rate_hz(table: TextTable, waves: list[int], stated_hz: list[float]) ->
     raise NeedsChoice("rate", cause, GIVE_RATE)
 
 
-def _refuse_intervals(table: TextTable, waves: list[int], *, is_rate_known: bool) -> None:
+def _refuse_intervals(table: Table, waves: list[int], *, is_rate_known: bool) -> None:
     """Noise looks the same as intervals do, so a long file with a rate is let through."""
     is_unlabelled = len(waves) == 1 and role_of(table.names[waves[0]]) is None
     is_doubtful = not is_rate_known or len(table.head) < _FEW_INTERVALS

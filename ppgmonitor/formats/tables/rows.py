@@ -55,6 +55,7 @@ class RowParser:
         self._used = [layout.columns[i] for i in columns]
         self._stamp_readers = [_stamp_reader(layout, i) for i in columns]
         self._marks = [column.decimal_mark for column in self._used]
+        self._counted = np.array([not column.is_occasional for column in self._used])
         self._tally = tally
         self._empty_rows, self._first_empty_line = 0, 0
         self._recent = np.empty((0, len(columns)))
@@ -87,7 +88,7 @@ class RowParser:
             cells = flat.split(None if self._separator == SPACES else self._separator)
             columns = (cells[i::width] for i in self._columns)
             values = np.column_stack([self._values(*each) for each in enumerate(columns)])
-        return values if (np.abs(values) <= LARGEST).all() else None
+        return values if (np.abs(values[:, self._counted]) <= LARGEST).all() else None
 
     def _even_width(self, lines: list[str], text: str) -> int | None:
         """Return the number of cells in each line, if all fit the table."""
@@ -132,7 +133,9 @@ class RowParser:
             kept[i] = all(is_missing(texts[i]) for texts in cells)
             self._refuse_new_order(rows[i], numbers[i])
         self._count(SKIPPED_ROWS, numbers[~kept])
-        self._count(MISSING_CELLS, numbers[kept][np.nonzero(np.isnan(values[kept]))[0]])
+        self._count(
+            MISSING_CELLS, numbers[kept][np.nonzero(np.isnan(values[kept]) & self._counted)[0]]
+        )
         kept[~kept] = [_was_sample(chunk.lines[n - chunk.first_number]) for n in numbers[~kept]]
         return values[kept]
 

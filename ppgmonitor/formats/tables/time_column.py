@@ -9,41 +9,34 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ppgmonitor.formats.limits import MAX_FILE_RATE_HZ
-from ppgmonitor.formats.options import (
-    GIVE_RATE,
-    TIME_UNIT_NAMES,
-    TIME_UNITS,
-    NeedsChoice,
-    NotAWaveform,
-)
-from ppgmonitor.formats.pace import HEAD_STAMPS, Pace, pace_of, rough_step
-from ppgmonitor.formats.tables import shapes
 from ppgmonitor.formats.tables.layout import Kind
 from ppgmonitor.formats.tables.stamps import started_unix_s
-from ppgmonitor.formats.tables.table import TextTable
-from ppgmonitor.formats.timeline import BAD_TIMES, mended
-from ppgmonitor.formats.tracks import Block, Tally
-from ppgmonitor.formats.wave_names import no_wave
+from ppgmonitor.formats.tables.table import Table
+from ppgmonitor.ingest import shapes
 from ppgmonitor.ingest.column_names import (
     is_heart_rate,
     is_interval,
-    is_other_quantity,
     is_time,
     role_of,
     words_of,
 )
+from ppgmonitor.ingest.options import (
+    GIVE_RATE,
+    NeedsChoice,
+    NotAWaveform,
+)
+from ppgmonitor.ingest.rate import HEAD_STAMPS, RateEstimate, estimate_rate, rough_step
+from ppgmonitor.ingest.time_base import BAD_TIMES, Block, TimeBase
+from ppgmonitor.ingest.units import (
+    TIME_UNIT_NAMES,
+    TIME_UNITS,
+    is_unix_time,
+    likely_time_unit,
+    stated_time_unit,
+)
+from ppgmonitor.ingest.wave_finding import is_time_column, no_wave
 from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, Array
 
-_UNIT_WORDS = {
-    "ms": "ms msec msecs milli millis millisec millisecond milliseconds",
-    "us": "us μs usec μsec micro micros microsec microsecond microseconds",
-    "ns": "ns nsec nano nanos nanosec nanosecond nanoseconds",
-    "s": "s sec secs second seconds sek sekunden",
-    "min": "min mins minute minutes",
-    "h": "h hour hours",
-    "d": "day days",
-}
-_UNIX_YEARS_S = (9.4e8, 4.1e9)  # 2000 to 2100
 _SAME_RATE = 0.1
 _MOST_MISPLACED = 0.2
 _LONGEST_BURST_S = 2.5
@@ -55,7 +48,7 @@ _RANGE = f"{MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz"
 class Clock:
     column: int
     unit_s: float
-    pace: Pace
+    rate: RateEstimate
     is_patchy: bool  # only the first row of each burst has a stamp
     started_unix_s: float | None
     notes: tuple[str, ...]
@@ -66,23 +59,21 @@ class Clock:
         return [self.column, self.fraction[0]] if self.fraction else [self.column]
 
 
-def clock_columns(table: TextTable) -> list[int]:
+def clock_columns(table: Table) -> list[int]:
     """Return the columns that hold times: by name, by their text, or by how they rise."""
 
     def holds_times(i: int) -> bool:
-        column, values = table.columns[i], table.head[:, i]
-        if column.kind is Kind.STAMP or (column.kind is Kind.NUMBER and is_time(column.name)):
-            return True
-        is_wave = role_of(column.name) and not {"t", "ts", "time"} & set(words_of(column.name))
-        if len(table.columns) == 1 or is_wave or (i > 0 and is_other_quantity(column.name)):
-            return False
-        return shapes.is_clock(values) and not _is_row_count(table, i)
+        kind = table.columns[i].kind
+        is_number = kind is Kind.NUMBER
+        return kind is Kind.STAMP or (
+            is_number and is_time_column(table.names, i, table.head[:, i])
+        )
 
     found = [i for i in range(len(table.columns)) if holds_times(i)]
     return sorted({*found, *(i + 1 for i in found if _fraction_after(table, i))})
 
 
-def _fraction_after(table: TextTable, column: int) -> tuple[int, float] | None:
+def _fraction_after(table: Table, column: int) -> tuple[int, float] | None:
     """Whole seconds may be followed by a column of milliseconds that starts again with each."""
     if column + 1 == len(table.columns):
         return None
@@ -94,12 +85,7 @@ def _fraction_after(table: TextTable, column: int) -> tuple[int, float] | None:
     return (column + 1, 1 / sizes[0]) if sizes and (steps[ticks] < 0).all() else None
 
 
-def _is_row_count(table: TextTable, column: int) -> bool:
-    values = table.head[:, column]
-    return shapes.is_counter(values) and not _is_unix(shapes.known(values)[0] * 1e-3)
-
-
-def find_clock(table: TextTable, columns: list[int], waves: list[int], unit: str | None) -> Clock:
+def find_clock(table: Table, columns: list[int], waves: list[int], unit: str | None) -> Clock:
     """Take the steadiest of the time columns that make sense, or raise the first one's fault."""
     clocks: list[Clock] = []
     faults: list[NeedsChoice] = []
@@ -116,14 +102,14 @@ def find_clock(table: TextTable, columns: list[int], waves: list[int], unit: str
     if not clocks:
         raise faults[0]
     own = min(clocks, key=lambda clock: _distance(table.names, clock.column, waves[0]))
-    alike = [c for c in clocks if abs(c.pace.rate_hz / own.pace.rate_hz - 1) < _SAME_RATE]
-    least = min(clock.pace.jitter for clock in alike)
-    clock = next(clock for clock in alike if clock.pace.jitter <= 1.5 * least + 0.002)
+    alike = [c for c in clocks if abs(c.rate.rate_hz / own.rate.rate_hz - 1) < _SAME_RATE]
+    least = min(clock.rate.jitter for clock in alike)
+    clock = next(clock for clock in alike if clock.rate.jitter <= 1.5 * least + 0.002)
     if len(alike) == len(clocks):
         return clock
     note = (
         f"its time columns disagree; column {clock.column + 1} was used, which gives "
-        f"{clock.pace.rate_hz:g} Hz (--channels time=N,... chooses another)"
+        f"{clock.rate.rate_hz:g} Hz (--channels time=N,... chooses another)"
     )
     return replace(clock, notes=(*clock.notes, note))
 
@@ -140,7 +126,7 @@ def filled_forward(stamps: Array, before: float = math.nan) -> Array:
     return np.asarray(stamps[latest][1:])
 
 
-def _clock(table: TextTable, column: int, waves: list[int], given_unit: str | None) -> Clock:
+def _clock(table: Table, column: int, waves: list[int], given_unit: str | None) -> Clock:
     rows = table.first_rows([column, *waves], HEAD_STAMPS)
     if fraction := _fraction_after(table, column):
         rows = table.first_rows([column, fraction[0], *waves], HEAD_STAMPS)
@@ -164,24 +150,24 @@ def _clock(table: TextTable, column: int, waves: list[int], given_unit: str | No
         raise NeedsChoice("rate", f"the times in {name} do not advance", GIVE_RATE)
 
     is_text = table.columns[column].kind is Kind.STAMP
-    stated = "s" if is_text or fraction else given_unit or _stated_unit(table, column)
+    labels = (table.columns[column].unit, table.names[column])
+    stated = "s" if is_text or fraction else given_unit or stated_time_unit(*labels)
     unit = stated or _unix_unit(stamps) or _likely_unit(name, stamps[0], step, rows[:, 1])
-    pace = _checked(pace_of(stamps * TIME_UNITS[unit]), name, unit if stated else None, step)
-    if backward_share and _misplaced_share(stamps * TIME_UNITS[unit], pace) > _MOST_MISPLACED:
+    rate = estimate_rate(stamps * TIME_UNITS[unit], arrivals=table.has_arrivals and column == 0)
+    rate = _checked(rate, name, unit if stated else None, step)
+    if backward_share and _misplaced_share(stamps * TIME_UNITS[unit], rate) > _MOST_MISPLACED:
         raise _out_of_order(name)
     notes = []
     if not stated and unit != "s":
-        notes = [f"{name} was read as {TIME_UNIT_NAMES[unit]}, which gives {pace.rate_hz:g} Hz"]
+        notes = [f"{name} was read as {TIME_UNIT_NAMES[unit]}, which gives {rate.rate_hz:g} Hz"]
     started_s = _started_s(table, stamps[0] * TIME_UNITS[unit] * (not is_text))
-    return Clock(column, TIME_UNITS[unit], pace, is_patchy, started_s, tuple(notes), fraction)
+    return Clock(column, TIME_UNITS[unit], rate, is_patchy, started_s, tuple(notes), fraction)
 
 
-def _misplaced_share(times_s: Array, pace: Pace) -> float:
-    tally = Tally()
-    block = Block(times_s, np.arange(len(times_s), dtype=np.float64)[:, np.newaxis])
-    for _ in mended(lambda _: iter([block]), pace)(tally):
-        pass
-    return tally.counts[BAD_TIMES] / len(times_s)
+def _misplaced_share(times_s: Array, rate: RateEstimate) -> float:
+    time_base = TimeBase(rate)
+    time_base.push(Block(times_s, np.arange(float(len(times_s)))[:, np.newaxis]), is_last=True)
+    return time_base.faults[BAD_TIMES] / len(times_s)
 
 
 def _out_of_order(name: str) -> NeedsChoice:
@@ -189,36 +175,18 @@ def _out_of_order(name: str) -> NeedsChoice:
     return NeedsChoice("rate", f"the times in {name} are out of order", remedy)
 
 
-def _stated_unit(table: TextTable, column: int) -> str | None:
-    for label in (table.columns[column].unit, table.names[column]):
-        # "mS" and "timeMs" both.
-        words = {*words_of(label), *words_of(label.lower())}
-        for unit, spellings in _UNIT_WORDS.items():
-            if words.intersection(spellings.split()) and not (
-                unit == "s" and words_of(label)[:1] == ["s"] and len(words_of(label)) > 2
-            ):
-                return unit
-    return None
-
-
 def _unix_unit(stamps: Array) -> str | None:
     """A date in this century settles the unit, however long the pauses between the rows."""
     for unit in ("s", "ms", "us", "ns"):
-        if _is_unix(stamps[0] * TIME_UNITS[unit]):
-            pace = pace_of(stamps * TIME_UNITS[unit])
-            return unit if pace and pace.is_in_range else None
+        if is_unix_time(stamps[0] * TIME_UNITS[unit]):
+            rate = estimate_rate(stamps * TIME_UNITS[unit])
+            return unit if rate and rate.is_in_range else None
     return None
 
 
-def _nearest_unit(step: float) -> str:
-    """Units lie 1,000 times apart and rates only 100, so at most one unit gives a usable rate."""
-    units = ("s", "ms", "us", "ns", "d")
-    return min(units, key=lambda each: abs(math.log(200 * step * TIME_UNITS[each])))
-
-
 def _likely_unit(name: str, first: float, step: float, values: Array) -> str:
-    unit = _nearest_unit(step)
-    if unit in ("s", "d") or _is_unix(first * TIME_UNITS[unit]):
+    unit = likely_time_unit(step)
+    if unit in ("s", "d") or is_unix_time(first * TIME_UNITS[unit]):
         return unit
     # About one row a second, in the next unit up, is what a list of rates or intervals has.
     if step * TIME_UNITS[unit] * 1000 <= 5:
@@ -234,32 +202,30 @@ def _likely_unit(name: str, first: float, step: float, values: Array) -> str:
     return unit
 
 
-def _checked(pace: Pace | None, name: str, stated_unit: str | None, step: float) -> Pace:
-    if pace is None:
+def _checked(
+    rate: RateEstimate | None, name: str, stated_unit: str | None, step: float
+) -> RateEstimate:
+    if rate is None:
         raise _out_of_order(name)
-    if pace.is_bursty and pace.usual_step_s > _LONGEST_BURST_S:
-        cause = f"the times in {name} are rounded to {pace.usual_step_s:.3g} s, which is too coarse"
+    if rate.is_bursty and rate.usual_step_s > _LONGEST_BURST_S:
+        cause = f"the times in {name} are rounded to {rate.usual_step_s:.3g} s, which is too coarse"
         raise NeedsChoice("rate", cause, GIVE_RATE)
-    if pace.is_in_range or (stated_unit and MAX_RATE_HZ < pace.rate_hz <= MAX_FILE_RATE_HZ):
-        return pace
+    if rate.is_in_range or (stated_unit and MAX_RATE_HZ < rate.rate_hz <= MAX_FILE_RATE_HZ):
+        return rate
     if stated_unit is None:
         cause = (
-            f"{name} steps by {step:.6g}: that is {pace.rate_hz:g} Hz in "
-            f"{TIME_UNIT_NAMES[_nearest_unit(step)]}, and no usual unit gives {_RANGE}"
+            f"{name} steps by {step:.6g}: that is {rate.rate_hz:g} Hz in "
+            f"{TIME_UNIT_NAMES[likely_time_unit(step)]}, and no usual unit gives {_RANGE}"
         )
         raise NeedsChoice("time-unit", cause, _GIVE_UNIT)
-    cause = f"{name} gives {pace.rate_hz:g} rows a second, and a waveform needs {_RANGE}"
+    cause = f"{name} gives {rate.rate_hz:g} rows a second, and a waveform needs {_RANGE}"
     remedy = "if the times are wrong, give --time-unit or --rate HZ"
-    if pace.rate_hz < 5:
+    if rate.rate_hz < 5:
         raise NotAWaveform(f"{cause}: it may hold heart rates or intervals", remedy)
     raise NeedsChoice("time-unit", cause, remedy)
 
 
-def _is_unix(time_s: float) -> bool:
-    return _UNIX_YEARS_S[0] < time_s < _UNIX_YEARS_S[1]
-
-
-def _started_s(table: TextTable, first_s: float) -> float | None:
+def _started_s(table: Table, first_s: float) -> float | None:
     cells = zip(table.columns, table.layout.sample[0], strict=True)
     dated = (started_unix_s(cell) for column, cell in cells if column.kind is Kind.STAMP)
-    return next(filter(None, dated), None) or (float(first_s) if _is_unix(first_s) else None)
+    return next(filter(None, dated), None) or (float(first_s) if is_unix_time(first_s) else None)

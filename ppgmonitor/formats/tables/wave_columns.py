@@ -7,13 +7,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from ppgmonitor.formats.options import NeedsChoice, NotAWaveform
-from ppgmonitor.formats.tables import shapes
 from ppgmonitor.formats.tables.cells import is_doubtful, reading_of
 from ppgmonitor.formats.tables.layout import Kind
 from ppgmonitor.formats.tables.separators import SINGLE
-from ppgmonitor.formats.tables.table import TextTable
-from ppgmonitor.formats.wave_names import (
+from ppgmonitor.formats.tables.table import Table
+from ppgmonitor.ingest import shapes
+from ppgmonitor.ingest.channel_choice import ChannelChoice, choose_channels, list_columns
+from ppgmonitor.ingest.column_names import is_heart_rate, is_interval, role_of
+from ppgmonitor.ingest.options import NeedsChoice, NotAWaveform
+from ppgmonitor.ingest.wave_finding import (
     CHOOSE,
     OVERRULE,
     narrowed,
@@ -22,9 +24,6 @@ from ppgmonitor.formats.wave_names import (
     recognised_waves,
     unexplained,
 )
-from ppgmonitor.ingest.channel_choice import ChannelChoice, choose_channels, list_columns
-from ppgmonitor.ingest.column_names import is_heart_rate, is_interval, role_of
-from ppgmonitor.ingest.sketch_line import is_pulse_sensor_plot
 from ppgmonitor.model import InputError
 
 _SIGNAL_NUMBER = re.compile(r"(ch|channel|sensor|led|tag|type)?[ _]?(id|no)?(?<=.)", re.IGNORECASE)
@@ -32,7 +31,7 @@ _MOST_UNNAMED = 3  # more than red, infrared and green are likely to include som
 
 
 def choose_waves(
-    table: TextTable, text: str | None, clocks: list[int]
+    table: Table, text: str | None, clocks: list[int]
 ) -> tuple[ChannelChoice, list[str]]:
     """Return the choice, and what was assumed in it. `clocks` are the columns that hold times."""
     choice, notes = _choose(table, text, clocks)
@@ -46,9 +45,7 @@ def choose_waves(
     return choice, notes
 
 
-def _choose(
-    table: TextTable, text: str | None, clocks: list[int]
-) -> tuple[ChannelChoice, list[str]]:
+def _choose(table: Table, text: str | None, clocks: list[int]) -> tuple[ChannelChoice, list[str]]:
     if text is not None:
         counters = [i for i, name in enumerate(table.names) if not name and _counts(table, i)]
         return _checked(table, choose_channels(table.names, text, reserved=clocks + counters)), []
@@ -74,16 +71,16 @@ def _choose(
     return only_wave(table.names, shapes.moving_columns(table.head, candidates))
 
 
-def _is_numeric(table: TextTable, column: int) -> bool:
+def _is_numeric(table: Table, column: int) -> bool:
     kind = table.columns[column].kind
     return kind is Kind.NUMBER or (kind is Kind.EMPTY and not np.isnan(table.head[:, column]).all())
 
 
-def _counts(table: TextTable, column: int) -> bool:
+def _counts(table: Table, column: int) -> bool:
     return shapes.is_counter(table.head[:, column])
 
 
-def _checked(table: TextTable, choice: ChannelChoice) -> ChannelChoice:
+def _checked(table: Table, choice: ChannelChoice) -> ChannelChoice:
     for column, channel in zip(choice.columns, choice.channels, strict=True):
         if table.columns[column].kind in (Kind.TEXT, Kind.STAMP):
             example = next(row[column] for row in table.layout.sample if row[column])
@@ -91,7 +88,7 @@ def _checked(table: TextTable, choice: ChannelChoice) -> ChannelChoice:
     return choice
 
 
-def _misnamed_waves(table: TextTable, columns: list[int]) -> list[int]:
+def _misnamed_waves(table: Table, columns: list[int]) -> list[int]:
     """A pulse wave is often saved as "hr"; its values give it away."""
     return [
         i
@@ -102,10 +99,10 @@ def _misnamed_waves(table: TextTable, columns: list[int]) -> list[int]:
     ]
 
 
-def _unnamed_waves(table: TextTable, columns: list[int]) -> tuple[ChannelChoice, list[str]]:
+def _unnamed_waves(table: Table, columns: list[int]) -> tuple[ChannelChoice, list[str]]:
     if not columns:
         raise InputError("it has a time or a counter, but no column of samples")
-    if len(columns) == 3 and is_pulse_sensor_plot(table.head[:, columns].tolist()):
+    if shapes.is_pulse_sensor_plot(table.head[:, columns]):
         columns = columns[2:]
     columns = shapes.moving_columns(table.head, columns)
     numbers = ", ".join(str(i + 1) for i in columns[:20])
@@ -120,7 +117,7 @@ def _unnamed_waves(table: TextTable, columns: list[int]) -> tuple[ChannelChoice,
     return picked(table.names, columns), notes
 
 
-def _refuse_interleaved(table: TextTable) -> None:
+def _refuse_interleaved(table: Table) -> None:
     """In a `time,sensor,value` table, one column holds several signals by turns."""
     for i, column in enumerate(table.columns):
         labels = [row[i].strip() for row in table.layout.sample]

@@ -9,7 +9,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from ppgmonitor.formats import FileRecording, NeedsChoice, OpenOptions
-from ppgmonitor.formats.options import TIME_UNIT_NAMES, Preview
+from ppgmonitor.ingest.options import Preview
+from ppgmonitor.ingest.units import TIME_UNIT_NAMES
 from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ
 from ppgmonitor.review.file_trial import Trial, channels_text, rate_in, try_choices
 from ppgmonitor.ui.context import sentence

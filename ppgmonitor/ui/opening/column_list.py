@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
-from ppgmonitor.formats.options import Preview
+from ppgmonitor.ingest.options import Preview
 from ppgmonitor.model import Array, Role
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import Label, column, plain_tip

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ppgmonitor.formats import FileRecording, NeedsChoice, OpenOptions, open_recording
 from ppgmonitor.formats.file_names import COMPRESSED_SUFFIXES, SUFFIXES
-from ppgmonitor.formats.options import Preview
+from ppgmonitor.ingest.options import Preview
 from ppgmonitor.model import InputError
 from ppgmonitor.review.file_trial import cause_of
 from ppgmonitor.ui.context import sentence

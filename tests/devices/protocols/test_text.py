@@ -65,6 +65,7 @@ def test_a_time_is_used_if_its_label_gives_the_unit(label, step_s):
     (samples,) = Decoded(label + ":{n},ir:{v}").only(Samples)
     assert np.diff(samples.times_s) == pytest.approx(step_s)
     assert Decoded("time:{n},ir:{v}").only(Samples)[0].times_s is None
+    assert Decoded("time:{n}0,ir:{v}").only(Layout)[0].is_time_unit_guessed
 
 
 def test_the_plotter_sketchs_opening_copies_are_no_samples_but_a_flat_wave_is():

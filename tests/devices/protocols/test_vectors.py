@@ -16,7 +16,7 @@ from ppgmonitor.devices.protocols import (
     protocentral,
 )
 from ppgmonitor.devices.protocols import standard_values as standard
-from ppgmonitor.devices.protocols.cursor import Cursor
+from ppgmonitor.devices.protocols.framing import Cursor
 from ppgmonitor.ingest.sketch_line import parse_sketch_line
 from ppgmonitor.model import Spo2Curve
 

@@ -9,8 +9,7 @@ import pytest
 import serial
 
 from ppgmonitor.devices import DeviceOptions, open_device
-from ppgmonitor.devices.transports import ble_search, serial_io, serial_port
-from ppgmonitor.devices.transports.mailbox import Mailbox
+from ppgmonitor.devices.transports import Mailbox, ble_search, serial_io, serial_port
 from ppgmonitor.model import LinkState
 from tests.rigs import wait_until
 from tests.rigs.bluez import BlueZ

@@ -9,19 +9,9 @@ from typing import Literal
 
 import numpy as np
 
+from ppgmonitor.ingest.units import TIME_UNITS
 from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, Array, InputError
 
-TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
-
-TIME_UNIT_NAMES = {
-    "s": "seconds",
-    "ms": "milliseconds",
-    "us": "microseconds",
-    "ns": "nanoseconds",
-    "min": "minutes",
-    "h": "hours",
-    "d": "days",
-}
 GIVE_RATE = "give the sample rate with --rate HZ"
 PREVIEW_ROWS = 600
 
@@ -70,7 +60,7 @@ class NeedsChoice(InputError):
 
 
 class NotAWaveform(NeedsChoice):
-    """A sound file that holds something else: heart rates, intervals, an accelerometer alone."""
+    """An intact file that holds something else, such as heart rates or an accelerometer."""
 
     def __init__(self, cause: str, remedy: str = "") -> None:
         super().__init__("channels", cause, remedy)

@@ -1,4 +1,4 @@
-"""Choosing the pulse waves of a file by their names, and saying why there are none."""
+"""Finding the pulse waves among a source's columns, and saying why there are none."""
 
 from __future__ import annotations
 
@@ -7,17 +7,22 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from ppgmonitor.formats.options import NeedsChoice, NotAWaveform
+from ppgmonitor.ingest import shapes
 from ppgmonitor.ingest.channel_choice import ChannelChoice, choose_channels, list_columns
 from ppgmonitor.ingest.column_names import (
+    Quantity,
     axis_of,
     is_heart_rate,
     is_interval,
     is_other_quantity,
+    is_time,
+    quantity_of,
     role_of,
     words_of,
 )
-from ppgmonitor.model import MAX_CHANNELS, Role
+from ppgmonitor.ingest.options import NeedsChoice, NotAWaveform
+from ppgmonitor.ingest.units import is_unix_time
+from ppgmonitor.model import MAX_CHANNELS, Array, Role
 
 CHOOSE = "choose with --channels"
 OVERRULE = "if a column is a pulse wave after all, name it with --channels"
@@ -45,22 +50,26 @@ def _label(name: str) -> str:
 
 def recognised_waves(names: Sequence[str]) -> ChannelChoice | None:
     """Return the columns that are pulse waves by name, or None."""
+    choice = _recognised(names)
+    if len(choice.columns) > MAX_CHANNELS:
+        cause = f"it has {len(choice.columns)} pulse channels, and the limit is {MAX_CHANNELS}"
+        raise NeedsChoice("channels", cause, CHOOSE)
+    return choice if choice.columns else None
+
+
+def _recognised(names: Sequence[str]) -> ChannelChoice:
     choice = choose_channels(names)
     if all(channel.role is Role.AMBIENT for channel in choice.channels):
         # Beside an ambient light reading, numbered channels are optical too.
         kinds = (_LED, _NUMBERED) if choice.channels else (_LED,)
         numbered = [i for i, name in enumerate(names) if any(k.fullmatch(name) for k in kinds)]
         if not numbered:
-            return None
+            return ChannelChoice()
         choice = picked(names, sorted([*numbered, *choice.columns]))
     by_role = defaultdict(list)
     for column, channel in zip(choice.columns, choice.channels, strict=True):
         by_role[channel.role].append(column)
-    choice = narrowed(choice, [i for each in by_role.values() for i in _rawest(names, each)])
-    if len(choice.columns) > MAX_CHANNELS:
-        cause = f"it has {len(choice.columns)} pulse channels, and the limit is {MAX_CHANNELS}"
-        raise NeedsChoice("channels", cause, CHOOSE)
-    return choice
+    return narrowed(choice, [i for each in by_role.values() for i in _rawest(names, each)])
 
 
 def _has_word(name: str, word: re.Pattern[str]) -> bool:
@@ -85,12 +94,37 @@ def unexplained(names: Sequence[str], columns: Sequence[int]) -> list[int]:
     ]
 
 
+def _likeliest(names: Sequence[str], columns: Sequence[int]) -> list[int]:
+    pulses = [i for i in columns if _has_word(names[i], _PULSE)]
+    signals = [i for i in columns if quantity_of(names[i]) is Quantity.SIGNAL and names[i][1:]]
+    return _rawest(names, pulses or signals or columns)
+
+
+def live_waves(names: Sequence[str], columns: Sequence[int]) -> tuple[int, ...]:
+    """Choose among `columns` as for a file, but take every candidate where a file would ask."""
+    waves = _recognised([name if i in columns else "" for i, name in enumerate(names)]).columns
+    if not waves and (candidates := unexplained(names, columns)):
+        waves = tuple(_likeliest(names, candidates))
+    return waves
+
+
+def is_time_column(names: Sequence[str], column: int, values: Array) -> bool:
+    """Tell whether a column of numbers holds times: by its name, or by how it rises."""
+    name = names[column]
+    if is_time(name):
+        return True
+    is_wave = role_of(name) and not {"t", "ts", "time"} & set(words_of(name))
+    if len(names) == 1 or is_wave or (column > 0 and is_other_quantity(name)):
+        return False
+    is_row_count = shapes.is_counter(values) and not is_unix_time(shapes.known(values)[0] * 1e-3)
+    return shapes.is_clock(values) and not is_row_count
+
+
 def only_wave(names: Sequence[str], candidates: Sequence[int]) -> tuple[ChannelChoice, list[str]]:
     """Take the one column that may be the pulse, and say so."""
     if not candidates:
         raise no_wave(names)
-    candidates = [i for i in candidates if _has_word(names[i], _PULSE)] or candidates
-    candidates = _rawest(names, candidates)
+    candidates = _likeliest(names, candidates)
     if len(candidates) > 1:
         listed = list_columns([names[i] or str(i + 1) for i in candidates])
         raise NeedsChoice("channels", f"it is not clear which of {listed} is the pulse", CHOOSE)

@@ -3,15 +3,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ppgmonitor.devices.timeline import Timeline
+from ppgmonitor.ingest.rate import RateEstimate
+from ppgmonitor.ingest.time_base import Block, TimeBase
 
 BLOCK_S = np.arange(10) * 0.01
 
 
+def placed(time_base, stamps_s, arrival_s):
+    return time_base.push(Block(stamps_s, np.zeros((len(stamps_s), 1))), arrival_s).times_s - 500
+
+
 def after_one_block():
-    timeline = Timeline()
-    assert timeline.place(500 + BLOCK_S, 40.0, 0.01) == pytest.approx(BLOCK_S)
-    return timeline
+    time_base = TimeBase(RateEstimate(100, 0.01))
+    assert placed(time_base, 500 + BLOCK_S, 40.0) == pytest.approx(BLOCK_S)
+    return time_base
 
 
 @pytest.mark.parametrize(
@@ -29,16 +34,16 @@ def after_one_block():
     ],
 )
 def test_the_next_block_lands_where_it_was_measured(device_s, arrival_s, is_interrupted, first_s):
-    timeline = after_one_block()
+    time_base = after_one_block()
     if is_interrupted:
-        timeline.interrupt()
-    assert timeline.place(device_s + BLOCK_S, arrival_s, 0.01) == pytest.approx(first_s + BLOCK_S)
-    assert timeline.at(arrival_s + 1) == pytest.approx(first_s + 1.09)
+        time_base.interrupt()
+    assert placed(time_base, device_s + BLOCK_S, arrival_s) == pytest.approx(first_s + BLOCK_S)
+    assert time_base.time_at(arrival_s + 1) - 500 == pytest.approx(first_s + 1.09)
 
 
 @given(st.integers(0, 9), st.floats().filter(lambda time_s: not 498 < time_s < 502))
 def test_one_wild_timestamp_moves_nothing(place, wild_s):
-    timeline, device_s = after_one_block(), 500.1 + BLOCK_S
+    time_base, device_s = after_one_block(), 500.1 + BLOCK_S
     device_s[place] = wild_s
-    assert timeline.place(device_s, 40.1, 0.01) == pytest.approx(0.1 + BLOCK_S)
-    assert timeline.place(500.2 + BLOCK_S, 40.2, 0.01) == pytest.approx(0.2 + BLOCK_S)
+    times_s = [*placed(time_base, device_s, 40.1), *placed(time_base, 500.2 + BLOCK_S, 40.2)]
+    assert times_s == pytest.approx(np.delete(0.1 + np.arange(20) / 100, place))

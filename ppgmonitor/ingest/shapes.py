@@ -29,6 +29,9 @@ def is_clock(values: Array) -> bool:
     if len(steps) < _LEAST_VALUES or (steps < 0).sum() > len(steps) / 200 or (steps > 0).sum() < 4:
         return False
     rises = [np.median(half[half > 0]) for half in np.array_split(steps, 2) if (half > 0).any()]
+    # Among the few rows that a live source has shown, the slope of a wave would pass too.
+    if len(steps) < _HELD_ROWS and np.mean(np.abs(steps / np.mean(rises) - 1) <= 0.25) < 0.9:
+        return False
     return len(rises) == 2 and bool(max(rises) < 4 * min(rises))
 
 
@@ -47,6 +50,8 @@ def longest_hold(values: Array) -> int:
 
 def moving_columns(head: Array, columns: list[int]) -> list[int]:
     """Leave out flags and a device's own numbers, which stand still while another column moves."""
+    if len(head) < _HELD_ROWS:
+        return columns
     holds = {i: longest_hold(head[:, i]) for i in columns}
     still_from = max(min(_HELD_ROWS, len(head) // 2), 5 * min(holds.values(), default=0))
     moving = [i for i in columns if holds[i] < still_from and not is_flag(head[:, i])]
@@ -83,3 +88,14 @@ def may_be_intervals(values: Array) -> bool:
 
 def _lie_between(values: Array, low: float, high: float) -> bool:
     return bool(np.mean((values >= low) & (values <= high)) > 0.95)
+
+
+def is_pulse_sensor_plot(rows: Array) -> bool:
+    """Tell whether bare rows are PulseSensor's `bpm,interval,signal` rather than three signals.
+
+    The first two are small whole numbers that change only once a beat.
+    """
+    if len(rows) < 2 or rows.shape[1] != 3:
+        return False
+    are_small = ((rows[:, :2] >= 0) & (rows[:, :2] <= [300, 3000])).all()
+    return bool(are_small and np.diff(rows[:, :2], axis=0).any(axis=1).sum() <= len(rows) / 5)
