@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ppgmonitor.engine.bank import candidate_bank
 from ppgmonitor.engine.chains import layout_of, native_chain
+from ppgmonitor.engine.checks import as_numbers
 from ppgmonitor.engine.firmware import c_header
 from ppgmonitor.engine.presets import PRESET_NAMES, Preset, load_preset
 from ppgmonitor.engine.response import Response, response_of
@@ -34,6 +35,7 @@ from ppgmonitor.engine.stages.step import StepRemover
 from ppgmonitor.engine.stages.wavelet import Wavelet
 from ppgmonitor.engine.stages.window import Fir, MovingMean, MovingMedian, SavitzkyGolay
 from ppgmonitor.model import Array, Channel, InputError, Role, StreamInfo
+from ppgmonitor.model.errors import member_of
 
 __all__ = [
     "PRESET_NAMES",
@@ -67,7 +69,7 @@ __all__ = [
     "response",
 ]
 
-Stages = Preset | Stage | Iterable[Stage]
+Stages = Preset | str | Stage | Iterable[Stage]  # a text names a preset
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,22 +102,22 @@ class Filter:
 
     def process(self, samples: ArrayLike, motion_g: ArrayLike | None = None) -> Array:
         """Filter the next block."""
-        return self._chain.process(samples, motion_g)
+        return self._chain.process(*_checked_block(samples, motion_g))
 
     def split(self, samples: ArrayLike, motion_g: ArrayLike | None = None) -> tuple[Array, Array]:
         """Filter the next block, and also return what was removed as baseline."""
-        return self._chain.split(samples, motion_g)
+        return self._chain.split(*_checked_block(samples, motion_g))
 
     def innovations(self, samples: ArrayLike, motion_g: ArrayLike | None = None) -> Innovations:
         """Filter the next block, and also return what its first Kalman stage saw."""
         if not self._chain.trace_rows:
             raise InputError("innovations need a Kalman stage, and this filter has none")
-        filtered, rows = self._chain.trace(samples, motion_g)
+        filtered, rows = self._chain.trace(*_checked_block(samples, motion_g))
         return Innovations(filtered, *(row.reshape(filtered.shape) for row in rows.swapaxes(0, 1)))
 
     def offline(self, samples: ArrayLike, motion_g: ArrayLike | None = None) -> Array:
         """Filter a whole signal with zero phase. The streaming state stays as it is."""
-        return self._chain.split(samples, motion_g, offline=True)[0]
+        return self._chain.split(*_checked_block(samples, motion_g), offline=True)[0]
 
     def reset(self) -> None:
         """Forget everything; the next sample primes the state."""
@@ -142,6 +144,8 @@ def firmware_text(stages: Stages, rate_hz: float, number_format: str = "float") 
 
 
 def _listed(stages: Stages) -> tuple[Stage, ...]:
+    if isinstance(stages, str):
+        stages = load_preset(stages)
     if isinstance(stages, Preset):
         return stages.stages
     listed = (stages,) if isinstance(stages, Stage | type) else tuple(stages)
@@ -152,10 +156,16 @@ def _listed(stages: Stages) -> tuple[Stage, ...]:
 
 def _checked_layout(rate_hz: float, channels: int | Sequence[Role]) -> Layout:
     if isinstance(channels, Sequence):
-        roles = [Role(role) for role in channels]
+        listed = [channels] if isinstance(channels, str) else channels
+        roles = [member_of(Role, role, "a channel's role") for role in listed]
     else:
         roles = [Role.RED, Role.INFRARED, *[Role.PPG] * channels][: max(channels, 0)]
     if not roles:
         raise InputError(f"a filter needs at least one channel, got {channels}")
     StreamInfo(tuple(Channel(role, role) for role in roles), rate_hz)  # holds the limits
     return layout_of(roles, rate_hz)
+
+
+def _checked_block(samples: ArrayLike, motion_g: ArrayLike | None) -> tuple[Array, Array | None]:
+    motion = None if motion_g is None else as_numbers(motion_g, "motion_g")
+    return as_numbers(samples, "samples"), motion

@@ -9,12 +9,14 @@ import numpy as np
 from ppgmonitor import _native
 from ppgmonitor.engine.presets import Preset, build_chain, with_profile
 from ppgmonitor.engine.settings import Settings
-from ppgmonitor.model import Array, InputError, Role, StreamInfo
+from ppgmonitor.model import InputError, Role, StreamInfo
+from ppgmonitor.model.errors import check_type
 
 _STATE_TYPE = np.dtype("<f8")
 
 
 def native_sensor(info: StreamInfo) -> _native.Sensor:
+    check_type("info", info, StreamInfo)
     if not info.channels:
         raise InputError("the engine needs at least one channel")
     is_ambient = [channel.role is Role.AMBIENT for channel in info.channels]
@@ -22,6 +24,7 @@ def native_sensor(info: StreamInfo) -> _native.Sensor:
 
 
 def native_tuning(info: StreamInfo, settings: Settings) -> _native.Tuning:
+    check_type("settings", settings, Settings)
     roles = (Role.INFRARED, Role.RED) if settings.swap_red_ir else (Role.RED, Role.INFRARED)
     red, infrared = (-1 if (index := info.index_of(role)) is None else index for role in roles)
     curve, profile = settings.spo2_curve, settings.profile
@@ -44,21 +47,6 @@ def changed_chain(info: StreamInfo, before: Settings, after: Settings) -> _nativ
     """Return the chain for `after`, or None if the one for `before` can run on."""
     same = _preset_in_force(before).stages == _preset_in_force(after).stages
     return None if same else native_chain(info, after)
-
-
-def checked_block(times_s: Array, values: Array, width: int) -> tuple[Array, Array]:
-    """Return a block if it has one row of `width` values for each time."""
-    try:
-        times_s, values = np.asarray(times_s, float), np.asarray(values, float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"a block must hold numbers: {error}") from error
-    shape, count = np.shape(values), np.size(times_s)
-    if np.ndim(times_s) != 1 or (shape != (count, width) and (width, shape) != (1, (count,))):
-        raise InputError(
-            f"a block needs times of shape (n,) and values of shape (n, {width}), "
-            f"got {np.shape(times_s)} and {shape}"
-        )
-    return times_s, values
 
 
 def state_to_bytes(state: list[float]) -> bytes:

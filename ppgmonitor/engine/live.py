@@ -6,12 +6,14 @@ import threading
 
 from ppgmonitor import _native
 from ppgmonitor.engine import bridge
+from ppgmonitor.engine.checks import PacketCheck
 from ppgmonitor.engine.results import results_from
 from ppgmonitor.engine.settings import Settings
 from ppgmonitor.model import (
     Acceleration,
     EngineLoad,
     Frames,
+    InputError,
     Packet,
     Results,
     StreamInfo,
@@ -24,10 +26,16 @@ class LiveEngine:
     """Gives the same results as `Pipeline`, without making the caller wait for them.
 
     Any thread may call any method. `state` is a saved one, and is ignored if it does not fit.
+    `check_units` is as for `Pipeline`.
     """
 
     def __init__(
-        self, info: StreamInfo, settings: Settings | None = None, *, state: bytes | None = None
+        self,
+        info: StreamInfo,
+        settings: Settings | None = None,
+        *,
+        state: bytes | None = None,
+        check_units: bool = True,
     ) -> None:
         self._info = info
         self._settings = settings = settings or Settings()
@@ -40,6 +48,8 @@ class LiveEngine:
             bridge.native_chain(info, settings),
             bridge.state_from_bytes(state),
         )
+        self._check = PacketCheck(info, check_units)
+        self._is_finished = False
 
     @property
     def delay_s(self) -> float:
@@ -53,13 +63,12 @@ class LiveEngine:
     def push(self, packet: Packet, *, wait: bool = False) -> None:
         """Queue a packet. What does not fit counts as an overrun, unless told to `wait`."""
         with self._writing:
-            match packet:
+            self._require_running("push")
+            match self._check.checked(packet):
                 case Frames(times_s, values):
-                    block = bridge.checked_block(times_s, values, len(self._info.channels))
-                    self._native.push_frames(*block, wait)
+                    self._native.push_frames(times_s, values, wait)
                 case Acceleration(times_s, values_g):
-                    block = bridge.checked_block(times_s, values_g, 3)
-                    self._native.push_acceleration(*block, wait)
+                    self._native.push_acceleration(times_s, values_g, wait)
                 case Temperature(time_s, celsius, site):
                     is_skin = site is TemperatureSite.SKIN
                     self._native.push_temperature(time_s, celsius, is_skin, wait)
@@ -67,8 +76,10 @@ class LiveEngine:
     def configure(self, settings: Settings) -> None:
         """Change the settings after the packets queued so far. A new filter chain fades in."""
         with self._writing:
+            self._require_running("configure")
+            tuning = bridge.native_tuning(self._info, settings)
             chain = bridge.changed_chain(self._info, self._settings, settings)
-            self._native.configure(bridge.native_tuning(self._info, settings), chain)
+            self._native.configure(tuning, chain)
             self._settings = settings
 
     def settle(self) -> None:
@@ -86,8 +97,13 @@ class LiveEngine:
     def finish(self) -> Results:
         """Work through the queue, end the thread and return all that is left."""
         with self._writing, self._reading:
+            self._is_finished = True
             return results_from(*self._native.finish())
 
     def save_state(self) -> bytes:
         """Return the filters' state, after `finish`."""
         return bridge.state_to_bytes(self._native.save())
+
+    def _require_running(self, call: str) -> None:
+        if self._is_finished:
+            raise InputError(f"{call}() came after finish(); make a new LiveEngine")

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 
 from ppgmonitor import _native
 from ppgmonitor.engine import bridge
+from ppgmonitor.engine.checks import PacketCheck
 from ppgmonitor.engine.results import results_from
 from ppgmonitor.engine.settings import Settings
 from ppgmonitor.model import (
     Acceleration,
     Frames,
+    InputError,
     Packet,
     Recording,
     Results,
@@ -25,10 +27,18 @@ class Pipeline:
 
     The results depend on the order of the packets, and not on how they are cut. With
     `signals=False` the frames are left out. Use it from one thread at a time.
+
+    `check_units` refuses a stream whose first times cannot be seconds. Turn it off for a sensor's
+    own stamps, whose faults should only be counted in the readings.
     """
 
     def __init__(
-        self, info: StreamInfo, settings: Settings | None = None, *, signals: bool = True
+        self,
+        info: StreamInfo,
+        settings: Settings | None = None,
+        *,
+        signals: bool = True,
+        check_units: bool = True,
     ) -> None:
         self._info = info
         self._settings = settings = settings or Settings()
@@ -38,6 +48,7 @@ class Pipeline:
             bridge.native_chain(info, settings),
             signals,
         )
+        self._check = PacketCheck(info, check_units)
 
     @property
     def delay_s(self) -> float:
@@ -46,12 +57,11 @@ class Pipeline:
 
     def push(self, packet: Packet) -> Results:
         """Take a packet and return what has become known. Markers and device readings pass by."""
-        match packet:
+        match self._check.checked(packet):
             case Frames(times_s, values):
-                block = bridge.checked_block(times_s, values, len(self._info.channels))
-                self._native.push_frames(*block)
+                self._native.push_frames(times_s, values)
             case Acceleration(times_s, values_g):
-                self._native.push_acceleration(*bridge.checked_block(times_s, values_g, 3))
+                self._native.push_acceleration(times_s, values_g)
             case Temperature(time_s, celsius, site):
                 self._native.push_temperature(time_s, celsius, site is TemperatureSite.SKIN)
         return results_from(*self._native.collect())
@@ -63,8 +73,8 @@ class Pipeline:
 
     def configure(self, settings: Settings) -> None:
         """Change the settings from the next frame on. A new filter chain fades in."""
-        chain = bridge.changed_chain(self._info, self._settings, settings)
-        self._native.configure(bridge.native_tuning(self._info, settings), chain)
+        tuning = bridge.native_tuning(self._info, settings)
+        self._native.configure(tuning, bridge.changed_chain(self._info, self._settings, settings))
         self._settings = settings
 
     def save_state(self) -> bytes:
@@ -94,11 +104,16 @@ def run(
     `offline` looks ahead: it filters with zero phase and decodes each rate's whole track. It reads
     the recording twice and holds its frames in memory.
     """
+    if not (hasattr(recording, "info") and hasattr(recording, "packets")):
+        raise InputError(
+            f"run() takes a recording, such as open_recording(path), got "
+            f"{type(recording).__name__}; ppgmonitor.analyze() takes paths and arrays"
+        )
     pipeline = Pipeline(recording.info, settings, signals=signals)
     if offline:
-        scout = Pipeline(recording.info, settings, signals=False)
-        scout._native.remember()
-        for _ in _through(scout, recording):
+        first_pass = Pipeline(recording.info, settings, signals=False)
+        first_pass._native.remember()
+        for _ in _through(first_pass, recording):
             pass
-        pipeline._native.learn_from(scout._native)
+        pipeline._native.learn_from(first_pass._native)
     yield from _through(pipeline, recording)

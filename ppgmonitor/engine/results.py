@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor import _native
-from ppgmonitor.model import Array, Beat, Reading, Results, Signals, Table
+from ppgmonitor.model import Array, Beat, InputError, Reading, Results, Signals, Table
 
 
 @functools.cache
@@ -38,7 +38,8 @@ def no_signals(channels: int) -> Signals:
 
 def join_results(parts: Iterable[Results]) -> Results:
     """Put one or more results of one stream end to end."""
-    every = list(parts)
+    if not (every := list(parts)):
+        raise InputError("there are no results to join; what run() yields can be read only once")
     columns = (
         np.concatenate([getattr(part.signals, field.name) for part in every])
         for field in dataclasses.fields(Signals)

@@ -8,6 +8,8 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from ppgmonitor.model.errors import member_of
+
 Array = NDArray[np.float64]
 
 
@@ -42,7 +44,10 @@ class Temperature:
 
     time_s: float
     celsius: float
-    site: TemperatureSite = TemperatureSite.CHIP
+    site: TemperatureSite = TemperatureSite.CHIP  # or its name, such as "skin"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "site", member_of(TemperatureSite, self.site, "site"))
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import numbers
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
 
-from ppgmonitor.model.errors import InputError
+from ppgmonitor.model.errors import InputError, check_type, member_of
 from ppgmonitor.model.packets import Array, DeviceReading, Frames
 
 MAX_CHANNELS = 16
@@ -38,7 +39,10 @@ class Origin(StrEnum):
 @dataclass(frozen=True)
 class Channel:
     name: str
-    role: Role = Role.PPG
+    role: Role = Role.PPG  # or its name, such as "red"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "role", member_of(Role, self.role, "a channel's role"))
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,14 @@ class StreamInfo:
     facts: Mapping[str, str] = field(default_factory=dict)  # model, firmware, format…
 
     def __post_init__(self) -> None:
+        if not isinstance(self.channels, Iterable):
+            raise InputError(f"channels must be a tuple of Channel, got {self.channels!r}")
+        object.__setattr__(self, "channels", tuple(self.channels))
+        object.__setattr__(self, "origin", member_of(Origin, self.origin, "origin"))
+        for channel in self.channels:
+            check_type("each of the channels", channel, Channel)
+        if not isinstance(self.rate_hz, numbers.Real):
+            raise InputError(f"rate_hz must be a number, got {self.rate_hz!r:.60}")
         if len(self.channels) > MAX_CHANNELS:
             raise InputError(
                 f"at most {MAX_CHANNELS} channels can be used, got {len(self.channels)}"

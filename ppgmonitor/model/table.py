@@ -7,10 +7,12 @@ import functools
 import math
 import typing
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ppgmonitor.model.errors import InputError
 
 Row = TypeVar("Row")
 
@@ -64,17 +66,35 @@ class Table(Generic[Row]):
     @staticmethod
     def join(tables: Iterable[Table[Row]]) -> Table[Row]:
         """Put one or more tables end to end."""
-        parts = list(tables)
+        if not (parts := list(tables)):
+            raise InputError("there are no tables to join")
         return Table(parts[0].row_type, np.concatenate([part.records for part in parts]))
 
     def column(self, name: str) -> NDArray[Any]:
         """Return one field of every row, with NaN for a withheld value."""
+        if name not in (names := self.records.dtype.names or ()):
+            raise InputError(f"there is no column {name!r}; the columns are {', '.join(names)}")
         return self.records[name]
 
     def __len__(self) -> int:
         return len(self.records)
 
-    def __getitem__(self, index: int) -> Row:
+    def __repr__(self) -> str:
+        return f"<Table of {len(self)} {self.row_type.__name__}s>"
+
+    @overload
+    def __getitem__(self, index: int | np.integer[Any]) -> Row: ...
+    @overload
+    def __getitem__(self, index: str) -> NDArray[Any]: ...
+    @overload
+    def __getitem__(self, index: slice | list[int] | NDArray[Any]) -> Table[Row]: ...
+
+    def __getitem__(self, index: Any) -> Any:
+        """A number gives a row, and a name a column. A slice or a numpy index gives a table."""
+        if isinstance(index, str):
+            return self.column(index)
+        if isinstance(index, slice) or np.ndim(index):
+            return Table(self.row_type, self.records[index])
         converters = _converters(typing.cast(type, self.row_type))
         cells = dict(zip(self.records.dtype.names or (), self.records[index].item(), strict=True))
         return self.row_type(**{name: read(cells[name]) for name, read in converters.items()})
