@@ -93,7 +93,8 @@ class Filter:
 
     def __init__(self, stages: Stages, rate_hz: float, channels: int | Sequence[Role] = 1) -> None:
         """Given only a count of channels, a coupled Kalman stage pairs the first two."""
-        self._chain = native_chain(_listed(stages), _checked_layout(rate_hz, channels))
+        layout = _checked_layout(rate_hz, channels)
+        self._chain, self._channels = native_chain(_listed(stages), layout), layout.channels
 
     @property
     def delay_s(self) -> float:
@@ -102,22 +103,22 @@ class Filter:
 
     def process(self, samples: ArrayLike, motion_g: ArrayLike | None = None) -> Array:
         """Filter the next block."""
-        return self._chain.process(*_checked_block(samples, motion_g))
+        return self._chain.process(*self._block(samples, motion_g))
 
     def split(self, samples: ArrayLike, motion_g: ArrayLike | None = None) -> tuple[Array, Array]:
         """Filter the next block, and also return what was removed as baseline."""
-        return self._chain.split(*_checked_block(samples, motion_g))
+        return self._chain.split(*self._block(samples, motion_g))
 
     def innovations(self, samples: ArrayLike, motion_g: ArrayLike | None = None) -> Innovations:
         """Filter the next block, and also return what its first Kalman stage saw."""
         if not self._chain.trace_rows:
             raise InputError("innovations need a Kalman stage, and this filter has none")
-        filtered, rows = self._chain.trace(*_checked_block(samples, motion_g))
+        filtered, rows = self._chain.trace(*self._block(samples, motion_g))
         return Innovations(filtered, *(row.reshape(filtered.shape) for row in rows.swapaxes(0, 1)))
 
     def offline(self, samples: ArrayLike, motion_g: ArrayLike | None = None) -> Array:
         """Filter a whole signal with zero phase. The streaming state stays as it is."""
-        return self._chain.split(*_checked_block(samples, motion_g), offline=True)[0]
+        return self._chain.split(*self._block(samples, motion_g), offline=True)[0]
 
     def reset(self) -> None:
         """Forget everything; the next sample primes the state."""
@@ -129,6 +130,15 @@ class Filter:
     def restore_state(self, state: bytes) -> bool:
         """Return False, and change nothing, if the state is damaged or from other stages."""
         return self._chain.restore(state)
+
+    def _block(self, samples: ArrayLike, motion_g: ArrayLike | None) -> tuple[Array, Array | None]:
+        values, width = as_numbers(samples, "samples"), self._channels
+        if values.shape[1:] != (width,) and (values.ndim, width) != (1, 1):
+            raise InputError(f"samples must have the shape (frames, {width}), got {values.shape}")
+        motion = None if motion_g is None else as_numbers(motion_g, "motion_g")
+        if motion is not None and motion.shape != values.shape[:1]:
+            raise InputError(f"motion_g must have the shape ({len(values)},), got {motion.shape}")
+        return values, motion
 
 
 def response(stages: Stages, rate_hz: float, frequencies_hz: ArrayLike | None = None) -> Response:
@@ -164,8 +174,3 @@ def _checked_layout(rate_hz: float, channels: int | Sequence[Role]) -> Layout:
         raise InputError(f"a filter needs at least one channel, got {channels}")
     StreamInfo(tuple(Channel(role, role) for role in roles), rate_hz)  # holds the limits
     return layout_of(roles, rate_hz)
-
-
-def _checked_block(samples: ArrayLike, motion_g: ArrayLike | None) -> tuple[Array, Array | None]:
-    motion = None if motion_g is None else as_numbers(motion_g, "motion_g")
-    return as_numbers(samples, "samples"), motion

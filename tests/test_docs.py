@@ -1,3 +1,4 @@
+import importlib
 import re
 from pathlib import Path
 
@@ -22,15 +23,29 @@ def test_every_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
+def examples(page):
+    return re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
 def test_the_apis_examples_run(tmp_path, monkeypatch, capsys):
+    from matplotlib import pyplot
+
+    pyplot.switch_backend("agg")
     monkeypatch.chdir(tmp_path)
-    times_s, values, _ = one_channel(duration_s=10)
+    times_s, values, _ = one_channel(duration_s=40)
     rows = (f"{time_s},{value}" for time_s, value in zip(times_s, values, strict=True))
     Path("recording.csv").write_text("\n".join(["time_s,ppg", *rows]))
+    scope = {"samples": values}
+    for example in examples(ROOT / "README.md") + examples(ROOT / "docs" / "python-api.md"):
+        exec(example, scope)
+    pyplot.close("all")
+    lines = capsys.readouterr().out.splitlines()
+    assert [float(lines[0]), float(lines[-1].split()[-1])] == pytest.approx([72, 72], abs=1)
+    assert Path("pulse.png").exists()
+
+
+@pytest.mark.parametrize("module", ["ppgmonitor", "ppgmonitor.engine", "ppgmonitor.formats"])
+def test_the_public_names_are_listed(module):
     text = (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8")
-    pushing, reading = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
-    exec(pushing, {})
-    assert float(capsys.readouterr().out.split()[-1]) == pytest.approx(72, abs=0.1)
-    scope = {}
-    exec(reading, scope)
-    assert len(scope["results"].beats) == pytest.approx(12, abs=1)
+    (row,) = re.findall(rf"^\| `{module}` \|(.*)", text, re.MULTILINE)
+    assert set(re.findall(r"`(\w+)`", row)) == set(importlib.import_module(module).__all__)

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from ppgmonitor.engine import Settings, run
-from ppgmonitor.formats import OpenOptions, open_recording
+from ppgmonitor.formats import FileRecording, OpenOptions, open_recording
 from ppgmonitor.formats.recording import error_context
-from ppgmonitor.formats.result_files import result_files
+from ppgmonitor.formats.result_files import Writer, result_files
 from ppgmonitor.ingest.options import NotAWaveform
 from ppgmonitor.model import Array, InputError
 from ppgmonitor.model.vitals import SUMMARY_VITALS
@@ -83,24 +83,35 @@ def _analyze(source: Input, task: Task, on_progress: Callable[[float], None] | N
     if source.from_folder and recording.main_path != source.path:
         problem = f"{source.path}: it is read together with {recording.main_path.name}"
         return Outcome(source, Status.SKIPPED, problem)
-    vitals: dict[str, list[Array]] = {name: [np.empty(0)] for name in MEDIAN_VITALS}
-    beats = 0
     with contextlib.ExitStack() as stack:
         write = None
         if task.out is not None:
             files = result_files(task.out / source.name, recording.info, signals=task.signals)
             write = stack.enter_context(files)
-        with error_context(source.path, reading=False):
-            for results in run(
-                recording, task.settings, offline=task.offline, signals=task.signals
-            ):
-                if write:
-                    write(results)
-                beats += len(results.beats)
-                for name, parts in vitals.items():
-                    parts.append(results.readings.column(name).copy())
-                if on_progress:
-                    on_progress(recording.progress)
+        return analyze_recording(recording, source, task, write, on_progress)
+
+
+def analyze_recording(
+    recording: FileRecording,
+    source: Input,
+    task: Task,
+    write: Writer | None = None,
+    on_progress: Callable[[float], None] | None = None,
+) -> Outcome:
+    """Run the engine and sum up its results, for the command line and `ppgmonitor.analyze`."""
+    vitals: dict[str, list[Array]] = {name: [np.empty(0)] for name in MEDIAN_VITALS}
+    beats = 0
+    with error_context(source.path, reading=False):
+        for results in run(
+            recording, task.settings, offline=task.offline, signals=task.signals, check_units=False
+        ):
+            if write:
+                write(results)
+            beats += len(results.beats)
+            for name, parts in vitals.items():
+                parts.append(results.readings.column(name).copy())
+            if on_progress:
+                on_progress(recording.progress)
     seconds = {name: np.concatenate(parts) for name, parts in vitals.items()}
     shown = {name: values[~np.isnan(values)] for name, values in seconds.items()}
     return Outcome(

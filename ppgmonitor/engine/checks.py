@@ -48,7 +48,7 @@ def as_numbers(values: Any, what: str) -> Array:
         if (found := np.asarray(values)).dtype.kind in "cmMV":
             raise TypeError(f"got {found.dtype}")
         if isinstance(values, np.ma.MaskedArray):
-            return np.asarray(values.astype(float).filled(np.nan))
+            return np.where(np.ma.getmaskarray(values), np.nan, found).astype(float)
         if found.dtype == object and hasattr(values, "isna"):  # pandas' NA is no float
             found = np.where(values.isna(), np.nan, found)
         return found.astype(float)
@@ -56,10 +56,15 @@ def as_numbers(values: Any, what: str) -> Array:
         raise InputError(f"{what} must be real numbers: {error}") from None
 
 
+def _is_zoned(values: Any) -> bool:
+    return getattr(getattr(values, "dtype", None), "tz", None) is not None
+
+
 def is_temporal(values: Any) -> bool:
     """Tell whether these are dates or durations, of numpy, pandas or the standard library."""
-    found = np.asarray(values)
-    if found.dtype != object:
+    if _is_zoned(values):
+        return True
+    if (found := np.asarray(values)).dtype != object:
         return found.dtype.kind in "mM"
     return any(isinstance(each, datetime.datetime | datetime.timedelta) for each in found.flat[:50])
 
@@ -68,8 +73,8 @@ def as_seconds(times: Any) -> Array:
     """Return times as floats. Dates become seconds since 1970, and are UTC if they have no zone."""
     if type(times) is np.ndarray and times.dtype == np.float64:
         return times
-    if getattr(getattr(times, "dtype", None), "tz", None) and hasattr(times, "values"):
-        times = times.values  # pandas keeps zoned dates as UTC; this spares a loop over them
+    if _is_zoned(times):
+        times = times.to_numpy("datetime64[ns]")  # in UTC, and without a loop over them
     try:
         found = np.asarray(times)
     except ValueError:
@@ -113,7 +118,7 @@ class PacketCheck:
         self._motion = np.empty((0, 2))  # a stamp, and the size of the largest axis
 
     def checked(self, packet: object) -> Packet:
-        """Return the packet with floats in seconds, or raise `InputError` and take no note of it."""
+        """Return the packet with its times in seconds. A refused one leaves no trace."""
         if isinstance(packet, Frames):
             width = len(self._info.channels)
             packet = Frames(*_checked_block(packet.times_s, packet.values, width))

@@ -116,7 +116,7 @@ def pipeline_for(
     """Return the pipeline that fits a stream, resumed from a saved filter `state` if given."""
     if not info.has_wave:
         return NumbersPipeline()
-    pipeline = Pipeline(info, settings, signals=signals)
+    pipeline = Pipeline(info, settings, signals=signals, check_units=False)
     if state is not None:
         pipeline.restore_state(state)
     return pipeline

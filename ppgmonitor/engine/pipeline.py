@@ -98,6 +98,7 @@ def run(
     *,
     offline: bool = False,
     signals: bool = False,
+    check_units: bool = True,
 ) -> Iterator[Results]:
     """Run a whole recording through a new pipeline, and yield the results piece by piece.
 
@@ -109,9 +110,9 @@ def run(
             f"run() takes a recording, such as open_recording(path), got "
             f"{type(recording).__name__}; ppgmonitor.analyze() takes paths and arrays"
         )
-    pipeline = Pipeline(recording.info, settings, signals=signals)
+    pipeline = Pipeline(recording.info, settings, signals=signals, check_units=check_units)
     if offline:
-        first_pass = Pipeline(recording.info, settings, signals=False)
+        first_pass = Pipeline(recording.info, settings, signals=False, check_units=check_units)
         first_pass._native.remember()
         for _ in _through(first_pass, recording):
             pass

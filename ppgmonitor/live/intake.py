@@ -68,9 +68,10 @@ class Run:
     ) -> None:
         self.info = info
         self.initial_state = state
-        threaded = info.has_wave and not inline
-        self.engine = (engine.LiveEngine if threaded else _InlineEngine)(
-            info, settings, state=state
+        self.engine: engine.LiveEngine | _InlineEngine = (
+            engine.LiveEngine(info, settings, state=state, check_units=False)
+            if info.has_wave and not inline
+            else _InlineEngine(info, settings, state=state)
         )
         self.origin_s: float | None = None
         self.latest_s = 0.0  # on the source's clock

@@ -26,6 +26,12 @@ class Quantity:
     def figure(self, value: float) -> str:
         return f"{value:.{self.decimals}f}"
 
+    def axis_range(self, lowest: float, highest: float) -> tuple[float, float]:
+        """Return the limits of a trend's axis, for values that lie between these two."""
+        lacking = max(0.0, self.least_range - (highest - lowest))
+        high = min(highest + lacking / 2, max(highest, self.ceiling))
+        return max(0.0, min(lowest, high - self.least_range)), high
+
 
 @dataclass(frozen=True)
 class KioskTile:

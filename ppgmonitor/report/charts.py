@@ -55,10 +55,7 @@ def _draw_time_grid(page: Page, box: Box, span: Span, most_ticks: int, labelled:
 
 
 def _value_ticks(trend: Trend) -> Array:
-    low, high = float(np.nanmin(trend.values)), float(np.nanmax(trend.values))
-    lacking = max(0.0, trend.least_range - (high - low))
-    high = min(high + lacking / 2, max(high, trend.ceiling))
-    low = max(0.0, min(low, high - trend.least_range))
+    low, high = trend.quantity.axis_range(np.nanmin(trend.values), np.nanmax(trend.values))
     step = next((s for s in _VALUE_STEPS if high - low <= 3 * s), _VALUE_STEPS[-1])
     return np.array(
         [n * step for n in range(math.floor(low / step), math.ceil(high / step) + 1)], float

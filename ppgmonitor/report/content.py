@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
-import math
+import functools
+import tomllib
 from dataclasses import dataclass
 
 from ppgmonitor.model import Array, Span
+from ppgmonitor.model.vitals import Quantity
+from ppgmonitor.paths import resource_path
 
 Fact = tuple[str, str]  # a label and its text
+
+
+@functools.cache
+def print_colour(key: str) -> str:
+    """Return a colour of the light theme, which is made for print."""
+    return str(tomllib.loads(resource_path("themes", "light.toml").read_text())[key])
 
 
 @dataclass(frozen=True)
@@ -31,8 +40,7 @@ class Trend:
     colour: str
     times_s: Array
     values: Array
-    least_range: float  # of the axis, so that a steady value looks steady
-    ceiling: float = math.inf
+    quantity: Quantity
 
 
 @dataclass(frozen=True, eq=False)

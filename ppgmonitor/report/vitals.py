@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ppgmonitor.model import Array, Reason, Span
 from ppgmonitor.model.vitals import Vital
-from ppgmonitor.paths import resource_path
-from ppgmonitor.report.content import Fact, Trend, VitalRow
+from ppgmonitor.report.content import Fact, Trend, VitalRow, print_colour
 from ppgmonitor.review import Review
 from ppgmonitor.review.statistics import Summary
 from ppgmonitor.review.time_axis import format_reach
@@ -21,8 +19,7 @@ _NEARLY_WHOLE_PCT = 80  # a lower coverage is explained
 
 
 def colour_of(vital: Vital) -> str:
-    """Return the colour that the light theme, which is made for print, gives a vital."""
-    return str(tomllib.loads(resource_path("themes", "light.toml").read_text())[vital.spec.colour])
+    return print_colour(vital.spec.colour)
 
 
 def vital_row(
@@ -83,7 +80,7 @@ def trends_of(review: Review, span: Span, vitals: Iterable[Vital]) -> Iterator[T
         if look.is_main and np.isfinite(course.values[inside]).any():
             title = f"{_(look.full_name)}, {_(look.unit)}"
             times_s, values = course.times_s[inside], course.values[inside]
-            yield Trend(title, colour_of(vital), times_s, values, look.least_range, look.ceiling)
+            yield Trend(title, colour_of(vital), times_s, values, look)
 
 
 def variability_facts(variability: Variability) -> tuple[Fact, ...]:

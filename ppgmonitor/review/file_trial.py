@@ -60,7 +60,7 @@ def try_choices(path: Path, options: OpenOptions) -> Trial:
 
 
 def _early_pulse_bpm(recording: FileRecording) -> float | None:
-    pipeline = Pipeline(recording.info, signals=False)
+    pipeline = Pipeline(recording.info, signals=False, check_units=False)
     rates_bpm: list[float] = []
     for packet in recording.packets():
         if not isinstance(packet, Frames):

@@ -21,6 +21,7 @@ import tempfile
 from pathlib import Path
 from unittest import mock
 
+import ppgmonitor
 from ppgmonitor import cli
 from ppgmonitor.devices import lsl_out
 from ppgmonitor.devices.simulator import SCENARIOS, Scenario, simulate
@@ -29,7 +30,8 @@ from ppgmonitor.engine import PRESET_NAMES
 PUBLIC_MODULES = ("engine", "model", "formats", "filters", "devices.simulator")
 SIMULATION = ("--source", "sim:rest,duration_s=45,rate_hz=25", "--speed", "max", "--user", "a")
 _PROTOCOL_METHODS = ("__len__", "__iter__", "__getitem__", "__call__", "__enter__")
-_ONLY_RETURNED = ("FileRecording", "NeedsChoice", "Simulation", "Truth")  # no program makes these
+# No program makes these.
+_ONLY_RETURNED = ("Analysis", "FileRecording", "NeedsChoice", "Simulation", "Truth")
 REQUIRED, OPTIONAL = "required", "optional"
 
 
@@ -74,7 +76,7 @@ def _described(thing):
 
 
 def names():
-    modules = (importlib.import_module(f"ppgmonitor.{name}") for name in PUBLIC_MODULES)
+    modules = [ppgmonitor, *(importlib.import_module(f"ppgmonitor.{m}") for m in PUBLIC_MODULES)]
     return {
         module.__name__: {name: _described(getattr(module, name)) for name in module.__all__}
         for module in modules

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 from ppgmonitor.model import Span
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.report.content import Strip, Trend, VitalRow
 from ppgmonitor.report.layout import pages_of
 from ppgmonitor.report.page import PAGE_HEIGHT, PAGE_WIDTH, Area, Line, Text
 from ppgmonitor.text.phrases import NOT_A_MEDICAL_DEVICE
 
+PULSE = Vital.PULSE.spec
 COLOUR = "#123456"
 WORDY = "A great many words, " * 300
 
@@ -19,7 +21,7 @@ def marks(pages, kind, colour=None):
 
 
 def trend(values):
-    return Trend("Pulse", COLOUR, np.arange(1.0, len(values) + 1), np.array(values, float), 20)
+    return Trend("Pulse", COLOUR, np.arange(1.0, len(values) + 1), np.array(values, float), PULSE)
 
 
 @pytest.fixture
@@ -68,7 +70,7 @@ def test_a_bare_report_is_one_page(report):
 def test_withheld_seconds_and_missing_rows_break_the_line(report):
     times_s = np.r_[1:21, 31:61].astype(float)
     values = np.where((times_s > 40) & (times_s < 46), np.nan, 70.0)
-    pages = pages_of(report(trends=(Trend("Pulse", COLOUR, times_s, values, 20),)))
+    pages = pages_of(report(trends=(Trend("Pulse", COLOUR, times_s, values, PULSE),)))
     assert [len(line.points) for line in marks(pages, Line, COLOUR)] == [20, 10, 15]
 
 

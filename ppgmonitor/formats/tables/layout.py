@@ -73,13 +73,13 @@ def find_layout(lines: Sequence[str]) -> Layout:
     width = statistics.mode(map(len, reversed(rows)))
     if width > MAX_COLUMNS:
         raise InputError(f"it has {width:,} columns; the limit is {MAX_COLUMNS:,}")
-    kinds = [_kind_of(cells) for cells in _columns_of(rows[-60:], width)]
+    kinds = [kind_of(cells) for cells in _columns_of(rows[-60:], width)]
     start = _first_row(lines, filled, separator, kinds)
     names, units, start = find_header(lines, start, separator, width)
     rows = [split(lines[i], separator) for i in numeric if i >= start] or rows
     names, units = fitted(names, units, rows, width, start)
     cells = _columns_of(rows, len(names))
-    columns = map(Column, names, units, map(_kind_of, cells), decimal_marks(cells, separator))
+    columns = map(Column, names, units, map(kind_of, cells), decimal_marks(cells, separator))
     sample = tuple(zip(*cells, strict=True))
     return Layout(separator, tuple(columns), start + 1, tuple(lines[:start]), sample)
 
@@ -118,7 +118,7 @@ def _columns_of(rows: list[list[str]], width: int) -> list[list[str]]:
     return [[row[i] if i < len(row) else "" for row in rows] for i in range(width)]
 
 
-def _kind_of(cells: Sequence[str]) -> Kind:
+def kind_of(cells: Sequence[str]) -> Kind:
     filled = [cell for cell in cells if not is_missing(cell)][-40:]
     if not filled:
         return Kind.EMPTY
