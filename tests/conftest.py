@@ -77,6 +77,29 @@ def shared():
     return folder
 
 
+@pytest.fixture
+def engine_says(monkeypatch):
+    """Overrule fields of the engine's results, each with a value or a function of the times.
+
+    It tests the way from the engine to the user, whatever the estimators make of a signal.
+    """
+    from ppgmonitor.engine import live, pipeline, results
+
+    def overrule(**fields):
+        def overruled(*arrays):
+            made = results.results_from(*arrays)
+            for records in (made.readings.records, made.beats.records):
+                for name in fields.keys() & set(records.dtype.names):
+                    value = fields[name]
+                    records[name] = value(records["time_s"]) if callable(value) else value
+            return made
+
+        for module in (live, pipeline):
+            monkeypatch.setattr(module, "results_from", overruled)
+
+    return overrule
+
+
 @pytest.fixture(scope="session")
 def run_cli():
     """Run `ppgmonitor ARGUMENTS` in a new process, and return it finished, with its text."""

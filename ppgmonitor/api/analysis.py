@@ -32,6 +32,8 @@ class Analysis:
     resp_per_min: float | None
     rmssd_ms: float | None
     hr_shown_pct: float  # of the seconds had a pulse rate
+    rhythm: str | None  # the most frequent: "regular", "premature_beats" or "irregular"
+    irregular_pct: float | None  # of the seconds in which the rhythm was judged
     notes: list[str]
     beats: Table[Beat]
     readings: Table[Reading]  # one for each whole second

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
@@ -11,14 +11,16 @@ from pathlib import Path
 import numpy as np
 
 from ppgmonitor.engine import Settings, run
+from ppgmonitor.engine.rhythm import RhythmSummary, summarise_rhythm
 from ppgmonitor.formats import FileRecording, OpenOptions, open_recording
 from ppgmonitor.formats.recording import error_context
 from ppgmonitor.formats.result_files import Writer, result_files
 from ppgmonitor.ingest.options import NotAWaveform
-from ppgmonitor.model import Array, InputError
+from ppgmonitor.model import Array, InputError, Reason
 from ppgmonitor.model.vitals import SUMMARY_VITALS
 
 MEDIAN_VITALS = tuple(vital.value for vital in SUMMARY_VITALS)
+_SUMMED_UP = (*MEDIAN_VITALS, "rhythm", "spo2_reason", "repaired_frames")
 
 
 class Status(StrEnum):
@@ -60,6 +62,7 @@ class Outcome:
     medians: dict[str, float] = field(default_factory=dict)
     hr_shown_pct: float | None = None
     notes: tuple[str, ...] = ()
+    rhythm: RhythmSummary = field(default_factory=RhythmSummary)
 
 
 def analyze_file(
@@ -99,7 +102,7 @@ def analyze_recording(
     on_progress: Callable[[float], None] | None = None,
 ) -> Outcome:
     """Run the engine and sum up its results, for the command line and `ppgmonitor.analyze`."""
-    vitals: dict[str, list[Array]] = {name: [np.empty(0)] for name in MEDIAN_VITALS}
+    vitals: dict[str, list[Array]] = {name: [np.empty(0)] for name in _SUMMED_UP}
     beats = 0
     with error_context(source.path, reading=False):
         for results in run(
@@ -113,7 +116,7 @@ def analyze_recording(
             if on_progress:
                 on_progress(recording.progress)
     seconds = {name: np.concatenate(parts) for name, parts in vitals.items()}
-    shown = {name: values[~np.isnan(values)] for name, values in seconds.items()}
+    shown = {name: seconds[name][~np.isnan(seconds[name])] for name in MEDIAN_VITALS}
     return Outcome(
         source,
         Status.DONE,
@@ -123,5 +126,16 @@ def analyze_recording(
         beats=beats,
         medians={name: round(float(np.median(v)), 2) for name, v in shown.items() if len(v)},
         hr_shown_pct=round(100 * len(shown["hr_bpm"]) / max(len(seconds["hr_bpm"]), 1), 1),
-        notes=tuple(recording.notes),
+        notes=(*recording.notes, *_signal_notes(seconds)),
+        rhythm=summarise_rhythm(seconds["rhythm"]),
     )
+
+
+def _signal_notes(seconds: Mapping[str, Array]) -> Iterator[str]:
+    if repaired := int(seconds["repaired_frames"].max(initial=0)):
+        yield f"{repaired} sample{'s' * (repaired > 1)} repaired (drop-outs, glitches or holes)"
+    if flagged_s := np.count_nonzero(seconds["spo2_reason"] == Reason.COLOURS_SWAPPED):
+        yield (
+            f"for {flagged_s} s SpO2 is so low that red and infrared may be swapped; unless it was "
+            "truly that low, swap the two with --channels"
+        )

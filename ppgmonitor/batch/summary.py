@@ -12,17 +12,19 @@ from ppgmonitor.formats.safe_output import csv_line, whole_text_file
 
 _COLUMNS = (
     *("name", "duration_s", "rate_hz", "channels", "beats", *MEDIAN_VITALS),
-    *("hr_shown_pct", "status", "error", "notes", "file"),
+    *("hr_shown_pct", "status", "error", "notes", "file", "rhythm", "irregular_pct"),
 )
 
 
 def summary_of(outcome: Outcome) -> dict[str, Any]:
     """Return what `--json` prints."""
+    rhythm, irregular_pct = outcome.rhythm.prevailing, outcome.rhythm.irregular_pct
     values = (
         *(outcome.input.name, outcome.duration_s, outcome.rate_hz, list(outcome.channels)),
         *(outcome.beats, *map(outcome.medians.get, MEDIAN_VITALS), outcome.hr_shown_pct),
         *(outcome.status.value, outcome.problem or None, list(outcome.notes)),
         str(outcome.input.path),
+        *(rhythm.word if rhythm else None, irregular_pct and round(irregular_pct, 1)),
     )
     return dict(zip(_COLUMNS, values, strict=True))
 

@@ -133,6 +133,8 @@ def _sentence(outcome: Outcome) -> str:
         for vital in SUMMARY_VITALS
         if vital in outcome.medians
     ]
+    if outcome.rhythm.prevailing:
+        vitals.append(outcome.rhythm.text.lower())
     return (
         f"{outcome.input.name}: {outcome.duration_s:.0f} s of {', '.join(outcome.channels)} "
         f"at {outcome.rate_hz:g} Hz; {outcome.beats} beats; "

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from ppgmonitor.cli.news import write_line
 from ppgmonitor.live.measurement import Update
-from ppgmonitor.live.vitals import Shown, confirmed_values
+from ppgmonitor.live.vitals import Shown, caution_for, confirmed_values
 from ppgmonitor.model import Reading, SignalState
 from ppgmonitor.model.vitals import SUMMARY_VITALS, Vital, with_new_fields
 from ppgmonitor.text.phrases import format_duration
@@ -18,6 +18,7 @@ _JSON_KEYS = with_new_fields(
     [
         *("time_s", "state", "hr_bpm", "spo2_pct", "resp_per_min", "rmssd_ms", "perfusion_pct"),
         *("quality", "motion", "input_rate_hz", "temperature_c", "by_device"),
+        *("rhythm", "hr_uncertainty_bpm", "spo2_reason"),
     ]
 )
 
@@ -67,6 +68,7 @@ def _text_line(reading: Reading, by_device: Mapping[Vital, Shown]) -> str:
         cells.append(reading.hr_reason.text)
     elif reading.state is SignalState.MOTION:
         cells.append("In motion")
+    cells += filter(None, (caution_for(vital, reading) for vital in SUMMARY_VITALS))
     if theirs := [vital.spec.term for vital in SUMMARY_VITALS if vital in by_device]:
         cells.append(f"(the device's own: {', '.join(theirs)})")
     return "  ".join(cells).rstrip()
@@ -75,6 +77,8 @@ def _text_line(reading: Reading, by_device: Mapping[Vital, Shown]) -> str:
 def _json_line(reading: Reading, by_device: Mapping[Vital, Shown]) -> str:
     values = vars(reading) | confirmed_values(reading, by_device)
     values |= {"state": reading.state.word, "by_device": list(by_device)}
+    for key in ("rhythm", "spo2_reason"):
+        values[key] = state.word if (state := getattr(reading, key)) else None
     return json.dumps({key: _rounded(values[key]) for key in _JSON_KEYS})
 
 

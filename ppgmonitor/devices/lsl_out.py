@@ -14,9 +14,12 @@ from ppgmonitor.model import Array, InputError, Results, StreamInfo
 from ppgmonitor.model.vitals import Vital, with_new_fields
 
 _FIELDS = with_new_fields(
-    ["hr_bpm", "spo2_pct", "resp_per_min", "rmssd_ms", "perfusion_pct", "quality", "motion"]
+    [
+        *("hr_bpm", "spo2_pct", "resp_per_min", "rmssd_ms", "perfusion_pct", "quality", "motion"),
+        *("rhythm", "hr_uncertainty_bpm", "spo2_reason"),
+    ]
 )
-_UNITS = {vital.value: vital.spec.lsl_unit for vital in Vital}
+_UNITS = {vital.value: vital.spec.lsl_unit for vital in Vital} | {"hr_uncertainty_bpm": "bpm"}
 _BUFFER_S = 60
 _DRIFT = 2e-4  # the most that two clocks drift apart
 

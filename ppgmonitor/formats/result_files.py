@@ -13,11 +13,13 @@ from numpy.typing import NDArray
 from ppgmonitor.formats.file_names import RESULT_KINDS
 from ppgmonitor.formats.safe_output import csv_line, csv_rows, number_cells, whole_text_file
 from ppgmonitor.model import (
+    BeatKind,
     Contact,
     Gate,
     RateSource,
     Reason,
     Results,
+    Rhythm,
     SignalState,
     StreamInfo,
     Thermal,
@@ -31,10 +33,16 @@ Writer = Callable[[Results], None]
 
 _SAMPLE = "%.9g"
 _MOST_AC_DC = 0.25
-_REASONS: _Style = {reason: reason.word if reason else "" for reason in Reason}
+
+
+def _words(states: type[Reason | RateSource | Rhythm | BeatKind]) -> _Style:
+    """The first state of these means that there is none, and is an empty cell."""
+    return {state: state.word if state else "" for state in states}
+
+
 _READING_STYLES: dict[str, _Style] = {
     **{vital: f"%.{vital.spec.decimals + 2}f" for vital in Vital},
-    **{vital.spec.reason_field: _REASONS for vital in Vital},
+    **{vital.spec.reason_field: _words(Reason) for vital in Vital},
     "time_s": "%d",
     "state": {state: state.word for state in SignalState},
     "quality": "%.3f",
@@ -42,19 +50,23 @@ _READING_STYLES: dict[str, _Style] = {
     "input_rate_hz": "%.2f",
     "sdnn_ms": "%.2f",
     "pnn50_pct": "%.1f",
-    "hr_source": {source: source.word if source else "" for source in RateSource},
+    "hr_source": _words(RateSource),
     "gate": {gate: gate.word for gate in Gate},
     "contact": {contact: contact.word for contact in Contact},
     "thermal": {thermal: thermal.word for thermal in Thermal},
     "motion_g": "%.4f",
     "interpolated_pct": "%.1f",
+    "rhythm": _words(Rhythm),
+    "rhythm_reason": _words(Reason),
+    "hr_uncertainty_bpm": "%.2f",
+    "repaired_frames": "%d",
 }
 _READING_COLUMNS = with_new_fields(
     [
         *("time_s", "state", "hr_bpm", "spo2_pct", "resp_per_min", "rmssd_ms", "perfusion_pct"),
         *("quality", "motion", "input_rate_hz", "sdnn_ms", "pnn50_pct", "hr_source", "hr_reason"),
         *("spo2_reason", "resp_reason", "prv_reason", "gate", "contact", "thermal", "motion_g"),
-        "interpolated_pct",
+        *("interpolated_pct", "rhythm", "rhythm_reason", "hr_uncertainty_bpm", "repaired_frames"),
     ]
 )
 _BEATS = {
@@ -101,7 +113,7 @@ def _writer(file: TextIO, info: StreamInfo, kind: str) -> Writer:
     names = [channel.name for channel in info.channels]
     header, cells_of = {
         "vitals": (list(_READING_COLUMNS), _vitals),
-        "beats": ([*_BEATS, "channel", *_per_channel(names, "ac", "dc", "ac_dc")], _beats),
+        "beats": ([*_BEATS, "channel", *_per_channel(names, "ac", "dc", "ac_dc"), "kind"], _beats),
         "signals": (["time_s", *_per_channel(names, "filtered", "baseline")], _signals),
     }[kind]
     file.write(csv_line(header))
@@ -133,7 +145,7 @@ def _beats(results: Results, channels: int) -> _Columns:
         # A ratio means something only where the steady level is there to compare with.
         ratio = np.divide(ac, dc, out=np.full(len(ac), np.nan), where=np.abs(ac) < _MOST_AC_DC * dc)
         columns += [number_cells(values, "%.6g") for values in (ac, dc, ratio)]
-    return columns
+    return [*columns, _cells(beats.column("kind"), _words(BeatKind))]
 
 
 def _signals(results: Results, channels: int) -> _Columns:

@@ -46,9 +46,12 @@ def report_of(visit: Visit, review: Review | None = None) -> Report:
         {vital.value: value for vital, value in visit.result.values.items()},
         user=visit.user.name if visit.user else "",
         quality=_(visit.result.quality.value),
+        rhythm=_(visit.result.rhythm.text),
     )
 
 
 def _note(result: SpotResult) -> str:
     values = [vital.spec.phrase(v) for vital, v in result.values.items() if v is not None]
+    if result.rhythm:
+        values.append(result.rhythm.text.lower())
     return f"Kiosk spot check: {', '.join(values)}; signal {result.quality.name.lower()}"

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from ppgmonitor.engine.rhythm import summarise_rhythm
 from ppgmonitor.live.alarms import AlarmSettings
 from ppgmonitor.live.alarms.conditions import against_limits
 from ppgmonitor.live.alarms.kinds import BOUNDS
 from ppgmonitor.live.vitals import Shown, confirmed_values
-from ppgmonitor.model import Contact, Gate, Reading, Reason, SignalState
+from ppgmonitor.model import Contact, Gate, Reading, Reason, Rhythm, SignalState
 from ppgmonitor.model.vitals import KIOSK_TILES, Vital
 from ppgmonitor.text.translation import N_
 
@@ -41,6 +42,8 @@ class SpotResult:
     values: Mapping[Vital, float | None]
     quality: Quality
     by_device: frozenset[Vital] = frozenset()
+    rhythm: Rhythm = Rhythm.UNKNOWN
+    colours_may_be_swapped: bool = False
 
     def beyond(self, limits: AlarmSettings) -> set[Vital]:
         """Return the vitals that would raise an alarm on the monitor."""
@@ -55,7 +58,7 @@ class SpotCheck:
         self.advice = Advice.FINDING_PULSE
         self._needed_s = needed_s
         self._good: dict[int, dict[Vital, float | None]] = {}
-        self._qualities: list[float] = []
+        self._readings: list[Reading] = []  # of the good seconds
         self._shown: Mapping[Vital, Shown] = {}
         self._advised_s = -float("inf")
         self._first_s: float | None = None
@@ -77,7 +80,7 @@ class SpotCheck:
         good = self._is_good(reading)
         if good:
             self._good[round(reading.time_s)] = confirmed_values(reading, shown)
-            self._qualities.append(reading.quality)
+            self._readings.append(reading)
         overdue = reading.time_s - max(self._good, default=self._first_s) >= PATIENCE_S
         self._advise(Advice.GOING_WELL if good else _remedy(reading, overdue), reading.time_s)
 
@@ -88,7 +91,9 @@ class SpotCheck:
         medians = {vital: self._median(vital) for vital in KIOSK_TILES}
         values = {v: m for v, m in medians.items() if m is not None or self._shown[v].is_offered}
         by_device = frozenset(vital for vital in values if self._shown[vital].by_device)
-        return SpotResult(values, self._quality(), by_device)
+        rhythm = summarise_rhythm([reading.rhythm for reading in self._readings]).prevailing
+        swapped = any(each.spo2_reason is Reason.COLOURS_SWAPPED for each in self._readings)
+        return SpotResult(values, self._quality(), by_device, rhythm, swapped)
 
     @property
     def _is_judged(self) -> bool:
@@ -118,7 +123,7 @@ class SpotCheck:
         unbroken = len(self._good) / (max(self._good) - min(self._good) + 1)
         if not self._is_judged:  # with no signal to judge, the best is never claimed
             return Quality.GOOD if unbroken >= 0.6 else Quality.FAIR
-        mean = statistics.fmean(self._qualities)
+        mean = statistics.fmean(reading.quality for reading in self._readings)
         if mean >= 0.85 and unbroken >= 0.9:
             return Quality.EXCELLENT
         return Quality.GOOD if mean >= 0.7 and unbroken >= 0.6 else Quality.FAIR

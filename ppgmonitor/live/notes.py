@@ -8,7 +8,7 @@ from ppgmonitor.live.alarms import AlarmSettings
 from ppgmonitor.live.history import TREND_SPAN_S, History
 from ppgmonitor.live.status import Displayed, engine_reading, gate_status
 from ppgmonitor.live.vitals import NOT_SENT, Shown
-from ppgmonitor.model import Gate, RateSource, Reason, SignalState
+from ppgmonitor.model import Gate, RateSource, Reason, Rhythm, SignalState
 from ppgmonitor.model.vitals import Vital
 
 ENDED = "Ended"
@@ -30,6 +30,10 @@ def note_for(vital: Vital, measurement: Displayed) -> str:
         parts.append("Coarse: input slowed")
     elif vital is Vital.PRV and reading.prv_used_pct is not None:
         parts.append(f"From {reading.prv_used_pct:.0f} % of beats")
+    if vital is Vital.PULSE and reading.rhythm is Rhythm.REGULAR:
+        parts.append(reading.rhythm.text)
+    if vital is Vital.PULSE and reading.hr_uncertainty_bpm is not None:
+        parts.append(f"± {max(1, round(reading.hr_uncertainty_bpm))} bpm")
     if shown.device_value is not None:
         parts.append(f"Device says {shown.device_value:.3g}")
     return " · ".join(parts)

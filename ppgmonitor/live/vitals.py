@@ -12,6 +12,7 @@ from ppgmonitor.model import (
     DeviceReading,
     Reading,
     Reason,
+    Rhythm,
     SignalState,
     StreamInfo,
 )
@@ -30,6 +31,7 @@ class Shown:
     by_device: bool = False
     device_value: float | None = None  # what the device says, while ours is the one displayed
     is_sent: bool = True  # False for what a device without a wave leaves out
+    caution: str = ""  # to be read with the value
 
     @property
     def confirmed(self) -> float | None:
@@ -42,6 +44,15 @@ class Shown:
 
 
 NOT_SENT = Shown(is_sent=False)
+
+
+def caution_for(vital: Vital, reading: Reading) -> str:
+    """Return what must be said beside a value, still to be translated."""
+    if vital is Vital.PULSE and reading.rhythm > Rhythm.REGULAR:
+        return reading.rhythm.text
+    if vital is Vital.SPO2 and reading.spo2_reason is Reason.COLOURS_SWAPPED:
+        return reading.spo2_reason.text
+    return ""
 
 
 def confirmed_values(reading: Reading, shown: Mapping[Vital, Shown]) -> dict[Vital, float | None]:
@@ -99,7 +110,7 @@ class VitalBoard:
         reason: Reason = getattr(reading, vital.spec.reason_field)
         theirs = self._theirs.get(vital, now_s)
         if (value := getattr(reading, vital)) is not None:
-            return Shown(value, device_value=theirs)
+            return Shown(value, device_value=theirs, caution=caution_for(vital, reading))
         if vital is Vital.PERFUSION and vital in self._ours and reason is Reason.NONE:
             reason = reading.quality_reason or reading.prv_reason  # it has no reason of its own
         held = self._ours.get(vital, now_s, DIMMED_FOR_S)

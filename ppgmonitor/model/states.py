@@ -64,6 +64,11 @@ class Rhythm(_State):
     PREMATURE_BEATS = 2
     IRREGULAR = 3
 
+    @property
+    def text(self) -> str:
+        """The rhythm in plain words."""
+        return ("", N_("Regular pulse"), N_("Premature beats"), N_("Irregular pulse"))[self]
+
 
 class BeatKind(_State):
     UNKNOWN = 0  # stored by a version that did not mark beats
@@ -119,7 +124,7 @@ _REASON_TEXTS = {
     Reason.NO_RHYTHM: N_("No clear breathing rhythm"),
     Reason.NO_LEVEL: N_("Needs the signal's steady level"),
     Reason.IRREGULAR: N_("Irregular pulse"),
-    Reason.COLOURS_SWAPPED: N_("Red and infrared may be swapped"),
+    Reason.COLOURS_SWAPPED: N_("Red and IR may be swapped"),
     Reason.LOW_RATE: N_("Sample rate too low"),
 }
 

@@ -28,6 +28,8 @@ def session_report(review: Review, span: Span | None = None) -> Report:
     medians = {name: each.median if each else None for name, each in statistics.vitals.items()}
     session, covered = review.session, statistics.span
     facts = [(_("Beats"), str(statistics.beats))] if review.info.has_wave else []
+    if statistics.rhythm.prevailing:
+        facts.append((_("Rhythm"), statistics.rhythm.text))
     subject = review.title
     if session:
         subject = session.user or _("Guest")
@@ -45,10 +47,15 @@ def session_report(review: Review, span: Span | None = None) -> Report:
 
 
 def spot_check_report(
-    review: Review, shown: Mapping[str, float | None], *, user: str = "", quality: str = ""
+    review: Review,
+    shown: Mapping[str, float | None],
+    *,
+    user: str = "",
+    quality: str = "",
+    rhythm: str = "",
 ) -> Report:
     """Return one page with the vitals in `shown`, which are the numbers that the visitor saw."""
-    facts = [(_("Signal quality"), quality)] if quality else []
+    facts = [fact for fact in ((_("Signal quality"), quality), (_("Rhythm"), rhythm)) if fact[1]]
     report = _report(_("Spot check"), user or _("Guest"), review, review.statistics(), shown, facts)
     return dataclasses.replace(report, value_heading=_("Result"))
 
@@ -71,7 +78,7 @@ def _report(
         value_heading=_("Median"),
         banner=_(_BANNERS[origin]) if origin in _BANNERS else "",
         facts=(*_when_and_what(review, span), *more_facts),
-        vitals=tuple(vital_row(review, span, v, values[v], statistics.vitals[v]) for v in vitals),
+        vitals=tuple(vital_row(review, statistics, v, values[v]) for v in vitals),
         trends=tuple(trends_of(review, span, (v for v in vitals if values[v] is not None))),
         gated=tuple(each for each in review.gated() if each.overlaps(span)),
         excluded=tuple(each for each in review.annotations.excluded_spans if each.overlaps(span)),

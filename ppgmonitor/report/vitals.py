@@ -10,7 +10,7 @@ from ppgmonitor.model import Array, Reason, Span
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.report.content import Fact, Trend, VitalRow, print_colour
 from ppgmonitor.review import Review
-from ppgmonitor.review.statistics import Summary
+from ppgmonitor.review.statistics import SpanStatistics, Summary
 from ppgmonitor.review.time_axis import format_reach
 from ppgmonitor.review.variability import Variability
 from ppgmonitor.text.translation import _
@@ -23,14 +23,16 @@ def colour_of(vital: Vital) -> str:
 
 
 def vital_row(
-    review: Review, span: Span, vital: Vital, value: float | None, summary: Summary | None
+    review: Review, statistics: SpanStatistics, vital: Vital, value: float | None
 ) -> VitalRow:
     """`value` is the figure to print. Where it is withheld, so is its range."""
-    look = vital.spec
+    look, span, summary = vital.spec, statistics.span, statistics.vitals[vital]
     name, unit = _(look.full_name), _(look.unit)
     if value is None:
         return VitalRow(name, unit, colour_of(vital), "", note=_why_withheld(review, span, vital))
     notes = _cautions(review, span, vital, summary)
+    if vital is Vital.SPO2 and statistics.colours_may_be_swapped:
+        notes.insert(0, _(Reason.COLOURS_SWAPPED.text))
     spread, coverage_pct = "", 0.0
     if summary is not None:
         spread = format_reach(summary.low, summary.high, look.decimals, between=" – ")
@@ -84,6 +86,8 @@ def trends_of(review: Review, span: Span, vitals: Iterable[Vital]) -> Iterator[T
 
 
 def variability_facts(variability: Variability) -> tuple[Fact, ...]:
+    if variability.reason is Reason.IRREGULAR:
+        return ((_("Withheld"), _(variability.reason.text)),)
     if variability.rmssd_ms is None:
         return ()
     lf_hf = variability.spectrum.lf_hf if variability.spectrum else None

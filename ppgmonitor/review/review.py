@@ -149,7 +149,7 @@ class Review:
 
     def statistics(self, span: Span | None = None) -> SpanStatistics:
         span = span or self.whole
-        return statistics_of(span, self.trends, self.beats, self.gated(), self.annotations)
+        return statistics_of(span, self.trends, self.readings, self.beats, self.annotations)
 
     def typical_span(self, length_s: float = 10.0, within: Span | None = None) -> Span | None:
         avoided = self.annotations.beat_free_spans + self.gaps()

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ppgmonitor.model import Beat, Span, Table
+from ppgmonitor.engine.rhythm import RhythmSummary, summarise_rhythm
+from ppgmonitor.model import Array, Beat, Reading, Reason, Rhythm, Span, Table
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.review.annotations import Annotations, touching
-from ppgmonitor.review.trends import Trend
+from ppgmonitor.review.trends import Trend, gated_spans, irregular_spans
 from ppgmonitor.review.variability import Variability, variability_of
 
 
@@ -33,26 +36,34 @@ class SpanStatistics:
     beats: int
     vitals: Mapping[str, Summary | None]  # by the values of `Vital`
     variability: Variability
+    rhythm: RhythmSummary
+    colours_may_be_swapped: bool  # said of some SpO2 value in the span
 
 
 def statistics_of(
     span: Span,
     trends: Mapping[Vital, Trend],
+    readings: Table[Reading],
     beats: Table[Beat],
-    gated: list[Span],
     annotations: Annotations,
 ) -> SpanStatistics:
     excluded = annotations.excluded_spans
     kept = _without(span, excluded)
     duration_s = sum(part.length_s for part in kept)
     vitals = {vital.value: _summary(trend, kept) for vital, trend in trends.items()}
+    inside = _inside(readings.column("time_s"), _whole_seconds(kept))
+    rhythm = summarise_rhythm(readings.column("rhythm")[inside])
+    swapped = Reason.COLOURS_SWAPPED in readings.column("spo2_reason")[inside]
 
     counted = counted_beats(beats, span, annotations.beat_free_spans)
-    times_s = counted.column("time_s")
-    intervals_ms = counted.column("interval_ms")
-    in_motion = touching(times_s - intervals_ms / 1000, times_s, gated)
-    variability = variability_of(times_s, np.where(in_motion, np.nan, intervals_ms), duration_s)
-    return SpanStatistics(span, duration_s, len(counted), vitals, variability)
+    times_s, intervals_ms = counted.column("time_s"), counted.column("interval_ms")
+    # What passes for normal in a mostly irregular span is chance, so then none of it counts.
+    irregular = [span] if rhythm.prevailing is Rhythm.IRREGULAR else irregular_spans(readings)
+    unfit = touching(times_s - intervals_ms / 1000, times_s, gated_spans(readings) + irregular)
+    variability = variability_of(times_s, np.where(unfit, np.nan, intervals_ms), duration_s)
+    if variability.reason and any(map(span.overlaps, irregular)):
+        variability = dataclasses.replace(variability, reason=Reason.IRREGULAR)
+    return SpanStatistics(span, duration_s, len(counted), vitals, variability, rhythm, swapped)
 
 
 def counted_beats(beats: Table[Beat], span: Span, excluded: list[Span]) -> Table[Beat]:
@@ -73,12 +84,19 @@ def _without(span: Span, holes: list[Span]) -> list[Span]:
     return [part for part in (*parts, Span(start_s, span.end_s)) if part.length_s > 0]
 
 
+def _whole_seconds(parts: list[Span]) -> list[Span]:
+    """A reading stands for the second that it ends."""
+    whole = (Span(math.floor(part.start_s) + 1, math.floor(part.end_s)) for part in parts)
+    return [part for part in whole if part.length_s >= 0]
+
+
+def _inside(times_s: Array, whole: list[Span]) -> NDArray[np.bool_]:
+    return touching(np.ceil(times_s), np.ceil(times_s), whole)
+
+
 def _summary(trend: Trend, parts: list[Span]) -> Summary | None:
-    # A reading stands for the second that it ends.
-    seconds = np.ceil(trend.times_s)
-    whole = [Span(math.floor(part.start_s) + 1, math.floor(part.end_s)) for part in parts]
-    whole = [part for part in whole if part.length_s >= 0]
-    shown = touching(seconds, seconds, whole) & ~np.isnan(trend.values)
+    seconds, whole = np.ceil(trend.times_s), _whole_seconds(parts)
+    shown = _inside(seconds, whole) & ~np.isnan(trend.values)
     if not shown.any():
         return None
     values = trend.values[shown]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.engine.device_numbers import DEVICE_FRESH_S
+from ppgmonitor.engine.rhythm import RHYTHM_WINDOW_S
 from ppgmonitor.live.traces import thinned
 from ppgmonitor.live.vitals import can_measure
 from ppgmonitor.model import (
@@ -17,6 +18,7 @@ from ppgmonitor.model import (
     DeviceReading,
     Gate,
     Reading,
+    Rhythm,
     SignalState,
     Span,
     StreamInfo,
@@ -90,6 +92,12 @@ def quality_grades(readings: Table[Reading], span: Span, count: int) -> NDArray[
 def gated_spans(readings: Table[Reading]) -> list[Span]:
     ends_s = readings.column("time_s")[readings.column("gate") == Gate.GATED]
     return _merged(ends_s - 1, ends_s)
+
+
+def irregular_spans(readings: Table[Reading]) -> list[Span]:
+    """Return the stretches whose beats were found irregular, which begin before the finding."""
+    ends_s = readings.column("time_s")[readings.column("rhythm") == Rhythm.IRREGULAR]
+    return _merged((ends_s - RHYTHM_WINDOW_S).clip(min=0), ends_s)
 
 
 def gap_spans(readings: Table[Reading]) -> list[Span]:

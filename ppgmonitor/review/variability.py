@@ -1,4 +1,7 @@
-"""Pulse rate variability of a span, from trusted intervals alone."""
+"""Pulse rate variability of a span, from normal-to-normal intervals alone.
+
+The measures and bands are those of the Task Force of the ESC and NASPE (Circulation 93, 1996).
+"""
 
 from __future__ import annotations
 
@@ -8,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.model import Array
+from ppgmonitor.model import Array, Reason
 
 FEWEST_PAIRS = 10
 LF_BAND_HZ = (0.04, 0.15)
@@ -49,6 +52,7 @@ class Variability:
     sd1_ms: float | None = None
     sd2_ms: float | None = None
     spectrum: Spectrum | None = None
+    reason: Reason = Reason.NONE  # why there are no figures
 
 
 def variability_of(times_s: Array, intervals_ms: Array, duration_s: float) -> Variability:
@@ -59,7 +63,7 @@ def variability_of(times_s: Array, intervals_ms: Array, duration_s: float) -> Va
     times_s, intervals_ms = times_s[counts], intervals_ms[counts]
     used_pct = min(100.0, float(intervals_ms.sum()) / 10 / duration_s) if duration_s > 0 else 0.0
     if len(pairs_ms) < FEWEST_PAIRS:
-        return Variability(times_s, intervals_ms, pairs_ms, used_pct)
+        return Variability(times_s, intervals_ms, pairs_ms, used_pct, reason=Reason.FEW_BEATS)
     steps_ms = pairs_ms[:, 1] - pairs_ms[:, 0]
     return Variability(
         times_s,

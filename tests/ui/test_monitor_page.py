@@ -10,7 +10,7 @@ from ppgmonitor.live.alarms import AlarmKind, Priority
 from ppgmonitor.live.feeds import breathing_feed, pulse_feed
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.live.player import Player
-from ppgmonitor.model import DeviceReading, LinkState, LinkStatus, StreamInfo
+from ppgmonitor.model import DeviceReading, LinkState, LinkStatus, Reason, Rhythm, StreamInfo
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets.big_number import DASHES
@@ -258,3 +258,12 @@ def test_crossing_the_right_edge_reads_only_slivers(page, measure, qapp):
         spans_s.clear()
         qapp.processEvents()
         assert 0 < max(spans_s) < 1
+
+
+def test_cautions_stand_beside_their_values_and_the_alarm_still_sounds(page, measure, engine_says):
+    engine_says(rhythm=Rhythm.IRREGULAR, hr_uncertainty_bpm=3.2, spo2_reason=Reason.COLOURS_SWAPPED)
+    measure("rest,spo2_pct=75", 30)
+    pulse, spo2 = (page.board.numbers[vital] for vital in (Vital.PULSE, Vital.SPO2))
+    assert pulse.note == "Irregular pulse · ± 3 bpm"
+    assert (int(spo2.text), spo2.alarm) == (pytest.approx(75, abs=3), Priority.HIGH)
+    assert spo2.note.startswith("Red and IR may be swapped")

@@ -9,7 +9,7 @@ from typing import TypeVar
 from PySide6.QtWidgets import QWidget
 
 from ppgmonitor.kiosk import KioskFlow, Quality, SpotResult, Visit, keeping
-from ppgmonitor.model import InputError
+from ppgmonitor.model import InputError, Reason, Rhythm
 from ppgmonitor.model.vitals import KIOSK_TILES, Vital
 from ppgmonitor.text.translation import N_, _
 from ppgmonitor.ui import report
@@ -95,8 +95,7 @@ class ResultScreen(QWidget):
         for vital, tile in self.tiles.items():
             tile.show_value(result.values.get(vital), _caveat(vital, result, visit))
             tile.setVisible(vital in result.values)
-        advice = _("A value is outside the usual range. Please speak to a member of staff.")
-        self.notice.show_text(advice if self._beyond_limits else "", "warning")
+        self.notice.show_text(_advice(result, self._beyond_limits), "warning")
         self.news.setText(_(self._news).format(number=visit.session_id))
         self.news.set_tone(self._news_tone)
         self.news.setVisible(bool(self._news))
@@ -164,9 +163,21 @@ class ResultScreen(QWidget):
         self.refresh()
 
 
+def _advice(result: SpotResult, beyond_limits: bool) -> str:
+    if beyond_limits:
+        return _("A value is outside the usual range. Please speak to a member of staff.")
+    if result.rhythm is Rhythm.IRREGULAR:
+        return _("Irregular pulse. This is not a diagnosis. Please speak to a member of staff.")
+    return ""
+
+
 def _caveat(vital: Vital, result: SpotResult, visit: Visit) -> str:
     if vital in result.by_device:
         return _("As the sensor reports it")
+    if vital is Vital.PULSE:
+        return _(result.rhythm.text)
+    if vital is Vital.SPO2 and result.colours_may_be_swapped:
+        return _(Reason.COLOURS_SWAPPED.text)
     if vital is Vital.SPO2 and not visit.settings.spo2_curve.calibrated:
         return _("Uncalibrated estimate")
     return ""

@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy
 
 from ppgmonitor.live.traces import Range
-from ppgmonitor.model import Array, Span
+from ppgmonitor.model import Array, BeatKind, Span
 from ppgmonitor.model.vitals import MAIN_VITALS, Vital
 from ppgmonitor.review.annotations import touching
 from ppgmonitor.review.scope import Waves, rows_around, steady_range
@@ -102,11 +102,11 @@ class Lanes(Timeline):
         times_s, beat_free = beats["time_s"], review.annotations.beat_free_spans
         is_out = touching(times_s, times_s, beat_free)
         xs = lane.xs_of(times_s).tolist()
-        for x, out in zip(xs, is_out, strict=True):
+        for x, out, kind in zip(xs, is_out, beats["kind"].tolist(), strict=True):
             if out:
                 _cross(painter, x, lane.area.center().y())
             else:
-                lane.pointer(x, lane.area.center().y() - look.px(3), look.px(7), "pulse")
+                _beat_mark(lane, x, kind)
         painter.setFont(look.font(10))
         painter.setPen(look.colour("muted"))
         counts = ~np.isnan(beats["interval_ms"][1:]) & ~touching(
@@ -153,6 +153,20 @@ def _inset(lane: Canvas, bottom_px: float, caption_share: float = 1.0) -> Canvas
     """Leave the caption its room, unless the lane is too low for that."""
     top_px = min(theme().px(_CAPTION_PX) * caption_share, lane.area.height() / 6)
     return lane.part(lane.area.top() + top_px, lane.area.height() - top_px - bottom_px)
+
+
+def _beat_mark(lane: Canvas, x: float, kind: int) -> None:
+    """A premature beat points down, and a doubtful one is a question mark."""
+    look, y = theme(), lane.area.center().y()
+    if kind == BeatKind.PREMATURE:
+        lane.pointer(x, y + look.px(4), -look.px(7), "warning")
+    elif kind == BeatKind.DOUBTFUL:
+        lane.painter.setFont(look.font(11, bold=True))
+        lane.painter.setPen(look.colour("muted"))
+        box = QRectF(x - look.px(8), lane.area.top(), look.px(16), lane.area.height())
+        lane.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "?")
+    else:
+        lane.pointer(x, y - look.px(3), look.px(7), "pulse")
 
 
 def _cross(painter: QPainter, x: float, y: float) -> None:

@@ -8,10 +8,10 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy
 
 from ppgmonitor.live.traces import runs
-from ppgmonitor.model import Span
+from ppgmonitor.model import Rhythm, Span
 from ppgmonitor.model.vitals import MAIN_VITALS, Vital
 from ppgmonitor.review.time_axis import format_reach
-from ppgmonitor.review.trends import quality_grades
+from ppgmonitor.review.trends import irregular_spans, quality_grades
 from ppgmonitor.store import EventKind
 from ppgmonitor.ui.review.canvas import Canvas
 from ppgmonitor.ui.review.state import ReviewState
@@ -99,6 +99,13 @@ class Overview(Timeline):
 
     def _paint_markers(self, canvas: Canvas) -> None:
         size = theme().px(_MARKERS_PX - 1)
+        for span in irregular_spans(self.state.review.readings):
+            if span.overlaps(canvas.span):
+                bar = canvas.part(size - theme().px(3), theme().px(3)).box(span)
+                canvas.painter.fillRect(bar, theme().colour("warning"))
+                if bar.width() > theme().px(100):
+                    line = canvas.part(-theme().px(2), 0)
+                    line.caption(Rhythm.IRREGULAR.text, "warning", bar.left())
         for event in self.state.review.events:
             if event.kind == EventKind.ALARM_RAISED:
                 canvas.pointer(canvas.x_of(event.time_s), 0, size, "warning")

@@ -9,9 +9,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from ppgmonitor.model import Span
+from ppgmonitor.model import Reason, Span
 from ppgmonitor.model.vitals import Quantity, Vital
-from ppgmonitor.review import SpanStatistics, Summary, Variability
+from ppgmonitor.review import SpanStatistics, Variability
 from ppgmonitor.review.time_axis import format_reach
 from ppgmonitor.review.trends import drawable
 from ppgmonitor.review.variability import (
@@ -58,7 +58,8 @@ class _Chart(Card):
         self.plot.setMinimumSize(10, 10)
         self.figures = Label(role="caption", elide=True)
         self.reason = Label(role="muted", wrap=True)
-        words = column(Label(title, elide=True), self.figures, spacing=0, margin=(6, 0))
+        self.title = Label(title, elide=True)
+        words = column(self.title, self.figures, spacing=0, margin=(6, 0))
         body = column(words, (self.plot, 1), (self.reason, 1), spacing=0, margin=(6, 6))
         self.body.addLayout(body)
 
@@ -137,27 +138,33 @@ class StatisticsView(QWidget):
             return
         self.statistics = statistics = self._state.review.statistics(self._span())
         for vital, figure in self.figures.items():
-            figure.show_texts(*self._texts(vital, statistics.vitals[vital]))
+            figure.show_texts(*self._texts(vital, statistics))
         self._show_tachogram(statistics)
         self._show_pairs(statistics.variability)
         self._show_spectrum(statistics.variability)
 
-    def _texts(self, vital: Vital, summary: Summary | None) -> tuple[str, str, str]:
-        if summary is None:
+    def _texts(self, vital: Vital, statistics: SpanStatistics) -> tuple[str, str, str]:
+        if (summary := statistics.vitals[vital]) is None:
             return DASHES, "No reading here", ""
         digits = vital.spec.decimals
         reach = format_reach(summary.low, summary.high, digits)
         curve = self._state.review.settings_at(self._span().start_s).spo2_curve
         if summary.by_device:
             reach += " · the device's"
+        elif vital is Vital.SPO2 and statistics.colours_may_be_swapped:
+            reach += " · colours swapped?"
         elif vital is Vital.SPO2 and not curve.calibrated:
             reach += " · uncalibrated"
         return f"{summary.median:.{digits}f}", reach, f"{summary.coverage_pct:.0f} % of the time"
 
     def _show_tachogram(self, statistics: SpanStatistics) -> None:
         prv, span = statistics.variability, statistics.span
-        figures = f"{statistics.beats:,} beats · {len(prv.intervals_ms):,} trusted intervals"
-        self.tachogram.say(figures, "" if len(prv.intervals_ms) else "No trusted intervals here.")
+        figures = f"{statistics.beats:,} beats · {len(prv.intervals_ms):,} normal intervals"
+        self.tachogram.title.setText(
+            " · ".join(filter(None, ("Tachogram", statistics.rhythm.text)))
+        )
+        reason = "" if len(prv.intervals_ms) else _lack(prv, "No normal intervals here.")
+        self.tachogram.say(figures, reason)
         if len(prv.intervals_ms):
             unit, unit_s = ("min", 60) if span.length_s > 600 else ("s", 1)
             self._unit_s = unit_s
@@ -172,8 +179,9 @@ class StatisticsView(QWidget):
 
     def _show_pairs(self, prv: Variability) -> None:
         if prv.rmssd_ms is None:
-            self.variability.show_texts(DASHES, "Too few clean beats")
-            self.poincare.say("", f"Needs {FEWEST_PAIRS} pairs of trusted, neighbouring intervals.")
+            self.variability.show_texts(DASHES, prv.reason.text)
+            needs = f"Needs {FEWEST_PAIRS} pairs of normal, neighbouring intervals."
+            self.poincare.say("", _lack(prv, needs))
             return
         self.variability.show_texts(
             f"{prv.rmssd_ms:.0f}",
@@ -188,13 +196,18 @@ class StatisticsView(QWidget):
 
     def _show_spectrum(self, prv: Variability) -> None:
         if (spectrum := prv.spectrum) is None:
-            self.spectrum.say("", f"Needs {SEGMENT_S / 60:g} minutes of nearly unbroken intervals.")
+            needs = f"Needs {SEGMENT_S / 60:g} minutes of nearly unbroken intervals."
+            self.spectrum.say("", _lack(prv, needs))
             return
         ratio = DASHES if spectrum.lf_hf is None else f"{spectrum.lf_hf:.2f}"
         self.spectrum.say(
             f"LF/HF {ratio} · LF {spectrum.lf_ms2:.0f} ms² · HF {spectrum.hf_ms2:.0f} ms²"
         )
         self._density.setData(spectrum.frequencies_hz, spectrum.density_ms2_per_hz / 1e6)
+
+
+def _lack(prv: Variability, usual: str) -> str:
+    return "Withheld, as the pulse is irregular." if prv.reason is Reason.IRREGULAR else usual
 
 
 def _reach_ms(prv: Variability) -> tuple[float, float]:

@@ -28,7 +28,7 @@ class BigNumber(QWidget):
         self.quantity = quantity
         self._unit = ", ".join(filter(None, (quantity.statistic, quantity.unit)))
         self.text, self.note, self.dimmed = DASHES, "", False
-        self.limits = ""
+        self.limits, self._is_caution = "", False
         self.alarm: Priority | None = None
         self._trend: Trend | None = None
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -48,8 +48,10 @@ class BigNumber(QWidget):
             note = shown.reason.text or note
         elif shown.by_device:
             note = "The device's own reading"
+        note = " · ".join(filter(None, (shown.caution, note)))
         if (text, note, shown.dimmed) != (self.text, self.note, self.dimmed):
             self.text, self.note, self.dimmed = text, note, shown.dimmed
+            self._is_caution = bool(shown.caution)
             self.setAccessibleName(f"{self.quantity.title} {text} {self._unit} {note}")
             self.setToolTip(plain_tip(note))  # it may not fit
             self.update()
@@ -95,13 +97,20 @@ class BigNumber(QWidget):
         painter.drawText(top, _Align.AlignVCenter | Qt.TextFlag.TextSingleLine, self._unit)
         if self.limits:
             self._paint_limits(painter, top.adjusted(0, 0, -look.px(3), 0))
-        if self._withheld:
+        self._paint_note(painter, QRectF(0, self.height() - line, self.width(), line))
+
+    def _paint_note(self, painter: QPainter, line: QRectF) -> None:
+        look, side = theme(), 0.8 * line.height()
+        if self._is_caution:
+            sign = QRectF(0, line.center().y() - side / 2, side, side)
+            look.icon("warning", "warning").paint(painter, sign.toRect())
+            line.setLeft(1.3 * side)
+            painter.setPen(look.colour("warning"))
+        elif self._withheld:
             painter.setPen(look.colour("text"))
-        note = painter.fontMetrics().elidedText(
-            self.note, Qt.TextElideMode.ElideRight, self.width()
-        )
-        bottom = QRectF(0, self.height() - line, self.width(), line)
-        painter.drawText(bottom, _Align.AlignVCenter, note)
+        width = round(line.width())
+        note = painter.fontMetrics().elidedText(self.note, Qt.TextElideMode.ElideRight, width)
+        painter.drawText(line, _Align.AlignVCenter, note)
 
     def _paint_limits(self, painter: QPainter, line: QRectF) -> None:
         painter.drawText(line, _Align.AlignVCenter | _Align.AlignRight, self.limits)

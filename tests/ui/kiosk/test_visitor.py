@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from ppgmonitor.devices.simulator import Episode, Scenario, Trouble
 from ppgmonitor.kiosk import GuestPolicy, Stage
-from ppgmonitor.model import AlphaProfile, InputError
+from ppgmonitor.model import AlphaProfile, InputError, Reason, Rhythm
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.ui import report
 from ppgmonitor.ui.theme import theme
@@ -210,3 +210,14 @@ def test_every_screen_fits_and_is_sized_for_a_finger(kiosk, size, language):
         for text, button in hand.buttons().items():
             assert button.width() >= button.minimumSizeHint().width(), text
             assert min(button.width(), button.height()) >= 44 * theme().scale - 1, text
+
+
+def test_an_irregular_pulse_is_told_without_a_diagnosis(kiosk, engine_says, printed, qtbot):
+    engine_says(rhythm=Rhythm.IRREGULAR, spo2_reason=Reason.COLOURS_SWAPPED)
+    hand = kiosk()
+    hand.measure()
+    assert "Irregular pulse. This is not a diagnosis." in hand.reads()
+    assert "may be swapped" in hand.window.result.tiles[Vital.SPO2].note.text()
+    hand.touch("Print")
+    qtbot.waitUntil(lambda: bool(printed), timeout=60_000)
+    assert dict(printed[0].facts)["Rhythm"] == "Irregular pulse"

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from ppgmonitor.model import DeviceReading, InputError, Marker, Span, StreamInfo
+from ppgmonitor.model import DeviceReading, InputError, Marker, Rhythm, Span, StreamInfo
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.ui.theme import theme
 from tests.rigs.recordings import Listed, simulated
@@ -227,3 +227,11 @@ def test_a_device_without_a_trace_shows_its_own_numbers(play, press):
     assert share_painted(desk.lanes, "pulse") > 0.9
     press("s")
     assert "the device's" in desk.statistics.figures[Vital.PULSE].reach.text()
+
+
+def test_an_irregular_pulse_is_named_and_has_no_variability(play, add_session, engine_says, press):
+    engine_says(rhythm=Rhythm.IRREGULAR)
+    desk = play(session_id=add_session("rest,duration_s=40"))
+    press(Key.Key_End, Key.Key_S)
+    assert desk.numbers.numbers[Vital.PULSE].note.startswith("Irregular pulse")
+    assert desk.statistics.variability.reach.text() == "Irregular pulse"
