@@ -24,7 +24,7 @@ from ppgmonitor.export import export_review
 from ppgmonitor.model import Frames, Packet, Span, StreamInfo
 from ppgmonitor.review import Review
 from ppgmonitor.store import Store
-from ppgmonitor.store.scribe import COMMIT_EVERY_S
+from ppgmonitor.store.commit_thread import COMMIT_EVERY_S
 from ppgmonitor.store.session_writer import Batch
 
 HOUR_S = 3600

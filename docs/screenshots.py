@@ -79,7 +79,7 @@ def sessions(shell):
 def playback(shell):
     shell.show_page("review", {"session_id": _stored_demo(shell)})
     settle()
-    with shell.page.desk.state.moving() as position:
+    with shell.page.view.state.moving() as position:
         position.seek(24)
     yield shell
 
@@ -89,9 +89,9 @@ def statistics(shell):
     shell.context.stop_measurement()
     shell.show_page("review", {"session_id": shell.context.store.sessions.all()[0].id})
     settle()
-    with shell.page.desk.state.moving() as position:
+    with shell.page.view.state.moving() as position:
         position.seek(200)
-    shell.page.desk.show_view("statistics")
+    shell.page.view.show_view("statistics")
     yield shell
 
 

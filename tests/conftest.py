@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-ROOT = Path(__file__).resolve().parent.parent
 PROCESS_LIMIT_S = 180
 
 # Qt reads this once, as it starts. A test that needs a real display takes `x11_env`.
@@ -70,11 +69,10 @@ def data_dir(_away_from_real_data, tmp_path_factory, monkeypatch):
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of third-party recordings and files beside the checkout."""
-    folder = ROOT.parent / "shared"
-    if not (folder / "recordings").is_dir():
-        pytest.skip("the third-party recordings in ../shared are absent")
-    return folder
+    """The folder of third-party recordings and files."""
+    if not (folder := os.environ.get("PPGMONITOR_REFERENCE_DATA")):
+        pytest.skip("PPGMONITOR_REFERENCE_DATA is not set")
+    return Path(folder)
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ppgmonitor.bench.specimen import Specimen
+from ppgmonitor.bench.signal import BenchSignal
 from ppgmonitor.calibration.pulse_score import pulse_snr_db
 from ppgmonitor.engine.presets import PRESET_NAMES, Preset, load_preset, with_profile
 from ppgmonitor.model import Array, InputError
@@ -37,51 +37,51 @@ class KalmanTrial:
     borrowed: bool  # the chain has no Kalman stage, so this is the `kalman` preset's
 
 
-def _contenders(specimen: Specimen) -> dict[str, Preset]:
+def _contenders(signal: BenchSignal) -> dict[str, Preset]:
     presets = {name: load_preset(name) for name in PRESET_NAMES}
-    if specimen.settings.preset not in presets.values():
-        presets[OWN_CHAIN] = specimen.settings.preset
-    profile = specimen.settings.profile
+    if signal.settings.preset not in presets.values():
+        presets[OWN_CHAIN] = signal.settings.preset
+    profile = signal.settings.profile
     return {name: with_profile(preset, profile) for name, preset in presets.items()}
 
 
-def compare_presets(specimen: Specimen) -> tuple[Array, list[Trial]]:
+def compare_presets(signal: BenchSignal) -> tuple[Array, list[Trial]]:
     """Return the times, and the chosen channel raw and through each preset."""
-    signals = specimen.last(TRIAL_S)
+    signals = signal.last(TRIAL_S)
     times_s = signals.times_s
     if len(times_s) < 2:
         return times_s, []
-    motion_g, beats_s = specimen.motion_g(times_s), specimen.beats_s(SCORED_S)
+    motion_g, beats_s = signal.motion_g(times_s), signal.beats_s(SCORED_S)
 
     def scored(name: str, output: Array, delay_s: float, in_force: bool = False) -> Trial:
-        values = output[:, specimen.channel] * specimen.upright
+        values = output[:, signal.channel] * signal.upright
         snr_db = pulse_snr_db(times_s, values[:, None], beats_s + delay_s)[0]
         return Trial(name, values, float(snr_db), delay_s, in_force=in_force)
 
     trials = [scored("raw", signals.raw, 0.0)]
-    for name, preset in _contenders(specimen).items():
+    for name, preset in _contenders(signal).items():
         try:
-            chain = specimen.new_filter(preset)
+            chain = signal.new_filter(preset)
             output = chain.process(signals.raw, motion_g)
-            trials.append(scored(name, output, chain.delay_s, preset == specimen.chain))
+            trials.append(scored(name, output, chain.delay_s, preset == signal.chain))
         except InputError as error:
             trials.append(Trial(name, times_s * np.nan, problem=str(error)))
     return times_s, trials
 
 
-def try_kalman(specimen: Specimen) -> KalmanTrial | None:
-    signals, preset = specimen.last(TRIAL_S), specimen.chain
+def try_kalman(signal: BenchSignal) -> KalmanTrial | None:
+    signals, preset = signal.last(TRIAL_S), signal.chain
     if len(signals.times_s) < 2:
         return None
     borrowed = not any(stage.kind == "kalman" for stage in preset.stages)
-    chain = specimen.new_filter(load_preset("kalman") if borrowed else preset)
-    seen = chain.innovations(signals.raw, specimen.motion_g(signals.times_s))
-    predicted = seen.predicted_variance[:, specimen.channel]
+    chain = signal.new_filter(load_preset("kalman") if borrowed else preset)
+    seen = chain.innovations(signals.raw, signal.motion_g(signals.times_s))
+    predicted = seen.predicted_variance[:, signal.channel]
     return KalmanTrial(
         signals.times_s,
-        seen.innovation[:, specimen.channel],
+        seen.innovation[:, signal.channel],
         2 * np.sqrt(predicted),
-        float(seen.variance[-1, specimen.channel] / predicted[-1]) if predicted[-1] else math.nan,
-        float(seen.measurement_noise[-1, specimen.channel]),
+        float(seen.variance[-1, signal.channel] / predicted[-1]) if predicted[-1] else math.nan,
+        float(seen.measurement_noise[-1, signal.channel]),
         borrowed,
     )

@@ -7,14 +7,12 @@ import statistics
 import time
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from ppgmonitor.calibration.evidence import Evidence, evidence_of
-from ppgmonitor.calibration.motion_range import motion_corners
+from ppgmonitor.calibration.outcome import Outcome, evidence_of
 from ppgmonitor.calibration.still_signal import Second, SecondCutter, Stretch
-from ppgmonitor.calibration.trial import Trial, try_corners
+from ppgmonitor.calibration.trial import Trial, motion_corners, try_corners
 from ppgmonitor.engine.presets import load_preset
 from ppgmonitor.live.measurement import Update
 from ppgmonitor.model import AlphaProfile, InputError, Reason, Results, SignalState, StreamInfo
@@ -23,12 +21,6 @@ NEEDED_S = 30
 SHORTEST_STRETCH_S = 4  # a shorter one holds too few whole beats, and does not count
 SMOOTHING_GRID_HZ = (1.5, 2.0, 2.5, 3.2, 4.0, 5.0, 6.3, 8.0, 9.5)
 BASELINE_GRID_HZ = (0.15, 0.25, 0.35, 0.5, 0.65, 0.8, 1.0, 1.25)
-
-
-@dataclass(frozen=True)
-class Outcome:
-    profile: AlphaProfile
-    evidence: Evidence
 
 
 class Calibration:

@@ -8,9 +8,8 @@ from collections import deque
 
 import numpy as np
 
-from ppgmonitor.calibration.motion_range import motion_corners
 from ppgmonitor.calibration.still_signal import Second, SecondCutter
-from ppgmonitor.calibration.trial import Corners, try_corners
+from ppgmonitor.calibration.trial import Corners, motion_corners, try_corners
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import MAX_PROFILE_HZ
 from ppgmonitor.model import AlphaProfile, Results, StreamInfo

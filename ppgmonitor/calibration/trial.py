@@ -1,4 +1,4 @@
-"""Tries pairs of EMA corners on still signal, and scores each."""
+"""Scores pairs of EMA corners on still signal, and sets how far motion may move a pair."""
 
 from __future__ import annotations
 
@@ -10,8 +10,15 @@ from numpy.typing import NDArray
 
 from ppgmonitor.calibration.pulse_score import average_pulse, pulse_snr_db, shape_error
 from ppgmonitor.calibration.still_signal import Stretch
-from ppgmonitor.engine.presets import Preset, profile_stages
-from ppgmonitor.filters import EmaBaseline, EmaSmoother, Filter, candidate_bank
+from ppgmonitor.engine.presets import MAX_PROFILE_HZ, Preset, profile_stages
+from ppgmonitor.filters import (
+    EmaBaseline,
+    EmaSmoother,
+    Filter,
+    alpha_for,
+    candidate_bank,
+    corner_for,
+)
 from ppgmonitor.model import Array
 
 # Without these bounds the heaviest filtering would always win.
@@ -25,6 +32,10 @@ SETTLING_S = 1.0  # at the start of each stretch, left out of the score
 _TAIL_BEATS = 0.7  # of a beat, needed after its peak
 
 Corners = tuple[float, float]  # smoothing and baseline, in hertz
+
+_NOMINAL_RATE_HZ = 100.0
+_SMOOTHING_ALPHA_RISE = 0.15  # at that rate, as for any motion-adaptive smoother
+_LEAST_BASELINE_RISE = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,3 +131,17 @@ def try_corners(
     snr_db = pulse_snr_db(times_s, values[:, 1:], beats_s)
     pulse_bpm = np.median([second.reading.hr_bpm or 0 for each in stretches for second in each])
     return Trial(corners, snr_db, delays_s[0], errors[:, :2], errors[:, 2], float(pulse_bpm) / 60)
+
+
+def motion_corners(rest: Corners, typical_bpm: float) -> Corners:
+    """Return the corners in full motion.
+
+    The baseline remover may rise to the resting pulse's frequency. Much higher, it would take the
+    pulse away with the baseline.
+    """
+    smoothing_hz, baseline_hz = rest
+    alpha = alpha_for(smoothing_hz, _NOMINAL_RATE_HZ) + _SMOOTHING_ALPHA_RISE
+    return (
+        round(min(corner_for(alpha, _NOMINAL_RATE_HZ), MAX_PROFILE_HZ), 3),
+        round(max(typical_bpm / 60, _LEAST_BASELINE_RISE * baseline_hz), 3),
+    )

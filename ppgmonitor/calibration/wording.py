@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ppgmonitor.calibration.evidence import Evidence
+from ppgmonitor.calibration.outcome import Evidence
 from ppgmonitor.filters import alpha_for
 from ppgmonitor.model import AlphaProfile, Reason
 

@@ -8,8 +8,8 @@ import dataclasses
 import json
 import sys
 
-from ppgmonitor.calibration.keeping import keep_outcome
-from ppgmonitor.calibration.procedure import NEEDED_S, Calibration, Outcome
+from ppgmonitor.calibration.outcome import Outcome, keep_outcome
+from ppgmonitor.calibration.procedure import NEEDED_S, Calibration
 from ppgmonitor.calibration.wording import guidance_for, profile_facts
 from ppgmonitor.cli.news import LinkNews
 from ppgmonitor.cli.options import add_source_options, positive_number, source_from

@@ -44,15 +44,16 @@ def _check(args: argparse.Namespace) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ppgmonitor.engine import Settings
-    from ppgmonitor.engine.presets import build_chain, load_preset
+    from ppgmonitor.engine.device_numbers import pipeline_for
+    from ppgmonitor.engine.presets import load_preset
     from ppgmonitor.live.player import Player
     from ppgmonitor.live.publishing import require_lsl
 
     _check(args)
     settings = Settings(preset=load_preset(args.preset))
     source = options.source_from(args, patient=True)
-    if isinstance(source, Player) and source.recording.info.has_wave:
-        build_chain(settings.preset, source.recording.info)
+    if isinstance(source, Player):
+        pipeline_for(source.recording.info, settings)  # refuses a preset that does not fit the rate
     if args.lsl_out:
         require_lsl()
     if args.screenshot and args.seconds and not has_display():

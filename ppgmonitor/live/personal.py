@@ -50,7 +50,7 @@ def set_retuning(store: Store, user_id: int, on: bool) -> None:
     store.preferences.set(_RETUNING, on, user_id=user_id)
 
 
-class Attendant:
+class ProfileUpdater:
     """Listens to one user's measurement: retunes if they wish, and keeps their filter state.
 
     Detach it once the measurement has been restarted for someone else.

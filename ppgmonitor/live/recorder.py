@@ -14,8 +14,8 @@ from ppgmonitor.model import (
     StreamInfo,
 )
 from ppgmonitor.store import Event, EventKind, Store, data_folder
+from ppgmonitor.store.commit_thread import CommitThread, RecorderStatus, SessionStart
 from ppgmonitor.store.entries import SettingsChange
-from ppgmonitor.store.scribe import RecorderStatus, Scribe, SessionStart
 
 __all__ = ["Recorder", "RecorderStatus"]
 
@@ -36,7 +36,7 @@ class Recorder:
         new_user: str | None = None,
         on_status: Callable[[RecorderStatus], None] | None = None,
     ) -> None:
-        self._scribe = Scribe(store.path.parent if store else data_folder(), on_status)
+        self._commits = CommitThread(store.path.parent if store else data_folder(), on_status)
         self._user_id, self._new_user = user_id, new_user
         self._measurement: Measurement | None = None
         self._info: StreamInfo | None = None
@@ -48,7 +48,7 @@ class Recorder:
 
     @property
     def status(self) -> RecorderStatus:
-        return self._scribe.status
+        return self._commits.status
 
     def attach(self, measurement: Measurement) -> None:
         """Record until `close`, or until the measurement stops or restarts.
@@ -70,7 +70,7 @@ class Recorder:
         stamp_s = self._latest_stamp_s if time_s is None or origin_s is None else origin_s + time_s
         if origin_s is None:
             stamp_s = -math.inf  # before the first frame, however many the next commit holds
-        with self._scribe.batch() as batch:
+        with self._commits.batch() as batch:
             batch.events.append(Event(stamp_s, kind, text))
 
     def close(self) -> None:
@@ -80,11 +80,11 @@ class Recorder:
             self._measurement.remove_tap(self._tap)
             self._measurement.remove_listener(self._listen)
             self._measurement = None
-        self._scribe.finish()
+        self._commits.finish()
 
     def _listen(self, update: Update) -> None:
         if update.results is not None:
-            with self._scribe.batch() as batch:
+            with self._commits.batch() as batch:
                 batch.add_results(update.results.readings, update.results.beats)
         self._note_link(update.link)
         if update.last:
@@ -105,17 +105,17 @@ class Recorder:
     def _add_packet(self, packet: Packet) -> None:
         if self._info and len(stamps_s := self._info.stamps_of(packet)):
             self._latest_stamp_s = float(stamps_s[-1])
-        with self._scribe.batch() as batch:
+        with self._commits.batch() as batch:
             batch.add_packet(packet)
 
     def _add_settings(self, settings: Settings) -> None:
         if self._begun:
-            with self._scribe.batch() as batch:
+            with self._commits.batch() as batch:
                 batch.entries.append(SettingsChange(self._latest_stamp_s, settings.to_json()))
         elif self._info and self._measurement:
             self._begun = True
             state = self._measurement.initial_state
-            self._scribe.start(
+            self._commits.start(
                 SessionStart(self._info, settings.to_json(), self._user_id, state, self._new_user)
             )
 

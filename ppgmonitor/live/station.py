@@ -11,10 +11,10 @@ from typing import Any
 from ppgmonitor.devices.speaker import Speaker
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import Preset
-from ppgmonitor.live.alarms import AlarmSettings, AlarmWatch, Priority, tones
-from ppgmonitor.live.alarms.annunciator import Annunciator
+from ppgmonitor.live.alarms import AlarmSettings, AlarmWatch, Priority
+from ppgmonitor.live.alarms.sound import RATE_HZ, Annunciator
 from ppgmonitor.live.measurement import Measurement, Update
-from ppgmonitor.live.personal import Attendant, personal_setup
+from ppgmonitor.live.personal import ProfileUpdater, personal_setup
 from ppgmonitor.live.player import Player
 from ppgmonitor.live.publishing import Publisher, require_lsl
 from ppgmonitor.live.recorder import Recorder, RecorderStatus
@@ -36,12 +36,12 @@ class Station:
         self.lsl_name: str | None = None
         self.on_alarm_event: Callable[[EventKind, str], None] = lambda kind, text: None
         self._new_user: str | None = None  # the name of one whom a full disk could not take
-        self._speaker = Speaker(tones.RATE_HZ)
+        self._speaker = Speaker(RATE_HZ)
         self._annunciator: Annunciator | None = None
         self._opened: LiveSource | None = None  # as it was given: a rerun plays a wrapper of it
         self._store: Store | None = None
         self._recorder: Recorder | None = None
-        self._attendant: Attendant | None = None
+        self._updater: ProfileUpdater | None = None
         self._publisher: Publisher | None = None
 
     @property
@@ -115,7 +115,7 @@ class Station:
             self.adopt(
                 measurement := Measurement(source, self.base_settings, prepare=self._prepare)
             )
-            self._attend(measurement)
+            self._follow_profile(measurement)
         self._opened = source
         self.set_recording(bool(record))
         return measurement
@@ -144,7 +144,7 @@ class Station:
         if self.measurement:
             self.measurement.stop()
         self.set_recording(False)
-        self._attendant = None
+        self._updater = None
 
     def close(self) -> None:
         self.stop()
@@ -173,14 +173,14 @@ class Station:
         self.uses_profile |= not same
         if same or self.running is None:
             return
-        was_recording, old_attendant = self.recorder is not None, self._attendant
-        if old_attendant is None:
+        was_recording, old_updater = self.recorder is not None, self._updater
+        if old_updater is None:
             self.running.restart(self._prepared_settings(self.running))
         else:
             self.running.restart()
-            old_attendant.detach()
+            old_updater.detach()
         self.alarms.reset()
-        self._attend(self.running)
+        self._follow_profile(self.running)
         self.set_recording(False)
         self.set_recording(was_recording)
 
@@ -253,8 +253,8 @@ class Station:
         except StoreError:
             return None
 
-    def _attend(self, measurement: Measurement) -> None:
-        self._attendant = Attendant(measurement, self._store_if_sound(), self._user_id)
+    def _follow_profile(self, measurement: Measurement) -> None:
+        self._updater = ProfileUpdater(measurement, self._store_if_sound(), self._user_id)
 
     def _prepare(self, info: StreamInfo) -> tuple[Settings, bytes | None]:
         settings, state = personal_setup(self._store, self._user_id, info, self.base_settings)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from ppgmonitor.engine.simd import simd_path
 from ppgmonitor.model import Contact, Gate, LinkState, Origin, Reading, SignalState, Thermal
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from ppgmonitor.live.vitals import Shown
     from ppgmonitor.model import StreamInfo
     from ppgmonitor.model.vitals import Vital
+
+_PROCESSOR_SENSORS = ("coretemp", "k10temp", "zenpower", "cpu_thermal", "soc_thermal", "acpitz")
 
 
 class Displayed(Protocol):
@@ -220,3 +222,17 @@ def statuses(
         "engine": engine_status(measurement),
         "recording": recording_status(recorder, measurement.now_s if measurement else 0.0),
     }
+
+
+def host_temperature_c() -> float | None:
+    """Return the processor's temperature where the system gives it. This can take a while."""
+    import psutil
+
+    try:
+        sensors: dict[str, list[Any]] = getattr(psutil, "sensors_temperatures", dict)()
+    except OSError:
+        return None
+    for name in _PROCESSOR_SENSORS:
+        if readings := [entry.current for entry in sensors.get(name, ()) if entry.current]:
+            return float(max(readings))
+    return None

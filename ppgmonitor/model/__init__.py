@@ -1,19 +1,8 @@
 """Frames, channels, readings, states and profiles: plain values that every layer shares."""
 
 from ppgmonitor.model.errors import InputError
-from ppgmonitor.model.packets import (
-    Acceleration,
-    Array,
-    DeviceReading,
-    Frames,
-    Marker,
-    Packet,
-    Temperature,
-    TemperatureSite,
-)
 from ppgmonitor.model.profiles import AlphaProfile, Spo2Curve
 from ppgmonitor.model.results import Beat, EngineLoad, Reading, Results, Signals
-from ppgmonitor.model.sources import LinkState, LinkStatus, LiveSource, Recording, SourceEvent
 from ppgmonitor.model.span import Span
 from ppgmonitor.model.states import (
     BeatKind,
@@ -30,10 +19,23 @@ from ppgmonitor.model.stream import (
     MAX_CHANNELS,
     MAX_RATE_HZ,
     MIN_RATE_HZ,
+    Acceleration,
+    Array,
     Channel,
+    DeviceReading,
+    Frames,
+    LinkState,
+    LinkStatus,
+    LiveSource,
+    Marker,
     Origin,
+    Packet,
+    Recording,
     Role,
+    SourceEvent,
     StreamInfo,
+    Temperature,
+    TemperatureSite,
 )
 from ppgmonitor.model.table import Table
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.model.packets import Array
 from ppgmonitor.model.states import (
     BeatKind,
     Contact,
@@ -18,6 +17,7 @@ from ppgmonitor.model.states import (
     SignalState,
     Thermal,
 )
+from ppgmonitor.model.stream import Array
 from ppgmonitor.model.table import Table
 
 
@@ -42,7 +42,7 @@ class Reading:
     prv_used_pct: float | None = None  # share of the last minute's intervals that were trusted
     prv_reason: Reason = Reason.NONE
     prv_degraded: bool = False  # the input has slowed, so intervals are coarser
-    perfusion_pct: float | None = None  # only where the signal keeps its steady level
+    perfusion_pct: float | None = None  # only where the signal keeps its DC level
 
     quality: float = 0.0  # 0 to 1
     quality_reason: Reason = Reason.NONE
@@ -80,7 +80,7 @@ class Beat:
     reported_s: float
     interval_ms: float | None = None  # from the previous beat; None unless trusted
     channel: int = 0
-    likeness: float | None = None  # to the running template, -1 to 1
+    likeness: float | None = None  # template correlation, -1 to 1
     # The pulse's features pause while the gate is closed.
     rise_ms: float | None = None
     width_ms: float | None = None  # at half height

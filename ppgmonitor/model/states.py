@@ -122,7 +122,7 @@ _REASON_TEXTS = {
     Reason.OUT_OF_RANGE: N_("Outside the sensor's curve"),
     Reason.FEW_BEATS: N_("Too few clean beats"),
     Reason.NO_RHYTHM: N_("No clear breathing rhythm"),
-    Reason.NO_LEVEL: N_("Needs the signal's steady level"),
+    Reason.NO_LEVEL: N_("Needs the signal's DC level"),
     Reason.IRREGULAR: N_("Irregular pulse"),
     Reason.COLOURS_SWAPPED: N_("Red and IR may be swapped"),
     Reason.LOW_RATE: N_("Sample rate too low"),

@@ -60,7 +60,7 @@ def _why_withheld(review: Review, span: Span, vital: Vital) -> str:
         return _("Not given by the device")
     if reason := _usual_reason(review, span, vital):
         return _(reason.text)
-    return _("Needs the signal's steady level") if vital is Vital.PERFUSION else _("Withheld")
+    return _("Needs the signal's DC level") if vital is Vital.PERFUSION else _("Withheld")
 
 
 def _cautions(review: Review, span: Span, vital: Vital, summary: Summary | None) -> list[str]:

@@ -28,8 +28,7 @@ from ppgmonitor.review.annotations import Annotations
 from ppgmonitor.review.copying import Progress, analyse_into_scratch, copy_session
 from ppgmonitor.review.statistics import SpanStatistics, statistics_of
 from ppgmonitor.review.traces import Traces
-from ppgmonitor.review.trends import gap_spans, gated_spans, trend_of
-from ppgmonitor.review.typical import typical_span
+from ppgmonitor.review.trends import gap_spans, gated_spans, trend_of, typical_span
 from ppgmonitor.store import Store, StoredSession
 from ppgmonitor.store.result_tables import table_from
 from ppgmonitor.store.session_writer import Batch

@@ -1,12 +1,14 @@
-"""What the readings say over time: each vital's course, and the stretches worth shading."""
+"""What the readings say over time: each vital's course, and the stretches that stand out."""
 
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ppgmonitor.engine.device_numbers import DEVICE_FRESH_S
@@ -25,8 +27,11 @@ from ppgmonitor.model import (
     Table,
 )
 from ppgmonitor.model.vitals import Vital
+from ppgmonitor.review.annotations import touching
 
 _FAIR_AND_GOOD_QUALITY = (0.4, 0.7)
+
+_QUALITY_PER_RATE_SHARE = 2.0  # a rate 5 % off the median weighs as much as 0.1 of quality
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,3 +129,23 @@ def _merged(starts_s: Array, ends_s: Array) -> list[Span]:
     apart = starts_s[1:] > ends_s[:-1]
     firsts, lasts = starts_s[np.r_[True, apart]], ends_s[np.r_[apart, True]]
     return [Span(*pair) for pair in zip(firsts.tolist(), lasts.tolist(), strict=True)]
+
+
+def typical_span(
+    readings: Table[Reading], length_s: float, within: Span, avoided: list[Span]
+) -> Span | None:
+    """Return the best stretch near the median rate, of those with a rate in every second."""
+    times_s = readings.column("time_s")
+    usable = (times_s - 1 >= within.start_s) & (times_s <= within.end_s)
+    usable &= ~touching(times_s - 1, times_s, avoided)
+    rates_bpm = np.where(usable, readings.column("hr_bpm"), np.nan)
+    seconds = max(1, math.ceil(length_s))
+    if len(times_s) < seconds or np.isnan(rates_bpm).all():
+        return None
+    off_median = np.abs(rates_bpm / np.nanmedian(rates_bpm) - 1)
+    merits = readings.column("quality") - _QUALITY_PER_RATE_SHARE * off_median
+    scores = sliding_window_view(merits, seconds).mean(axis=1)
+    if np.isnan(scores).all():
+        return None
+    end_s = float(times_s[np.nanargmax(scores) + seconds - 1])
+    return Span(end_s - length_s, end_s)

@@ -12,7 +12,6 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from ppgmonitor.engine.presets import Preset
 from ppgmonitor.live.alarms import AlarmWatch
 from ppgmonitor.live.measurement import Measurement, Update
-from ppgmonitor.live.recorder import Recorder
 from ppgmonitor.live.station import Station
 from ppgmonitor.live.status import Status
 from ppgmonitor.model import InputError, LiveSource
@@ -60,10 +59,6 @@ class AppContext(QObject):
     def measurement(self) -> Measurement | None:
         """The latest one, which may have finished."""
         return self.station.measurement
-
-    @property
-    def recorder(self) -> Recorder | None:
-        return self.station.recorder
 
     @property
     def alarms(self) -> AlarmWatch:

@@ -6,24 +6,30 @@ import importlib
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QByteArray, Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent, QShortcut
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QMouseEvent,
+    QResizeEvent,
+    QShortcut,
+)
+from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
 from ppgmonitor.ui.about import about_box
 from ppgmonitor.ui.alarms.bar import AlarmBar
 from ppgmonitor.ui.context import AppContext
-from ppgmonitor.ui.page import Page
-from ppgmonitor.ui.pages import PAGES
-from ppgmonitor.ui.rail import Rail
+from ppgmonitor.ui.page import PAGES, Page
 from ppgmonitor.ui.status_strip import StatusStrip
-from ppgmonitor.ui.theme import scale_for, set_theme, theme
-from ppgmonitor.ui.toast import Toast
-from ppgmonitor.ui.widgets import Button, column, row
+from ppgmonitor.ui.theme import scale_for, set_theme, theme, theme_events
+from ppgmonitor.ui.widgets import STRETCH, Button, Notice, column, row
 
 THEME_KEY = "window.theme"
 GEOMETRY_KEY = "window.geometry"
 RESCALE_DELAY_MS = 150
+
+_SHOWN_MS = {"info": 4_000, "good": 4_000, "warning": 8_000, "error": 12_000}
 
 
 class Shell(QWidget):
@@ -163,3 +169,67 @@ class Shell(QWidget):
         self.page.leave()
         for page in self._pages.values():
             page.shut_down()
+
+
+class Rail(QFrame):
+    chosen = Signal(str)
+
+    def __init__(self, *at_foot: QWidget) -> None:
+        super().__init__()
+        self.setProperty("role", "rail")
+        self._current = ""
+        self.buttons = {key: QToolButton() for key, entry in PAGES.items() if entry.icon}
+        for number, (key, button) in enumerate(self.buttons.items(), start=1):
+            button.setProperty("role", "rail")
+            button.setObjectName(key)
+            button.setText(PAGES[key].title)
+            button.setToolTip(f"{PAGES[key].title} (Ctrl+{number})")
+            button.setShortcut(f"Ctrl+{number}")
+            button.setCheckable(True)
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+            button.setCursor(Qt.CursorShape.PointingHandCursor)
+            button.clicked.connect(self._choose)
+        self.setLayout(column(*self.buttons.values(), STRETCH, *at_foot, spacing=4, margin=(5, 8)))
+        theme_events().changed.connect(self._redraw)
+
+    def light(self, page_key: str) -> None:
+        self._current = PAGES[page_key].under or page_key
+        self._redraw()
+
+    def _choose(self) -> None:
+        self.chosen.emit(self.sender().objectName())
+        self._redraw()
+
+    def _redraw(self) -> None:
+        look = theme()
+        for key, button in self.buttons.items():
+            button.setChecked(key == self._current)
+            button.setIcon(look.icon(PAGES[key].icon, "text" if key == self._current else "muted"))
+            button.setIconSize(QSize(look.px(22), look.px(22)))
+
+
+class Toast(Notice):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__()
+        self.setParent(parent)
+        self.setProperty("role", "toast")
+        self._over = parent
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self.hide)
+
+    def pop_up(self, text: str, level: str) -> None:
+        self.show_text(text, level)
+        self.place()
+        self.raise_()
+        self._timer.start(_SHOWN_MS[level])
+
+    def place(self) -> None:
+        look, room = theme(), self._over.size()
+        wanted = self.fontMetrics().horizontalAdvance(self.text()) + look.px(72)
+        width = min(wanted, look.px(680), room.width() - look.px(32))
+        height = self.heightForWidth(width)
+        top = room.height() - height - look.px(64)
+        self.setGeometry((room.width() - width) // 2, top, width, height)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.hide()

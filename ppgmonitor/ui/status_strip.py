@@ -6,8 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFrame, QToolTip, QWidget
 
-from ppgmonitor.live.host import host_temperature_c
-from ppgmonitor.live.status import Level, Status, statuses
+from ppgmonitor.live.status import Level, Status, host_temperature_c, statuses
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets import plain_tip, row, run_task
@@ -107,7 +106,7 @@ class StatusStrip(QFrame):
 
     def refresh(self) -> None:
         context = self._context
-        recorder = context.recorder.status if context.recorder else None
+        recorder = context.station.recorder.status if context.station.recorder else None
         name = context.user.name if context.user else None
         if context.playback_statuses and not context.station.running:
             current = statuses(None) | context.playback_statuses()

@@ -1,4 +1,4 @@
-from ppgmonitor.calibration.keeping import evidence_for, forget_profiles, keep_outcome
+from ppgmonitor.calibration.outcome import evidence_for, forget_profiles, keep_outcome
 from ppgmonitor.store import Store
 from tests.calibrating import outcome_of
 

@@ -8,7 +8,7 @@ from ppgmonitor.calibration.retuning import EVERY_S
 from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, simulate
 from ppgmonitor.engine import Pipeline, Settings, join_results, load_preset
 from ppgmonitor.live.measurement import Measurement
-from ppgmonitor.live.personal import RESUME_WITHIN_S, Attendant, personal_setup, set_retuning
+from ppgmonitor.live.personal import RESUME_WITHIN_S, ProfileUpdater, personal_setup, set_retuning
 from ppgmonitor.live.recorder import Recorder
 from ppgmonitor.model import Origin, Packet, Spo2Curve
 from ppgmonitor.review import Review
@@ -36,7 +36,7 @@ def attended(store, user_id, scenario):
     measurement = Measurement.stepped(
         simulate(scenario), prepare=lambda info: personal_setup(store, user_id, info)
     )
-    return measurement, Attendant(measurement, store, user_id)
+    return measurement, ProfileUpdater(measurement, store, user_id)
 
 
 def results_of(measurement, seconds):
@@ -84,13 +84,13 @@ def test_the_engine_takes_up_the_state_that_was_left(store, user):
 def test_the_second_person_gets_the_output_of_a_cold_start(store, user):
     set_retuning(store, user, True)
     second_user = store.users.create("user-b").id
-    measurement, attendant = attended(store, user, NOISY)
+    measurement, updater = attended(store, user, NOISY)
     measurement.advance(40)
     events = []
     settings, state = personal_setup(store, second_user, INFO)
     measurement.restart(settings, state=state, taps=[events.append])
-    attendant.detach()
-    Attendant(measurement, store, second_user)
+    updater.detach()
+    ProfileUpdater(measurement, store, second_user)
     after_the_first = results_of(measurement, 20)
 
     cold = Pipeline(INFO)

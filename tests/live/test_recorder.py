@@ -22,7 +22,7 @@ PATIENCE_S = 60
 
 @pytest.fixture
 def store(monkeypatch):
-    monkeypatch.setattr("ppgmonitor.store.scribe.COMMIT_EVERY_S", 0.02)
+    monkeypatch.setattr("ppgmonitor.store.commit_thread.COMMIT_EVERY_S", 0.02)
     with Store() as opened:
         yield opened
 
@@ -171,7 +171,7 @@ def test_what_a_locked_store_holds_back_is_stored_afterwards(store, under_way):
 
 
 def test_the_backlog_is_bounded_and_its_end_is_announced(store, under_way, monkeypatch):
-    monkeypatch.setattr("ppgmonitor.store.scribe.MOST_WAITING_VALUES", -1)
+    monkeypatch.setattr("ppgmonitor.store.commit_thread.MOST_WAITING_VALUES", -1)
     measurement, next_status = under_way
     with closing(sqlite3.connect(store.path, timeout=PATIENCE_S)) as other:
         other.execute("BEGIN IMMEDIATE")

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ppgmonitor.live.ring import TimedRing
+from ppgmonitor.live.history import TimedRing
 from ppgmonitor.live.traces import fitted_range, runs, thinned
 
 TIMES_S = np.arange(800) / 100

@@ -13,7 +13,7 @@ from pathlib import Path
 import pypdf
 import pytest
 
-from ppgmonitor.calibration.keeping import evidence_for
+from ppgmonitor.calibration.outcome import evidence_for
 from ppgmonitor.kiosk import GuestPolicy, KioskSettings, PersonalCodes, PinLock
 from ppgmonitor.live import known_sensors
 from ppgmonitor.live.alarms import AlarmKind, AlarmSettings

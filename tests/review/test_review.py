@@ -171,7 +171,7 @@ def test_a_trend_keeps_its_one_second_dip_at_any_zoom_and_is_not_joined_over_a_h
 
 
 def test_a_long_view_shows_the_range_of_the_signals_and_works_out_no_more(monkeypatch):
-    monkeypatch.setattr("ppgmonitor.review.envelope._TILE_SAMPLES", 1)
+    monkeypatch.setattr("ppgmonitor.review.scope._TILE_SAMPLES", 1)
     recording = simulated("rest,duration_s=300")
     scope = Scope(review := Review.of_recording(recording))
     assert len(scope.waves(review.whole).raw) == 0

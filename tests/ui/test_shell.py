@@ -8,7 +8,7 @@ from ppgmonitor.store.store_file import FILE_NAME
 from ppgmonitor.text.phrases import NOT_A_MEDICAL_DEVICE
 from ppgmonitor.ui import launch
 from ppgmonitor.ui.about import about_box
-from ppgmonitor.ui.pages import PAGES
+from ppgmonitor.ui.page import PAGES
 from ppgmonitor.ui.theme import THEME_NAMES, load_theme, scale_for, theme
 from ppgmonitor.ui.widgets import Button, Label, plain_tip, run_task
 

@@ -1,23 +1,44 @@
-"""Edits the filter chain while it runs."""
+"""Edits the filter chain while it runs, and takes it elsewhere as firmware or a preset file."""
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QListWidget, QMenu, QSizePolicy, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QFileDialog,
+    QListWidget,
+    QMenu,
+    QSizePolicy,
+    QWidget,
+)
 
 from ppgmonitor.bench import editing
-from ppgmonitor.bench.specimen import Specimen
+from ppgmonitor.bench.signal import BenchSignal
 from ppgmonitor.engine import Settings
-from ppgmonitor.filters import STAGE_TYPES, Preset
+from ppgmonitor.filters import STAGE_TYPES, Preset, firmware_text, load_preset
+from ppgmonitor.formats.safe_output import whole_text_file
 from ppgmonitor.model import InputError
-from ppgmonitor.ui.bench.chain_files import chain_menu
 from ppgmonitor.ui.bench.panel import Panel
 from ppgmonitor.ui.bench.stage_form import StageForm
 from ppgmonitor.ui.context import AppContext, sentence
-from ppgmonitor.ui.widgets import STRETCH, Button, Label, Notice, column, row, scrolling
+from ppgmonitor.ui.widgets import (
+    STRETCH,
+    Button,
+    Label,
+    Notice,
+    ask_save_path,
+    column,
+    row,
+    scrolling,
+)
+
+_FILE_KINDS = "Presets (*.toml)"
+_NUMBER_FORMATS = {"float": "float", "q15": "Q15"}
 
 
 class ChainPanel(Panel):
@@ -27,7 +48,7 @@ class ChainPanel(Panel):
     def __init__(self, context: AppContext) -> None:
         super().__init__()
         self._context = context
-        self._specimen: Specimen | None = None
+        self._signal: BenchSignal | None = None
         self._shown: tuple[Settings, float] | None = None
         self.stages = QListWidget()
         self.stages.setAccessibleName("Stages, in the order in which they run")
@@ -58,45 +79,45 @@ class ChainPanel(Panel):
         self.down_button = Button("", lambda: self._move(1), icon="down", tip="Run it later")
         self.share_button = Button(icon="copy", tip="Copy coefficients, or save the chain")
         self.share_button.setMenu(
-            chain_menu(self._context, self, lambda: self._specimen, self.stages.currentRow)
+            chain_menu(self._context, self, lambda: self._signal, self.stages.currentRow)
         )
         edits = (self.add_button, self.remove_button, self.up_button, self.down_button)
         bar = QWidget()
         bar.setLayout(row(*edits, STRETCH, self.share_button, spacing=4))
         return bar
 
-    def refresh(self, specimen: Specimen) -> None:
-        self._specimen = specimen
-        if (specimen.settings, specimen.info.rate_hz) != self._shown:
-            self._shown = specimen.settings, specimen.info.rate_hz
-            self._list_stages(specimen, self.stages.currentRow())
+    def refresh(self, signal: BenchSignal) -> None:
+        self._signal = signal
+        if (signal.settings, signal.info.rate_hz) != self._shown:
+            self._shown = signal.settings, signal.info.rate_hz
+            self._list_stages(signal, self.stages.currentRow())
 
-    def _list_stages(self, specimen: Specimen, current: int) -> None:
-        titles = [stage.title for stage in specimen.chain.stages]
+    def _list_stages(self, signal: BenchSignal, current: int) -> None:
+        titles = [stage.title for stage in signal.chain.stages]
         self.stages.blockSignals(True)
         if titles != [self.stages.item(at).text() for at in range(self.stages.count())]:
             self.stages.clear()
             self.stages.addItems(titles)
         self.stages.setCurrentRow(min(max(current, 0), len(titles) - 1))
         self.stages.blockSignals(False)
-        self.caption.setText(specimen.chain.name)
+        self.caption.setText(signal.chain.name)
         self._show_stage()
 
     def _show_stage(self) -> None:
-        index, specimen = self.stages.currentRow(), self._specimen
+        index, signal = self.stages.currentRow(), self._signal
         self.remove_button.setEnabled(index >= 0)
         self.up_button.setEnabled(index > 0)
         self.down_button.setEnabled(0 <= index < self.stages.count() - 1)
         uses_profile = self._context.station.uses_profile
         locked: tuple[str, ...] = ()
-        if specimen is None or index < 0:
+        if signal is None or index < 0:
             self.form.show_stage(None)
             self.summary.setText("With no stage, the signal passes as it is.")
         else:
-            stage = specimen.chain.stages[index]
-            locked = editing.set_by_profile(specimen.settings, index)
+            stage = signal.chain.stages[index]
+            locked = editing.set_by_profile(signal.settings, index)
             self.form.show_stage(stage, locked)
-            self.summary.setText(stage.summary(specimen.info.rate_hz))
+            self.summary.setText(stage.summary(signal.info.rate_hz))
         self.use_profile.setChecked(uses_profile)
         self.use_profile.setVisible(bool(locked) or not uses_profile)
 
@@ -128,3 +149,43 @@ class ChainPanel(Panel):
         self._context.station.uses_profile = on
         self._context.reload_profile()
         self.outdated.emit()
+
+
+def chain_menu(
+    context: AppContext,
+    parent: QWidget,
+    signal: Callable[[], BenchSignal | None],
+    stage_index: Callable[[], int],
+) -> QMenu:
+    def copy(whole: bool, number_format: str) -> None:
+        if (current := signal()) is None:
+            return
+        stages, rate_hz = current.chain.stages, current.info.rate_hz
+        chosen = stages if whole else stages[stage_index() : stage_index() + 1]
+        with context.reporting():
+            QApplication.clipboard().setText(firmware_text(chosen, rate_hz, number_format))
+            context.notify(f"Copied as a C header, for {rate_hz:g} Hz.", "good")
+
+    menu = QMenu(parent)
+    for whole, what in ((False, "this stage"), (True, "the chain")):
+        for number_format, name in _NUMBER_FORMATS.items():
+            menu.addAction(f"Copy {what} as {name}", functools.partial(copy, whole, number_format))
+    menu.addSeparator()
+    menu.addAction("Save the chain as a preset…", lambda: _save(context, parent))
+    menu.addAction("Open a preset…", lambda: _open(context, parent))
+    return menu
+
+
+def _save(context: AppContext, parent: QWidget) -> None:
+    if path := ask_save_path(parent, "Save the chain", "chain.toml", _FILE_KINDS):
+        preset = dataclasses.replace(context.station.settings.preset, name=path.stem)
+        with context.reporting():
+            with whole_text_file(path) as file:
+                file.write(preset.to_toml())
+            context.notify(f"Saved {path.name}. --preset takes it too.", "good")
+
+
+def _open(context: AppContext, parent: QWidget) -> None:
+    if name := QFileDialog.getOpenFileName(parent, "Open a preset", "", _FILE_KINDS)[0]:
+        with context.reporting():
+            context.set_preset(load_preset(name))

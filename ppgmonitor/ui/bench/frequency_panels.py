@@ -8,7 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from ppgmonitor.bench.specimen import Specimen
+from ppgmonitor.bench.signal import BenchSignal
 from ppgmonitor.bench.spectra import (
     RATES_PER_MIN,
     SPECTROGRAM_S,
@@ -36,8 +36,8 @@ class SpectrumPanel(PlotPanel):
         self.tracked = self.plot.line("pulse")
         self.tracked.hide()
 
-    def draw(self, specimen: Specimen) -> None:
-        signals, rate_hz = specimen.last(WINDOW_S), specimen.info.rate_hz
+    def draw(self, signal: BenchSignal) -> None:
+        signals, rate_hz = signal.last(WINDOW_S), signal.info.rate_hz
         self.span_x(math.log10(LOWEST_HZ), math.log10(rate_hz / 2))
         if len(signals.times_s) < 2 * rate_hz:
             self.raw.setData([], [])
@@ -45,16 +45,16 @@ class SpectrumPanel(PlotPanel):
             return
         peak_db = -math.inf
         for curve, values in ((self.raw, signals.raw), (self.filtered, signals.filtered)):
-            hertz, amplitudes = amplitude_spectrum(values[:, specimen.channel], rate_hz)
+            hertz, amplitudes = amplitude_spectrum(values[:, signal.channel], rate_hz)
             x, levels_db = np.log10(hertz[1:]), decibels(amplitudes[1:])
             curve.setData(*self.thin(x, levels_db))
             peak_db = max(peak_db, levels_db.max())
         self.fit_y(np.array([peak_db - SPECTRUM_DEPTH_DB, peak_db]))
         self.cursors.measure("dB", x, levels_db)
-        self._show_tracked_rate(specimen)
+        self._show_tracked_rate(signal)
 
-    def _show_tracked_rate(self, specimen: Specimen) -> None:
-        _, rates = specimen.history.trend("tracked_bpm", specimen.end_s - 2)
+    def _show_tracked_rate(self, signal: BenchSignal) -> None:
+        _, rates = signal.history.trend("tracked_bpm", signal.end_s - 2)
         known = len(rates) > 0 and bool(rates[-1] > 0)
         self.tracked.setVisible(known)
         if known:
@@ -80,10 +80,10 @@ class SpectrogramPanel(PlotPanel):
         colours = [theme().colour(token) for token in ("surface", "selection", "accent")]
         self.image.setLookupTable(pg.ColorMap([0.05, 0.4, 1.0], colours).getLookupTable())
 
-    def draw(self, specimen: Specimen) -> None:
+    def draw(self, signal: BenchSignal) -> None:
         step = RATES_PER_MIN[1] - RATES_PER_MIN[0]
         self.span_x(-SPECTROGRAM_S, 0)
-        self.image.setImage(specimen.spectrogram.image(specimen.end_s), levels=(0, 1))
+        self.image.setImage(signal.spectrogram.image(signal.end_s), levels=(0, 1))
         self.image.setRect(
             QRectF(
                 -SPECTROGRAM_S,
@@ -93,11 +93,11 @@ class SpectrogramPanel(PlotPanel):
             )
         )
         for curve, field in ((self.shown, "hr_bpm"), (self.tracked, "tracked_bpm")):
-            times_s, rates = specimen.history.trend(field, specimen.end_s - SPECTROGRAM_S)
-            times_s = times_s - int(specimen.end_s)
+            times_s, rates = signal.history.trend(field, signal.end_s - SPECTROGRAM_S)
+            times_s = times_s - int(signal.end_s)
             curve.setData(times_s, rates)
         self.cursors.measure("tracked", times_s, rates)
-        self.caption.setText(specimen.channel_name)
+        self.caption.setText(signal.channel_name)
 
 
 class ResponsePanel(PlotPanel):
@@ -113,8 +113,8 @@ class ResponsePanel(PlotPanel):
         self.plot.setYRange(-60, 6, padding=0)
         self._drawn: tuple[Preset, float] | None = None
 
-    def draw(self, specimen: Specimen) -> None:
-        chain, rate_hz = specimen.chain, specimen.info.rate_hz
+    def draw(self, signal: BenchSignal) -> None:
+        chain, rate_hz = signal.chain, signal.info.rate_hz
         self.span_x(math.log10(0.05), math.log10(rate_hz / 2))
         if (chain, rate_hz) == self._drawn:
             return

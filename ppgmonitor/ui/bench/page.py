@@ -9,12 +9,13 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QAction, QShortcut
 from PySide6.QtWidgets import QApplication, QComboBox, QMenu, QWidget
 
-from ppgmonitor.bench.specimen import Sampler, Specimen
+from ppgmonitor.bench.signal import BenchSignal, SignalSource
 from ppgmonitor.live.measurement import Measurement, Update
 from ppgmonitor.model import StreamInfo
 from ppgmonitor.ui.bench.chain_panel import ChainPanel
 from ppgmonitor.ui.bench.docks import DockArea
 from ppgmonitor.ui.bench.frequency_panels import ResponsePanel, SpectrogramPanel, SpectrumPanel
+from ppgmonitor.ui.bench.number_panels import TimingPanel, VitalsPanel
 from ppgmonitor.ui.bench.panel import Panel
 from ppgmonitor.ui.bench.stacked import ChannelsPanel, ComparePanel
 from ppgmonitor.ui.bench.time_panels import (
@@ -23,8 +24,6 @@ from ppgmonitor.ui.bench.time_panels import (
     KalmanPanel,
     PulseShapePanel,
 )
-from ppgmonitor.ui.bench.timing_panel import TimingPanel
-from ppgmonitor.ui.bench.vitals_panel import VitalsPanel
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.live.controls import PresetChooser
 from ppgmonitor.ui.live.live_page import LivePage
@@ -59,7 +58,7 @@ class BenchPage(LivePage):
         self.no_signal = EmptyState(
             "bench", "No signal to work on", "This device sends only its own numbers."
         )
-        self._sampler = Sampler()
+        self._sampler = SignalSource()
         self._due_s = dict.fromkeys(self.panels, 0.0)
         self._arranged = False
         self._info: StreamInfo | None = None
@@ -113,8 +112,8 @@ class BenchPage(LivePage):
     def show_measurement(self, measurement: Measurement) -> None:
         if measurement.history.info is not self._info or not self._arranged:
             self._take_stream(measurement.history.info)
-        specimen = self._specimen()
-        if specimen is None or specimen.frozen:
+        signal = self._signal()
+        if signal is None or signal.frozen:
             return
         # Beside the sweep, one panel a frame: together they would make it stutter.
         now_s = time.monotonic()
@@ -122,23 +121,23 @@ class BenchPage(LivePage):
         sweeps = [key for key in due if not self.panels[key].period_s]
         others = sorted(set(due) - set(sweeps), key=self._due_s.__getitem__)
         for key in sweeps + others[:1]:
-            self._refresh_panel(key, specimen)
+            self._refresh_panel(key, signal)
 
     def refresh_all(self) -> None:
-        if specimen := self._specimen():
+        if signal := self._signal():
             for key in self._in_view():
-                self._refresh_panel(key, specimen)
+                self._refresh_panel(key, signal)
 
-    def _refresh_panel(self, key: str, specimen: Specimen) -> None:
+    def _refresh_panel(self, key: str, signal: BenchSignal) -> None:
         self._due_s[key] = time.monotonic() + self.panels[key].period_s
-        self.panels[key].refresh(specimen)
+        self.panels[key].refresh(signal)
 
     def _in_view(self) -> list[str]:
         return [key for key, dock in self.area.docks.items() if dock.in_view]
 
-    def _specimen(self) -> Specimen | None:
+    def _signal(self) -> BenchSignal | None:
         measurement = self.context.measurement
-        return self._sampler.specimen(measurement, self.context.station.settings)
+        return self._sampler.signal(measurement, self.context.station.settings)
 
     def _sample(self, update: Update) -> None:
         if self.context.measurement:

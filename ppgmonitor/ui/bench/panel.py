@@ -1,4 +1,4 @@
-"""What every panel of the bench can do, and the kind that is one plot with a line of figures."""
+"""What every panel of the bench can do, and the kind that is one plot with cursors and figures."""
 
 from __future__ import annotations
 
@@ -6,18 +6,20 @@ import math
 from typing import ClassVar
 
 import numpy as np
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
-from ppgmonitor.bench.specimen import Specimen
+from ppgmonitor.bench.signal import BenchSignal
 from ppgmonitor.live.traces import Range, thinned
 from ppgmonitor.model import Array
-from ppgmonitor.ui.bench.cursors import Cursors
 from ppgmonitor.ui.widgets import Label, column
 from ppgmonitor.ui.widgets.plot import Plot
 
 _ARROWS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
+
+NUDGE_SHARE = 0.004  # of the visible width
+LONGEST_PERIOD_S = 15.0  # of the slowest breathing
 
 
 def _seconds(values: list[float], *_: float) -> list[str]:
@@ -41,7 +43,7 @@ class Panel(QFrame):
         """What "save as a picture" saves."""
         return None
 
-    def refresh(self, specimen: Specimen) -> None:
+    def refresh(self, signal: BenchSignal) -> None:
         """Called while the panel is in view."""
 
     def set_cursors(self, on: bool) -> None:
@@ -73,15 +75,15 @@ class PlotPanel(Panel):
     def picture(self) -> QWidget:
         return self.plot
 
-    def refresh(self, specimen: Specimen) -> None:
-        if specimen.frozen != self._zoomable:
-            self._zoomable = specimen.frozen
-            self.plot.setMouseEnabled(specimen.frozen, False)
+    def refresh(self, signal: BenchSignal) -> None:
+        if signal.frozen != self._zoomable:
+            self._zoomable = signal.frozen
+            self.plot.setMouseEnabled(signal.frozen, False)
             self._x_range = None
-        self.draw(specimen)
+        self.draw(signal)
         self.cursors.read()
 
-    def draw(self, specimen: Specimen) -> None:
+    def draw(self, signal: BenchSignal) -> None:
         raise NotImplementedError
 
     def set_cursors(self, on: bool) -> None:
@@ -124,3 +126,65 @@ class PlotPanel(Panel):
         px_per_unit = max(self.plot.width(), 1) / (self._x_range[1] - self._x_range[0])
         x_px, y = thinned(x * px_per_unit, y)
         return x_px / px_per_unit, y.copy()
+
+
+class Cursors(QObject):
+    """The x axis is seconds, or the logarithm of hertz."""
+
+    def __init__(self, plot: Plot, *, log_hertz: bool = False) -> None:
+        super().__init__(plot)
+        self._plot = plot
+        self._log_hertz = log_hertz
+        self._series: tuple[Array, Array] = (np.zeros(0), np.zeros(0))
+        self._name = ""
+        self.readout = Label(role="caption", wrap=True)
+        self.readout.set_tone("text")
+        self.lines = [plot.line("marker", movable=True) for _ in range(2)]
+        for line in self.lines:
+            line.setZValue(10)
+            line.addMarker("v", position=0.96, size=12)  # something for a finger to take hold of
+            line.sigPositionChanged.connect(self.read)
+        self.set_visible(False)
+
+    def measure(self, name: str, x: Array, y: Array) -> None:
+        """Choose the curve whose values are read."""
+        self._name, self._series = name, (x.copy(), y.copy())
+
+    def set_visible(self, on: bool) -> None:
+        low, high = self._plot.viewRange()[0]
+        for line, share in zip(self.lines, (0.4, 0.6), strict=True):
+            line.setVisible(on)
+            line.setValue(low + share * (high - low))
+        self.readout.setVisible(on)
+        self.read()
+
+    def nudge(self, which: int, direction: int) -> None:
+        low, high = self._plot.viewRange()[0]
+        moved = self.lines[which].value() + direction * NUDGE_SHARE * (high - low)
+        self.lines[which].setValue(min(max(moved, low), high))
+
+    def read(self) -> None:
+        if self.lines[0].isVisible():
+            first, second = sorted(line.value() for line in self.lines)
+            parts = (self._across(first, second), self._along(first, second))
+            self.readout.setText("  ·  ".join(filter(None, parts)))
+
+    def _across(self, first: float, second: float) -> str:
+        if self._log_hertz:
+            return f"{10**first:.3g} → {10**second:.3g} Hz"
+        apart_s = second - first
+        apart = f"{apart_s * 1000:.0f} ms" if apart_s < 10 else f"{apart_s:.1f} s"
+        rate = f" = {60 / apart_s:.1f} /min" if 0 < apart_s <= LONGEST_PERIOD_S else ""
+        return f"Δt {apart}{rate}"
+
+    def _along(self, first: float, second: float) -> str:
+        if not len(self._series[0]):
+            return ""
+        one, other = np.interp([first, second], *self._series, left=math.nan, right=math.nan)
+        if not math.isfinite(one + other):
+            return ""
+        return f"{self._name} {_figure(one)} → {_figure(other)}, Δ {_figure(other - one)}"
+
+
+def _figure(value: float) -> str:
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"

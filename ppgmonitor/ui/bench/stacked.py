@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from ppgmonitor.bench.specimen import Specimen
+from ppgmonitor.bench.signal import BenchSignal
 from ppgmonitor.bench.trials import SCORED_S, Trial, compare_presets
 from ppgmonitor.live.feeds import channel_feed
 from ppgmonitor.live.history import SIGNAL_SPAN_S, History
 from ppgmonitor.model import Array
 from ppgmonitor.ui.bench.panel import PlotPanel
-from ppgmonitor.ui.live.lanes import ChannelLanes
+from ppgmonitor.ui.live.board import ChannelLanes
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets.plot import place_flag
 
@@ -70,39 +70,39 @@ class ChannelsPanel(_StackedPanel):
     def picture(self) -> QWidget:
         return self.lanes if self.plot.isHidden() else self.plot
 
-    def draw(self, specimen: Specimen) -> None:
+    def draw(self, signal: BenchSignal) -> None:
         self.span_x(-SHOWN_S, 0, -SIGNAL_SPAN_S)
-        self.lanes.setHidden(specimen.frozen)
-        self.plot.setVisible(specimen.frozen)
-        if specimen.frozen:
-            self._draw_frozen(specimen)
+        self.lanes.setHidden(signal.frozen)
+        self.plot.setVisible(signal.frozen)
+        if signal.frozen:
+            self._draw_frozen(signal)
             return
-        if specimen.history is not self._history:
-            self._history = specimen.history
-            self.lanes.follow(specimen.history)
-        self.lanes.advance(specimen.end_s)
-        self.lanes.traces[0].show_markers(specimen.history.markers)
-        self.caption.setText(f"{specimen.info.rate_hz:g} Hz, filtered over raw in grey")
+        if signal.history is not self._history:
+            self._history = signal.history
+            self.lanes.follow(signal.history)
+        self.lanes.advance(signal.end_s)
+        self.lanes.traces[0].show_markers(signal.history.markers)
+        self.caption.setText(f"{signal.info.rate_hz:g} Hz, filtered over raw in grey")
 
-    def _draw_frozen(self, specimen: Specimen) -> None:
-        start_s, channels = specimen.end_s - SIGNAL_SPAN_S, range(len(specimen.info.channels))
-        times_s = specimen.last(SIGNAL_SPAN_S).times_s - specimen.end_s
+    def _draw_frozen(self, signal: BenchSignal) -> None:
+        start_s, channels = signal.end_s - SIGNAL_SPAN_S, range(len(signal.info.channels))
+        times_s = signal.last(SIGNAL_SPAN_S).times_s - signal.end_s
         for kind, token in (("raw", "raw"), ("filtered", "spo2")):
-            feeds = (channel_feed(specimen.history, channel, kind) for channel in channels)
+            feeds = (channel_feed(signal.history, channel, kind) for channel in channels)
             rows = [feed(start_s, math.inf).values for feed in feeds]
             self.stack(token, times_s, rows)
-        self.name_lanes([channel.name for channel in specimen.info.channels])
-        self.cursors.measure(specimen.channel_name, times_s, rows[specimen.channel])
-        self._flag_markers(specimen)
+        self.name_lanes([channel.name for channel in signal.info.channels])
+        self.cursors.measure(signal.channel_name, times_s, rows[signal.channel])
+        self._flag_markers(signal)
         self.caption.setText("Frozen. Drag to go back, scroll to zoom")
 
-    def _flag_markers(self, specimen: Specimen) -> None:
-        markers = [m for m in specimen.history.markers if specimen.end_s - m.time_s < SIGNAL_SPAN_S]
+    def _flag_markers(self, signal: BenchSignal) -> None:
+        markers = [m for m in signal.history.markers if signal.end_s - m.time_s < SIGNAL_SPAN_S]
         self.flags += [self.plot.flag("marker") for _ in range(len(markers) - len(self.flags))]
         for flag, marker in itertools.zip_longest(self.flags, markers):
             flag.setVisible(marker is not None)
             if marker:
-                place_flag(flag, marker.time_s - specimen.end_s, marker.text[:LONGEST_LABEL])
+                place_flag(flag, marker.time_s - signal.end_s, marker.text[:LONGEST_LABEL])
 
 
 def _score_line(trial: Trial) -> str:
@@ -120,9 +120,9 @@ class ComparePanel(_StackedPanel):
         super().__init__()
         self.trials: list[Trial] = []
 
-    def draw(self, specimen: Specimen) -> None:
-        times_s, self.trials = compare_presets(specimen)
-        times_s = times_s - specimen.end_s
+    def draw(self, signal: BenchSignal) -> None:
+        times_s, self.trials = compare_presets(signal)
+        times_s = times_s - signal.end_s
         self.span_x(-SHOWN_S, 0)
         in_force = [trial.values if trial.in_force else None for trial in self.trials]
         others = [None if trial.in_force else trial.values for trial in self.trials]
@@ -130,5 +130,5 @@ class ComparePanel(_StackedPanel):
         self.stack("pulse", times_s, in_force)
         self.name_lanes([_score_line(trial) for trial in self.trials])
         self.caption.setText(
-            f"{specimen.channel_name} through each preset, with SNR over {SCORED_S:g} s and delay"
+            f"{signal.channel_name} through each preset, with SNR over {SCORED_S:g} s and delay"
         )

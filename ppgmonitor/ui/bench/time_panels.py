@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ppgmonitor.bench.specimen import Specimen
+from ppgmonitor.bench.signal import BenchSignal
 from ppgmonitor.bench.trials import try_kalman
 from ppgmonitor.calibration.pulse_score import average_pulse
 from ppgmonitor.live.feeds import with_gaps
@@ -26,11 +26,11 @@ class BaselinePanel(PlotPanel):
         self.raw = self.plot.curve("raw", 1, "raw")
         self.baseline = self.plot.curve("breathing", 1.5, "removed baseline")
 
-    def draw(self, specimen: Specimen) -> None:
-        signals = specimen.last(SIGNAL_SPAN_S if specimen.frozen else BASELINE_S)
-        times_s = signals.times_s - specimen.end_s
+    def draw(self, signal: BenchSignal) -> None:
+        signals = signal.last(SIGNAL_SPAN_S if signal.frozen else BASELINE_S)
+        times_s = signals.times_s - signal.end_s
         raw, baseline = (
-            with_gaps(signals, values[:, specimen.channel])
+            with_gaps(signals, values[:, signal.channel])
             for values in (signals.raw, signals.baseline)
         )
         self.span_x(-BASELINE_S, 0, -SIGNAL_SPAN_S)
@@ -38,7 +38,7 @@ class BaselinePanel(PlotPanel):
         self.baseline.setData(*self.thin(times_s, baseline))
         self.fit_y(raw[times_s >= -BASELINE_S])
         self.cursors.measure("baseline", times_s, baseline)
-        self.caption.setText(f"{specimen.channel_name}, in the sensor's units")
+        self.caption.setText(f"{signal.channel_name}, in the sensor's units")
 
 
 class AccelerometerPanel(PlotPanel):
@@ -50,10 +50,10 @@ class AccelerometerPanel(PlotPanel):
         tokens = {"x": "red", "y": "green", "z": "blue"}
         self.axes = [self.plot.curve(token, 1, name) for name, token in tokens.items()]
 
-    def draw(self, specimen: Specimen) -> None:
-        span_s = SIGNAL_SPAN_S if specimen.frozen else ACCELERATION_S
-        sensed = specimen.history.acceleration(specimen.end_s - span_s, specimen.end_s)
-        times_s = sensed.times_s - specimen.end_s
+    def draw(self, signal: BenchSignal) -> None:
+        span_s = SIGNAL_SPAN_S if signal.frozen else ACCELERATION_S
+        sensed = signal.history.acceleration(signal.end_s - span_s, signal.end_s)
+        times_s = sensed.times_s - signal.end_s
         self.span_x(-ACCELERATION_S, 0, -SIGNAL_SPAN_S)
         for curve, values_g in zip(self.axes, sensed.values_g.T, strict=True):
             curve.setData(*self.thin(times_s, values_g))
@@ -71,15 +71,15 @@ class PulseShapePanel(PlotPanel):
         self.raw = self.plot.curve("raw", 1.5, "raw")
         self.filtered = self.plot.curve("pulse", 2, "filtered")
 
-    def draw(self, specimen: Specimen) -> None:
-        signals, beats_s = specimen.last(AVERAGED_S), specimen.beats_s(AVERAGED_S)
+    def draw(self, signal: BenchSignal) -> None:
+        signals, beats_s = signal.last(AVERAGED_S), signal.beats_s(AVERAGED_S)
         versions = (
             (self.raw, signals.raw, 0.0),
-            (self.filtered, signals.filtered, specimen.history.delay_s),
+            (self.filtered, signals.filtered, signal.history.delay_s),
         )
         shapes = []
         for curve, values, delay_s in versions:
-            upright = values[:, [specimen.channel]] * specimen.upright
+            upright = values[:, [signal.channel]] * signal.upright
             offsets_s, shape = average_pulse(signals.times_s, upright, beats_s + delay_s)
             curve.setData(*self.thin(offsets_s, shape[:, 0]))
             shapes.append(shape[:, 0])
@@ -98,12 +98,12 @@ class KalmanPanel(PlotPanel):
         self.innovation = self.plot.curve("prv", 1, "innovation")
         self.bounds = self.plot.curve("muted", 1, "±2√S"), self.plot.curve("muted", 1)
 
-    def draw(self, specimen: Specimen) -> None:
-        trial = try_kalman(specimen)
+    def draw(self, signal: BenchSignal) -> None:
+        trial = try_kalman(signal)
         if trial is None:
             return
-        shown = trial.times_s >= specimen.end_s - INNOVATIONS_S
-        times_s = trial.times_s[shown] - specimen.end_s
+        shown = trial.times_s >= signal.end_s - INNOVATIONS_S
+        times_s = trial.times_s[shown] - signal.end_s
         innovation, bound = trial.innovation[shown], trial.bound[shown]
         self.span_x(-INNOVATIONS_S, 0)
         self.innovation.setData(*self.thin(times_s, innovation))

@@ -4,13 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QHeaderView, QScroller, QTreeWidget, QTreeWidgetItem
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QScroller,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+)
 
 from ppgmonitor.devices.transports import Found
 from ppgmonitor.live.link_facts import battery_text, found_text, signal_text
 from ppgmonitor.text.phrases import printable
-from ppgmonitor.ui.connect.sensor_row import TwoLines
 from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets import plain_tip
 
@@ -84,3 +92,35 @@ class SensorList(QTreeWidget):
             item.setText(1, "\n".join(filter(None, notes)))
             item.setForeground(1, theme().colour("muted"))
             item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+
+
+class TwoLines(QStyledItemDelegate):
+    def paint(
+        self,
+        painter: QPainter,
+        option: QStyleOptionViewItem,
+        index: QModelIndex | QPersistentModelIndex,
+    ) -> None:
+        item = QStyleOptionViewItem(option)
+        self.initStyleOption(item, index)
+        style = item.widget.style()
+        area = style.subElementRect(QStyle.SubElement.SE_ItemViewItemText, item, item.widget)
+        item.text = ""
+        style.drawControl(QStyle.ControlElement.CE_ItemViewItem, item, painter, item.widget)
+        title, _, detail = str(index.data()).partition("\n")
+        area.adjust(theme().px(6), 0, 0, 0)
+        upper, lower = area.adjusted(0, 0, 0, 0), area.adjusted(0, 0, 0, 0)
+        upper.setBottom(area.center().y())
+        lower.setTop(area.center().y() + 1)
+        painter.save()
+        for text, place, side, font, token in (
+            (title, upper, Qt.AlignmentFlag.AlignBottom, theme().font(13, bold=True), "text"),
+            (detail, lower, Qt.AlignmentFlag.AlignTop, theme().font(12), "muted"),
+        ):
+            painter.setFont(font)
+            painter.setPen(theme().colour(token))
+            fitted = painter.fontMetrics().elidedText(
+                text, Qt.TextElideMode.ElideMiddle, place.width()
+            )
+            painter.drawText(place, side, fitted)
+        painter.restore()

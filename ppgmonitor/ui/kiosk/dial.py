@@ -1,4 +1,4 @@
-"""The ring that fills with good signal, and the picture within it."""
+"""The ring that fills with good signal, and its pictures, drawn in a square from −100 to 100."""
 
 from __future__ import annotations
 
@@ -6,13 +6,12 @@ import math
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QFont, QPainter, QPainterPath, QPaintEvent
+from PySide6.QtGui import QFont, QPainter, QPainterPath, QPaintEvent, QPen, QRadialGradient
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ppgmonitor.kiosk import Advice, KioskFlow, Stage
 from ppgmonitor.live.measurement import Update
 from ppgmonitor.text.translation import _
-from ppgmonitor.ui.kiosk import drawings
 from ppgmonitor.ui.theme import theme
 
 _RADIUS, _RING_WIDTH = 93.0, 9.0
@@ -81,22 +80,22 @@ class Dial(QWidget):
 
     def _draw_ring(self, painter: QPainter) -> None:
         circle = QRectF(-_RADIUS, -_RADIUS, 2 * _RADIUS, 2 * _RADIUS)
-        painter.setPen(drawings.round_pen("border", _RING_WIDTH))
+        painter.setPen(round_pen("border", _RING_WIDTH))
         painter.setBrush(theme().colour("surface"))
         painter.drawEllipse(circle)
         if self.face.progress:
             token = "pulse" if self.face.counting else "gated"
-            painter.setPen(drawings.round_pen(token, _RING_WIDTH))
+            painter.setPen(round_pen(token, _RING_WIDTH))
             painter.drawArc(circle, 90 * 16, -round(360 * 16 * self.face.progress))
 
     def _draw_picture(self, painter: QPainter) -> None:
         face = self.face
         if face.stage is Stage.UNAVAILABLE:
-            drawings.draw_waiting(painter, round(2 * face.movement))
+            draw_waiting(painter, round(2 * face.movement))
         elif face.stage is Stage.MEASURING:
             self._draw_count(painter)
         elif face.stage is Stage.FAILED:
-            drawings.draw_no_result(painter)
+            draw_no_result(painter)
         else:
             self._draw_finger(painter)
 
@@ -105,14 +104,14 @@ class Dial(QWidget):
         inside.addEllipse(QPointF(), _RADIUS, _RADIUS)
         painter.save()
         painter.setClipPath(inside)
-        drawings.draw_finger_on_sensor(painter, self.face.movement)
+        draw_finger_on_sensor(painter, self.face.movement)
         painter.restore()
         # A clipped edge is jagged, so the ring goes over it.
-        painter.strokePath(inside, drawings.round_pen("border", _RING_WIDTH))
+        painter.strokePath(inside, round_pen("border", _RING_WIDTH))
 
     def _draw_count(self, painter: QPainter) -> None:
         token = "pulse" if self.face.counting else "faint"
-        drawings.draw_heart(painter, QPointF(0, -26), 30 + 5 * self.face.movement, token)
+        draw_heart(painter, QPointF(0, -26), 30 + 5 * self.face.movement, token)
         # Small and in words, so that nobody takes the countdown for their pulse.
         text = _("{seconds} s to go").format(seconds=self.face.left_s)
         font = QFont()
@@ -120,3 +119,70 @@ class Dial(QWidget):
         painter.setFont(font)
         painter.setPen(theme().colour("text" if self.face.counting else "muted"))
         painter.drawText(QRectF(-75, 20, 150, 30), Qt.AlignmentFlag.AlignCenter, text)
+
+
+def round_pen(token: str, width: float, opacity: float = 1.0) -> QPen:
+    pen = QPen(theme().colour(token, opacity), width)
+    pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+    pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+    return pen
+
+
+def draw_finger_on_sensor(painter: QPainter, reach: float) -> None:
+    """Draw the sensor from above, with a finger from far (0) to resting on it (1)."""
+    painter.setPen(round_pen("border", 1.5))
+    painter.setBrush(theme().colour("raised"))
+    painter.drawRoundedRect(QRectF(-36, -58, 72, 72), 18, 18)
+    light = QPointF(0, -22)
+    glow = QRadialGradient(light, 34)
+    glow.setColorAt(0, theme().colour("red", 0.75))
+    glow.setColorAt(1, theme().colour("red", 0.0))
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(glow)
+    painter.drawEllipse(light, 34, 34)
+    painter.setBrush(theme().colour("red"))
+    painter.drawEllipse(light, 6.5, 6.5)
+    painter.translate(0, 22 - 64 * reach)
+    _draw_finger(painter)
+
+
+def _draw_finger(painter: QPainter) -> None:
+    finger = QPainterPath(QPointF(-23, 140))
+    finger.lineTo(-19, 22)
+    finger.cubicTo(-18, -7, 18, -7, 19, 22)
+    finger.lineTo(23, 140)
+    painter.setPen(round_pen("text", 2.2))
+    painter.setBrush(theme().colour("selection"))
+    painter.drawPath(finger)
+    painter.setPen(round_pen("text", 1.6, 0.7))
+    painter.setBrush(theme().colour("text", 0.12))
+    painter.drawRoundedRect(QRectF(-10.5, 8, 21, 27), 9, 10)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for y, half_width in ((54, 9), (60, 6), (98, 11), (104, 8)):
+        painter.drawArc(QRectF(-half_width, y - 2, 2 * half_width, 5), 20 * 16, 140 * 16)
+
+
+def draw_heart(painter: QPainter, centre: QPointF, size: float, token: str) -> None:
+    heart = QPainterPath(QPointF(0, 0.9))
+    heart.cubicTo(-1.5, -0.05, -0.85, -1.3, 0, -0.48)
+    heart.cubicTo(0.85, -1.3, 1.5, -0.05, 0, 0.9)
+    painter.save()
+    painter.translate(centre)
+    painter.scale(size, size)
+    painter.fillPath(heart, theme().colour(token))
+    painter.restore()
+
+
+def draw_no_result(painter: QPainter) -> None:
+    """Draw the dashes that stand for a withheld number everywhere in the monitor."""
+    draw_heart(painter, QPointF(0, -22), 26, "faint")
+    painter.setPen(round_pen("muted", 6))
+    for left in (-27, 7):
+        painter.drawLine(QPointF(left, 30), QPointF(left + 20, 30))
+
+
+def draw_waiting(painter: QPainter, lit: int) -> None:
+    painter.setPen(Qt.PenStyle.NoPen)
+    for index in range(3):
+        painter.setBrush(theme().colour("muted" if index == lit else "border"))
+        painter.drawEllipse(QPointF(28 * (index - 1), 0), 8, 8)

@@ -12,10 +12,9 @@ from ppgmonitor.model import InputError
 from ppgmonitor.store import StoreError
 from ppgmonitor.text.translation import _
 from ppgmonitor.ui.context import AppContext
-from ppgmonitor.ui.kiosk.codes import CodesCard
+from ppgmonitor.ui.kiosk.header import LanguageSwitch
 from ppgmonitor.ui.kiosk.keypad import KeypadScreen
-from ppgmonitor.ui.kiosk.language import LanguageSwitch
-from ppgmonitor.ui.kiosk.operator_screen import OperatorScreen, SettingsForm
+from ppgmonitor.ui.kiosk.operator_screen import CodesCard, OperatorScreen, SettingsForm
 from ppgmonitor.ui.shell import THEME_KEY
 from ppgmonitor.ui.theme import set_theme
 

@@ -6,17 +6,18 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from ppgmonitor.kiosk import KioskFlow, Quality, SpotResult, Visit, keeping
+from ppgmonitor.kiosk import KioskFlow, Quality, SpotResult, Visit
+from ppgmonitor.kiosk.visit import keep, keeps_unasked, may_keep, report_of
 from ppgmonitor.model import InputError, Reason, Rhythm
 from ppgmonitor.model.vitals import KIOSK_TILES, Vital
 from ppgmonitor.text.translation import N_, _
 from ppgmonitor.ui import report
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk.look import BigButton
-from ppgmonitor.ui.kiosk.tiles import Tile
-from ppgmonitor.ui.widgets import STRETCH, Label, Notice, column, row, run_task
+from ppgmonitor.ui.widgets import STRETCH, Card, Label, Notice, column, row, run_task
 
 Made = TypeVar("Made")
 
@@ -72,13 +73,13 @@ class ResultScreen(QWidget):
         settings = self._flow.settings
         self._beyond_limits = bool(visit.result.beyond(self._context.alarms.settings))
         self.print_button.setVisible(settings.printing and report.has_printer())
-        self.save_button.setVisible(keeping.may_keep(visit, settings))
+        self.save_button.setVisible(may_keep(visit, settings))
         self.print_button.setEnabled(True)
         self.save_button.setEnabled(True)
-        if keeping.keeps_unasked(visit, settings):
+        if keeps_unasked(visit, settings):
             self.save_button.hide()
             self._save()
-        elif not keeping.may_keep(visit, settings):
+        elif not may_keep(visit, settings):
             self._tell(N_("Nothing about you is stored."), "muted")
 
     def refresh(self) -> None:
@@ -113,7 +114,7 @@ class ResultScreen(QWidget):
     def _print(self) -> None:
         self._attempt(
             self.print_button,
-            keeping.report_of,
+            report_of,
             report.print_report,
             (N_("Your result is being printed."), _PRINT_FAILED),
         )
@@ -122,7 +123,7 @@ class ResultScreen(QWidget):
         store, settings = self._context.store, self._flow.settings
         self._attempt(
             self.save_button,
-            lambda visit: keeping.keep(visit, store, settings),
+            lambda visit: keep(visit, store, settings),
             lambda number: None,
             (N_("Saved for the staff as number {number}."), _SAVE_FAILED),
         )
@@ -181,3 +182,28 @@ def _caveat(vital: Vital, result: SpotResult, visit: Visit) -> str:
     if vital is Vital.SPO2 and not visit.settings.spo2_curve.calibrated:
         return _("Uncalibrated estimate")
     return ""
+
+
+class Tile(Card):
+    def __init__(self, vital: Vital) -> None:
+        super().__init__()
+        self._words, self._tone = KIOSK_TILES[vital], vital.spec.colour
+        # A clean pulse often carries no clear breathing, and the signal is not to blame for that.
+        breathing = vital is Vital.BREATHING
+        self._excuse = Reason.NO_RHYTHM.text if breathing else N_("Not clear enough to show")
+        self.name = Label(role="heading", elide=True)
+        self.figure = Label(role="figure")
+        self.unit = Label(role="muted", wrap=True)
+        self.note = Label(role="caption", wrap=True)
+        self.body.addStretch(1)
+        for label in (self.name, self.figure, self.unit, self.note):
+            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            self.body.addWidget(label)
+        self.body.addStretch(1)
+
+    def show_value(self, value: float | None, note: str = "") -> None:
+        self.name.setText(_(self._words.name))
+        self.figure.setText("– –" if value is None else f"{value:.0f}")
+        self.figure.set_tone("faint" if value is None else self._tone)
+        self.unit.setText(_(self._excuse if value is None else self._words.unit))
+        self.note.setText("" if value is None else note)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+import os
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
-from PySide6.QtGui import QKeyEvent, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtGui import QCloseEvent, QGuiApplication, QKeyEvent, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QApplication, QPushButton, QWidget
 
 from ppgmonitor.kiosk import KioskFlow, KioskSettings, Stage
 from ppgmonitor.live.measurement import Measurement, Update
@@ -15,17 +16,64 @@ from ppgmonitor.text.translation import spoken
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk import look
 from ppgmonitor.ui.kiosk.gate import Gate, Overlay
-from ppgmonitor.ui.kiosk.guide import GuideScreen
-from ppgmonitor.ui.kiosk.header import Header
-from ppgmonitor.ui.kiosk.language import LanguageSwitch
-from ppgmonitor.ui.kiosk.locked_window import LockedWindow
+from ppgmonitor.ui.kiosk.guide import GuideScreen, prompt_for, small_print
+from ppgmonitor.ui.kiosk.header import Header, LanguageSwitch
 from ppgmonitor.ui.kiosk.result import ResultScreen
-from ppgmonitor.ui.kiosk.wording import prompt_for, small_print
 from ppgmonitor.ui.theme import set_theme, theme_events
 from ppgmonitor.ui.widgets import Label, column
 
+_GUARD_MS = 1000
+
 RESTART_AFTER_MS = {LinkState.ENDED: 300, LinkState.FAILED: 10_000}
 _ACTIVITY = (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.TouchBegin)
+
+
+def _on_x11() -> bool:
+    """Only there can a program hold the screen. Elsewhere the system's kiosk mode must."""
+    return QGuiApplication.platformName() == "xcb" and not os.environ.get("WAYLAND_DISPLAY")
+
+
+class LockedWindow(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWindowFlags(Qt.WindowType.FramelessWindowHint | Qt.WindowType.WindowStaysOnTopHint)
+        # Like a screen lock, it is out of the window manager's reach: that could still move it
+        # or switch desktops by the mouse, as with Alt and the wheel.
+        self.setWindowFlag(Qt.WindowType.X11BypassWindowManagerHint, _on_x11())
+        self._released = False
+        self._guard = QTimer(self, interval=_GUARD_MS)
+        self._guard.timeout.connect(self.hold_screen)
+
+    def showFullScreen(self) -> None:
+        self.setGeometry(self.screen().geometry())
+        super().showFullScreen()
+        self._guard.start()
+        QTimer.singleShot(0, self, self.hold_screen)
+
+    def hold_screen(self) -> None:
+        """Undo whatever the desktop has done to the window."""
+        if self._released or QApplication.activePopupWidget():
+            return
+        if self.isMinimized() or not self.isFullScreen():
+            super().showFullScreen()
+        if not self.isActiveWindow():
+            self.activateWindow()
+        if _on_x11():
+            self.setGeometry(self.screen().geometry())  # the screen may have been turned
+            self.raise_()
+            self.windowHandle().setKeyboardGrabEnabled(True)
+
+    def release(self) -> None:
+        self._released = True
+        self._guard.stop()
+        self.close()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() is QEvent.Type.WindowStateChange and self._guard.isActive():
+            QTimer.singleShot(0, self, self.hold_screen)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(self._released)
 
 
 class KioskWindow(LockedWindow):

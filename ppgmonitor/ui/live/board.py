@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from PySide6.QtWidgets import QBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QGridLayout, QWidget
 
 from ppgmonitor.live.alarms import AlarmWatch
 from ppgmonitor.live.alarms.kinds import GUARDED_VITALS
-from ppgmonitor.live.feeds import breathing_feed, pulse_feed
+from ppgmonitor.live.feeds import breathing_feed, channel_feed, pulse_feed
 from ppgmonitor.live.history import History
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.live.notes import (
@@ -21,8 +21,7 @@ from ppgmonitor.live.notes import (
 from ppgmonitor.live.vitals import Shown
 from ppgmonitor.model import SignalState
 from ppgmonitor.model.vitals import MAIN_VITALS, Quantity, Vital
-from ppgmonitor.ui.live.lanes import ChannelLanes
-from ppgmonitor.ui.widgets import STRETCH, BigNumber, Card, SweepTrace, column, row
+from ppgmonitor.ui.widgets import STRETCH, BigNumber, Card, Label, SweepTrace, column, row
 from ppgmonitor.ui.widgets.layouts import Item
 
 TREND_S = 600
@@ -30,6 +29,8 @@ BREATHING_SPAN_S = 32
 LANES_SHARE = 30  # of the height, beside the pulse's 32
 QUALITY = Quantity("Quality", "%", "text", least_range=100, ceiling=100)
 MOTION = Quantity("Motion", "%", "motion", least_range=100, ceiling=100)
+
+MOST_ROWS = 8
 
 
 def _card(number: BigNumber | QBoxLayout, trace: QWidget | None = None) -> Card:
@@ -130,3 +131,42 @@ class VitalsBoard(QWidget):
         for field, number in (("quality", self.quality), ("motion", self.motion)):
             times_s, shares = history.trend(field, start_s)
             number.show_trend(times_s, np.where(settled, shares * 100, np.nan))
+
+
+class ChannelLanes(QWidget):
+    """Each channel filtered, over its raw signal. Beside the pulse, a lone one is raw only."""
+
+    def __init__(self, *, beside_pulse: bool = True) -> None:
+        super().__init__()
+        self._beside_pulse = beside_pulse
+        self.traces: list[SweepTrace] = []
+        self._legend = Label("Each channel filtered, over its raw signal in grey", "caption")
+        self._grid = QGridLayout()
+        self._grid.setVerticalSpacing(2)
+        self._grid.setHorizontalSpacing(12)
+        self.setLayout(column(self._legend, (self._grid, 1), spacing=0))
+
+    def follow(self, history: History) -> None:
+        for trace in self.traces:
+            trace.follow(None)
+            trace.hide()
+            trace.deleteLater()
+        self.traces = []
+        channels = history.info.channels if history.info else ()
+        rows = len(channels) if len(channels) <= MOST_ROWS else (len(channels) + 1) // 2
+        raw_only = len(channels) == 1 and self._beside_pulse
+        for index, channel in enumerate(channels):
+            trace = SweepTrace("spo2", channel.name, width=1.6 if len(channels) <= 4 else 1.0)
+            raw = channel_feed(history, index, "raw")
+            if raw_only:
+                trace.set_title(f"{channel.name} · raw")
+                trace.follow(raw)
+            else:
+                trace.follow(channel_feed(history, index), behind=raw)
+            self._grid.addWidget(trace, index % rows, index // rows)
+            self.traces.append(trace)
+        self._legend.setVisible(self._beside_pulse and len(channels) > 1)
+
+    def advance(self, end_s: float) -> None:
+        for trace in self.traces:
+            trace.advance(end_s)

@@ -204,13 +204,13 @@ class RecordButton(Button):
 
     def _refresh(self) -> None:
         running = self._context.station.running is not None
-        recording = running and self._context.recorder is not None
+        recording = running and self._context.station.recorder is not None
         self.setEnabled(running)
         self.setChecked(recording)
         self.set_icon("record", "error" if recording else None)
 
     def _switch(self) -> None:
-        context, recorder = self._context, self._context.recorder
+        context, recorder = self._context, self._context.station.recorder
         with context.reporting():
             context.set_recording(recorder is None)
             if recorder is None:

@@ -5,20 +5,45 @@ from __future__ import annotations
 import functools
 
 from PySide6.QtGui import QShortcut
-from PySide6.QtWidgets import QBoxLayout, QComboBox, QWidget
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QGridLayout, QWidget
 
 from ppgmonitor.engine.presets import PRESET_NAMES, load_preset
 from ppgmonitor.review import Review
 from ppgmonitor.store import SessionState
 from ppgmonitor.text.phrases import format_moment, printable
-from ppgmonitor.ui.live.header import BADGES
+from ppgmonitor.ui.live.live_page import BADGES
 from ppgmonitor.ui.opening import run_with_progress
 from ppgmonitor.ui.report import save_report
-from ppgmonitor.ui.review.chooser import chooser
 from ppgmonitor.ui.review.exporting import ExportButton
-from ppgmonitor.ui.review.key_help import show_key_help
 from ppgmonitor.ui.review.state import ReviewState
-from ppgmonitor.ui.widgets import STRETCH, Button, Label, Segmented, column, plain_tip, row
+from ppgmonitor.ui.theme import theme
+from ppgmonitor.ui.widgets import STRETCH, Button, Dialog, Label, Segmented, column, plain_tip, row
+from ppgmonitor.ui.widgets.buttons import chooser
+
+_COLUMNS = (
+    {
+        "Space": "Play or pause",
+        "←  →": "Step a second",
+        ",  .": "Step a beat",
+        "PgUp  PgDn": "Step a view",
+        "Home  End": "Start, end",
+        "[  ]": "Slower, faster",
+        "L": "Loop the selection, or all",
+        "+  −": "Zoom",
+        "F": "Show the selection, or all",
+        "C": "Next channel",
+    },
+    {
+        "I  O": "Select from here, up to here",
+        "Esc": "Clear the selection",
+        "S": "Signals or statistics",
+        "M": "Set a marker; with Shift, name it",
+        "X": "Exclude the selection or a beat",
+        "Click": "Seek, also on the tachogram",
+        "Drag": "Select; on the time axis, move",
+        "Wheel": "Zoom; with Shift, move",
+    },
+)
 
 
 class Header(QWidget):
@@ -109,3 +134,13 @@ def _details(review: Review) -> list[str]:
     if info.has_wave:
         details.append(f"{info.rate_hz:.4g} Hz")
     return details
+
+
+def show_key_help(parent: QWidget) -> None:
+    grid = QGridLayout()
+    grid.setHorizontalSpacing(theme().px(18))
+    for side, meanings in enumerate(_COLUMNS):
+        for line, (keys, meaning) in enumerate(meanings.items()):
+            grid.addWidget(Label(keys), line, 2 * side)
+            grid.addWidget(Label(meaning, "muted"), line, 2 * side + 1)
+    Dialog(parent, "Keys and mouse", grid, action="Close", cancel="").ask()

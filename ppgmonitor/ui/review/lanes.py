@@ -13,9 +13,8 @@ from ppgmonitor.model.vitals import MAIN_VITALS, Vital
 from ppgmonitor.review.annotations import touching
 from ppgmonitor.review.scope import Waves, rows_around, steady_range
 from ppgmonitor.review.time_axis import format_reach
-from ppgmonitor.ui.review.canvas import Canvas
 from ppgmonitor.ui.review.state import ReviewState
-from ppgmonitor.ui.review.timeline import Timeline
+from ppgmonitor.ui.review.timeline import Canvas, Timeline
 from ppgmonitor.ui.theme import theme
 
 TRENDS_FROM_S = 60.0

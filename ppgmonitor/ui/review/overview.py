@@ -13,9 +13,8 @@ from ppgmonitor.model.vitals import MAIN_VITALS, Vital
 from ppgmonitor.review.time_axis import format_reach
 from ppgmonitor.review.trends import irregular_spans, quality_grades
 from ppgmonitor.store import EventKind
-from ppgmonitor.ui.review.canvas import Canvas
 from ppgmonitor.ui.review.state import ReviewState
-from ppgmonitor.ui.review.timeline import AXIS_PX, Timeline
+from ppgmonitor.ui.review.timeline import AXIS_PX, Canvas, Timeline
 from ppgmonitor.ui.theme import theme, theme_events
 
 _LABELS_PX = 122

@@ -4,16 +4,32 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from PySide6.QtGui import QResizeEvent, QShortcut
+from PySide6.QtWidgets import QWidget
+
+from ppgmonitor.live.notes import note_for
 from ppgmonitor.model import Recording
+from ppgmonitor.model.vitals import SUMMARY_VITALS
 from ppgmonitor.review import Review
+from ppgmonitor.review.moment import moment_at
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.opening import run_with_progress
 from ppgmonitor.ui.page import Page
-from ppgmonitor.ui.review.desk import Desk
+from ppgmonitor.ui.review.header import Header
+from ppgmonitor.ui.review.lanes import Lanes
+from ppgmonitor.ui.review.log_panel import LogPanel
+from ppgmonitor.ui.review.overview import Overview
 from ppgmonitor.ui.review.state import OPEN_FILE_PROPERTY, ReviewState
-from ppgmonitor.ui.widgets import Button, EmptyState, column, confirm
+from ppgmonitor.ui.review.transport import Transport
+from ppgmonitor.ui.theme import theme
+from ppgmonitor.ui.widgets import BigNumber, Button, Card, EmptyState, Notice, column, confirm, row
+
+if TYPE_CHECKING:
+    from ppgmonitor.ui.review.statistics import StatisticsView
+
+_ROOM_FOR_ALL_PX = 1200
 
 
 class ReviewPage(Page):
@@ -21,7 +37,7 @@ class ReviewPage(Page):
 
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
-        self.desk: Desk | None = None
+        self.view: PlaybackView | None = None
         self.empty = EmptyState(
             "sessions",
             "Nothing is open",
@@ -39,12 +55,12 @@ class ReviewPage(Page):
             self._pause()
             with self.context.reporting():
                 self._load(recording, session_id)
-        self.context.playback_statuses = self.desk.state.statuses if self.desk else None
+        self.context.playback_statuses = self.view.state.statuses if self.view else None
 
     def leave(self) -> None:
         self.context.playback_statuses = None
         self._pause()
-        if self.desk and self.desk.state.review.session:
+        if self.view and self.view.state.review.session:
             self._close()  # so that nothing stays in memory of what is deleted elsewhere
 
     def shut_down(self) -> None:
@@ -61,41 +77,113 @@ class ReviewPage(Page):
                 self._open(review, getattr(recording, "notes", []))
 
     def _open(self, review: Review, notes: Sequence[str] = ()) -> None:
-        desk = Desk(ReviewState(self.context, review))
+        view = PlaybackView(ReviewState(self.context, review))
         self._close()
-        self.desk = desk
-        desk.notice.show_text(" ".join(map(sentence, notes)))
+        self.view = view
+        view.notice.show_text(" ".join(map(sentence, notes)))
         self.empty.hide()
-        self._layout.addWidget(desk)
-        desk.show()
-        desk.lanes.setFocus()
+        self._layout.addWidget(view)
+        view.show()
+        view.lanes.setFocus()
         if review.session is None:
             self.context.setProperty(OPEN_FILE_PROPERTY, review.title)
-        with desk.state.moving() as playback:
+        with view.state.moving() as playback:
             playback.play()
 
     def _pause(self) -> None:
-        if self.desk:
-            with self.desk.state.moving() as playback:
+        if self.view:
+            with self.view.state.moving() as playback:
                 playback.playing = False
 
     def may_close(self) -> bool:
-        if self.desk is None or not self.desk.state.has_unkept_edits:
+        if self.view is None or not self.view.state.has_unkept_edits:
             return True
         text = (
-            f"The markers and exclusions that you set in {self.desk.state.review.title} are lost "
+            f"The markers and exclusions that you set in {self.view.state.review.title} are lost "
             "unless you keep it as a session."
         )
         return confirm(self, "Close the open file?", text, "Close it", danger=True)
 
     def _close(self) -> None:
-        if self.desk:
-            self.desk.state.close()
-            self.desk.hide()
-            self.desk.deleteLater()
-        self.desk = None
+        if self.view:
+            self.view.state.close()
+            self.view.hide()
+            self.view.deleteLater()
+        self.view = None
         self.context.setProperty(OPEN_FILE_PROPERTY, "")
         self.empty.show()
 
     def _browse(self) -> None:
         self.context.show_page("sessions")
+
+
+class PlaybackView(QWidget):
+    def __init__(self, state: ReviewState) -> None:
+        super().__init__()
+        self.state = state
+        state.setParent(self)
+        self.header, self.transport = Header(state), Transport(state)
+        self.lanes, self.overview = Lanes(state), Overview(state)
+        self.numbers, self.log = Numbers(state), LogPanel(state)
+        self.statistics: StatisticsView | None = None
+        self.notice = Notice()
+        self._signals, strip = Card(margin=0), Card(margin=0)
+        self._signals.body.addLayout(
+            row((self.lanes, 10), (self.numbers, 3), spacing=14, margin=(12, 6))
+        )
+        strip.body.addLayout(row(self.overview, margin=(12, 4)))
+        self._middle = row((self._signals, 3), (self.log, 1), spacing=6)
+        parts = (self.header, self.notice, (self._middle, 4), (strip, 1), self.transport)
+        self.setLayout(column(*parts, spacing=6, margin=(10, 8)))
+        self.log.hide()
+        self.header.views.chosen.connect(self.show_view)
+        self.header.log_button.toggled.connect(self._arrange)
+        QShortcut("S", self).activated.connect(self._switch_view)
+
+    def show_view(self, key: object) -> None:
+        self.header.views.set_value(key)
+        if key == "statistics" and self.statistics is None:
+            # Imported late: pyqtgraph would add a third of a second to every opening.
+            from ppgmonitor.ui.review.statistics import StatisticsView
+
+            self.statistics = StatisticsView(self.state)
+            self._middle.insertWidget(0, self.statistics, 3)
+        self._signals.setVisible(key == "signals")
+        if self.statistics:
+            self.statistics.setVisible(key == "statistics")
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def _arrange(self) -> None:
+        """In a small window the log takes the place of the numbers, not that of the traces."""
+        shows_log = self.header.log_button.isChecked()
+        self.log.setVisible(shows_log)
+        self.numbers.setVisible(not shows_log or self.width() >= theme().px(_ROOM_FOR_ALL_PX))
+
+    def _switch_view(self) -> None:
+        self.show_view("statistics" if self.header.views.value == "signals" else "signals")
+
+
+class Numbers(QWidget):
+    def __init__(self, state: ReviewState) -> None:
+        super().__init__()
+        self._state = state
+        self._shown_second = -1
+        self.numbers = {vital: BigNumber(vital.spec) for vital in SUMMARY_VITALS}
+        pulse, spo2, *others = self.numbers.values()
+        small = row(*((number, 1) for number in others))
+        self.setLayout(column((pulse, 5), (spo2, 4), (small, 3), spacing=8))
+        state.moved.connect(self._follow)
+        state.edited.connect(self._refresh)
+        self._refresh()
+
+    def _follow(self) -> None:
+        if int(self._state.playback.position_s) != self._shown_second:
+            self._refresh()
+
+    def _refresh(self) -> None:
+        self._shown_second = int(self._state.playback.position_s)
+        moment = moment_at(self._state.review, self._shown_second)
+        for vital, number in self.numbers.items():
+            number.show_value(moment.vitals[vital], note_for(vital, moment))

@@ -11,10 +11,9 @@ from PySide6.QtCore import QObject, Signal
 from ppgmonitor.live.status import Status
 from ppgmonitor.model import InputError
 from ppgmonitor.review import Review
-from ppgmonitor.review.envelope import Ranges
 from ppgmonitor.review.moment import statuses_at
 from ppgmonitor.review.playback import FIRST_VIEW_S, Playback
-from ppgmonitor.review.scope import Scope, Waves
+from ppgmonitor.review.scope import Ranges, Scope, Waves
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.widgets import run_task
 

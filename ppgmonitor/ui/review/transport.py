@@ -14,9 +14,9 @@ from ppgmonitor.live.player import SPEEDS
 from ppgmonitor.review.scope import exclusion_target
 from ppgmonitor.review.time_axis import format_time
 from ppgmonitor.text.phrases import format_duration, printable
-from ppgmonitor.ui.review.chooser import chooser
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.widgets import Button, Label, ask_text, on_space, row
+from ppgmonitor.ui.widgets.buttons import chooser
 
 _FRAME_MS = 25
 _LONGEST_FRAME_S = 0.25  # after a stall, go on from here rather than leap

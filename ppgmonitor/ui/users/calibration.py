@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from ppgmonitor.calibration.keeping import keep_outcome
+from ppgmonitor.calibration.outcome import keep_outcome
 from ppgmonitor.calibration.procedure import NEEDED_S, Calibration
 from ppgmonitor.calibration.wording import guidance_for
 from ppgmonitor.live.feeds import pulse_feed
@@ -17,7 +17,7 @@ from ppgmonitor.model import InputError, Reason
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.live.controls import UserButton
 from ppgmonitor.ui.page import Page
-from ppgmonitor.ui.users.naming import create_user
+from ppgmonitor.ui.users.page import create_user
 from ppgmonitor.ui.widgets import (
     Button,
     Card,

@@ -6,22 +6,23 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QWidget
 
 from ppgmonitor.calibration import oximetry
 from ppgmonitor.live.measurement import Update
 from ppgmonitor.live.notes import note_for
-from ppgmonitor.model import InputError
+from ppgmonitor.model import InputError, Spo2Curve
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.store import SensorSetup
 from ppgmonitor.text.phrases import format_curve
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.page import Page
-from ppgmonitor.ui.users.curve_views import CurvePlot, ask_for_curve
 from ppgmonitor.ui.widgets import (
     BigNumber,
     Button,
     Card,
+    Dialog,
     EmptyState,
     Label,
     Notice,
@@ -30,12 +31,15 @@ from ppgmonitor.ui.widgets import (
     page_layout,
     row,
 )
+from ppgmonitor.ui.widgets.plot import Plot
 
 _INSTRUCTIONS = (
     "Wear a reference oximeter beside the sensor. Whenever both are steady, type its reading. "
     "Three readings or more give a curve."
 )
 _SWAP_SETTLING_S = 10.0  # the ratio is an average, which holds the old order for a while
+
+_USUAL_RATIOS = (0.3, 1.6)
 
 
 class OximetryPage(Page):
@@ -199,3 +203,33 @@ class OximetryPage(Page):
         if agreed and self._change(oximetry.swapped) and (running := self.context.station.running):
             self._valid_from_s = running.now_s + _SWAP_SETTLING_S
         self.swap.setChecked(self._setup.swap_red_ir)
+
+
+class CurvePlot(Plot):
+    def __init__(self) -> None:
+        super().__init__("R, the ratio of ratios", "SpO₂, %")
+        self.fit = self.curve("spo2", 2, "Curve in force")
+        self.points = self.dots("text", 8, "Reference")
+        self.now = self.line("pulse")
+
+    def show_setup(self, setup: SensorSetup) -> None:
+        ratios, references_pct = np.reshape(setup.reference_points, (-1, 2)).T
+        drawn = np.linspace(min([*_USUAL_RATIOS, *ratios]), max([*_USUAL_RATIOS, *ratios]))
+        self.fit.setData(drawn, [setup.spo2_curve.percent_at(ratio) for ratio in drawn])
+        self.points.setData(ratios, references_pct)
+        self.setYRange(min([70, *references_pct]), 100)
+
+
+def ask_for_curve(parent: QWidget, curve: Spo2Curve) -> list[str] | None:
+    """Return the three coefficients as they were typed."""
+    edits = [QLineEdit(f"{value:g}") for value in (curve.c0, curve.c1, curve.c2)]
+    for edit, name in zip(edits, ("Constant", "Factor of R", "Factor of R²"), strict=True):
+        edit.setAccessibleName(name)
+    formula = row(
+        Label("SpO₂ ="), edits[0], Label("+"), edits[1], Label("R +"), edits[2], Label("R²")
+    )
+    hint = Label("From the maker's data sheet, or from an earlier fit.", "muted", wrap=True)
+    dialog = Dialog(parent, "Type a known curve", hint, formula, action="Use it")
+    edits[0].setFocus()
+    edits[0].selectAll()
+    return [edit.text() for edit in edits] if dialog.ask() else None

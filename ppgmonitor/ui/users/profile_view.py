@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+import numpy as np
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
 
-from ppgmonitor.calibration.keeping import evidence_for, forget_profiles
+from ppgmonitor.calibration.outcome import Evidence, evidence_for, forget_profiles
 from ppgmonitor.calibration.procedure import NEEDED_S
 from ppgmonitor.calibration.retuning import EVERY_S
 from ppgmonitor.calibration.wording import profile_facts
+from ppgmonitor.filters import alpha_for
 from ppgmonitor.live.personal import retuning_is_on, set_retuning
 from ppgmonitor.model import AlphaProfile
 from ppgmonitor.store import User
 from ppgmonitor.text.phrases import format_moment
 from ppgmonitor.ui.context import AppContext
-from ppgmonitor.ui.users.profile_plots import BASELINE, SMOOTHING, PulsePlot, ScorePlot
 from ppgmonitor.ui.widgets import STRETCH, Button, Card, EmptyState, Label, column, confirm, row
+from ppgmonitor.ui.widgets.plot import Plot
 
 _MOST_FACTS = 8
 _KEY = "◆ chosen    ● within the bounds    × too much delay or distortion"
+
+SMOOTHING, BASELINE = 0, 1  # columns of a profile's scores
 
 
 def _chooser(name: str) -> QComboBox:
@@ -124,3 +128,50 @@ class ProfileView(QWidget):
                 forget_profiles(self._context.store, self._user_id, sensor)
             self._context.reload_profile()
             self._reload()
+
+
+class ScorePlot(Plot):
+    """The score along one corner, with the other held at its chosen value."""
+
+    def __init__(self, varied: int) -> None:
+        super().__init__("Smoothing α" if varied == SMOOTHING else "Baseline α", "SNR, dB")
+        self._varied = varied
+        self.trace = self.curve("raw", 1)
+        self.refused = self.dots("muted", 8)
+        self.allowed = self.dots("accent", 7)
+        self.chosen = self.dots("pulse", 13)
+        self.refused.setSymbol("x")
+        self.chosen.setSymbol("d")
+
+    def show_profile(self, profile: AlphaProfile) -> None:
+        scores = np.array(sorted(profile.scores), float).reshape(-1, 4)
+        chosen_hz = profile.smoothing_hz, profile.baseline_hz
+        held = 1 - self._varied
+        scores = scores[scores[:, held] == chosen_hz[held]]
+        corners_hz, snr_db, allowed = scores[:, self._varied], scores[:, 2], scores[:, 3] > 0
+        alphas = np.array([alpha_for(corner_hz, profile.rate_hz) for corner_hz in corners_hz])
+        self.trace.setData(alphas, snr_db)
+        for dots, which in (
+            (self.refused, ~allowed),
+            (self.allowed, allowed),
+            (self.chosen, corners_hz == chosen_hz[self._varied]),
+        ):
+            dots.setData(alphas[which], snr_db[which])
+
+
+class PulsePlot(Plot):
+    def __init__(self) -> None:
+        super().__init__()
+        self.hideAxis("left")
+        self.getAxis("bottom").setTicks([[(second, f"{second} s") for second in range(5)]])
+        self.before = self.curve("faint", 1)
+        self.after = self.curve("pulse", 2)
+
+    def show_evidence(self, evidence: Evidence | None) -> None:
+        if evidence is None:
+            self.before.clear()
+            self.after.clear()
+            return
+        times_s = np.arange(len(evidence.before)) / evidence.example_rate_hz
+        self.before.setData(times_s, np.array(evidence.before))
+        self.after.setData(times_s, np.array(evidence.after))

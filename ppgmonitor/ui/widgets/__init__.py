@@ -2,10 +2,9 @@
 
 from ppgmonitor.text.phrases import format_duration
 from ppgmonitor.ui.widgets.big_number import BigNumber
-from ppgmonitor.ui.widgets.buttons import Button, Segmented
+from ppgmonitor.ui.widgets.buttons import Button, Segmented, on_space
 from ppgmonitor.ui.widgets.cards import Card, EmptyState, Notice
 from ppgmonitor.ui.widgets.dialogs import Dialog, ask_save_path, ask_text, confirm
-from ppgmonitor.ui.widgets.keys import on_space
 from ppgmonitor.ui.widgets.labels import Glyph, Label, plain_tip
 from ppgmonitor.ui.widgets.layouts import STRETCH, column, page_layout, row, scrolling
 from ppgmonitor.ui.widgets.sweep import SweepTrace

@@ -1,11 +1,12 @@
-"""Buttons large enough for a finger, with icons that follow the theme."""
+"""Buttons and lists large enough for a finger, and the Space key that a whole page shares."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtWidgets import QButtonGroup, QPushButton, QWidget
+from PySide6.QtGui import QShortcut
+from PySide6.QtWidgets import QAbstractButton, QButtonGroup, QComboBox, QPushButton, QWidget
 
 from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets.labels import plain_tip, restyle
@@ -95,3 +96,28 @@ class Segmented(QWidget):
 
     def _announce(self, index: int) -> None:
         self.chosen.emit(self._keys[index])
+
+
+def chooser(texts: Iterable[str], tip: str, on_choice: Callable[[int], None]) -> QComboBox:
+    box = QComboBox()
+    box.addItems(list(texts))
+    box.setToolTip(tip)
+    box.setAccessibleName(tip)
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    box.activated.connect(on_choice)
+    return box
+
+
+def on_space(owner: QWidget, action: Callable[[], object]) -> None:
+    """Give Space an action while `owner` is in view. A control with the focus keeps the key."""
+
+    def pressed() -> None:
+        focused = owner.window().focusWidget()
+        if isinstance(focused, QAbstractButton):
+            focused.click()
+        elif isinstance(focused, QComboBox):
+            focused.showPopup()
+        else:
+            action()
+
+    QShortcut("Space", owner).activated.connect(pressed)

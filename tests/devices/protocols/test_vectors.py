@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -20,8 +21,8 @@ from ppgmonitor.devices.protocols.framing import Cursor
 from ppgmonitor.ingest.sketch_line import parse_sketch_line
 from ppgmonitor.model import Spo2Curve
 
-FILE = Path(__file__).resolve().parents[4] / "shared" / "devices" / "vectors.json"
-VECTORS = json.loads(FILE.read_text("utf-8"))["vectors"] if FILE.exists() else []
+FOLDER = os.environ.get("PPGMONITOR_REFERENCE_DATA")
+VECTORS = json.loads(Path(FOLDER, "devices/vectors.json").read_bytes())["vectors"] if FOLDER else []
 MAXIM_CURVE = Spo2Curve(94.845, 30.354, -45.060)
 
 

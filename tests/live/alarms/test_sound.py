@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, simulate
-from ppgmonitor.live.alarms import Priority, tones
-from ppgmonitor.live.alarms.annunciator import Annunciator
+from ppgmonitor.live.alarms import Priority, sound
+from ppgmonitor.live.alarms.sound import Annunciator
 from ppgmonitor.live.measurement import Measurement
 
 
@@ -20,7 +20,7 @@ class Ear:
 
 
 def pitch_hz(samples):
-    return np.abs(np.fft.rfft(samples, tones.RATE_HZ)).argmax()
+    return np.abs(np.fft.rfft(samples, sound.RATE_HZ)).argmax()
 
 
 def notes_in(samples):
@@ -37,14 +37,14 @@ def beeps_of(scenario):
 
 
 def test_more_urgent_alarms_have_more_notes():
-    assert [notes_in(tones.alarm_burst(priority)) for priority in Priority] == [2, 3, 10]
+    assert [notes_in(sound.alarm_burst(priority)) for priority in Priority] == [2, 3, 10]
 
 
 def test_the_pulse_tone_falls_with_every_percent_and_claims_none_when_withheld():
-    pitches = [pitch_hz(tones.pulse_tone(spo2_pct)) for spo2_pct in range(70, 101)]
+    pitches = [pitch_hz(sound.pulse_tone(spo2_pct)) for spo2_pct in range(70, 101)]
     assert min(np.diff(np.log2(pitches))) > 1 / 30
     assert pitches[-1] == 880
-    assert pitch_hz(tones.pulse_tone(None)) < 0.7 * pitches[0]
+    assert pitch_hz(sound.pulse_tone(None)) < 0.7 * pitches[0]
 
 
 @pytest.mark.parametrize(

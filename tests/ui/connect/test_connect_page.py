@@ -123,7 +123,7 @@ def test_a_test_shows_the_link_and_lets_roles_be_changed(page, cable, context, q
     assert any(picture.pixelColor(x, y) == green for x in range(20, 120) for y in below_title)
     assert panel.link.values["Sample rate"].text() == "100 Hz"
     assert rows(page) == [(str(cable.path), "in use")]
-    assert (page.isVisible(), context.recorder) == (True, None)
+    assert (page.isVisible(), context.station.recorder) == (True, None)
 
     panel.tabs.setCurrentWidget(panel.console)
     qtbot.mouseClick(panel.console.form.buttons["text"], LEFT)

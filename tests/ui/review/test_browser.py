@@ -68,7 +68,7 @@ def test_deleting_asks_first_and_takes_several(browser, context, answer, qtbot):
 def test_enter_plays_the_chosen_session(browser, shell, qtbot):
     qtbot.keyClick(browser.table, Qt.Key.Key_Down)
     qtbot.keyClick(browser.table, Qt.Key.Key_Return)
-    assert shell.page.desk.state.review.session.id == 2
+    assert shell.page.view.state.review.session.id == 2
 
 
 def test_a_session_is_exported_without_opening_it(browser, export, tmp_path):

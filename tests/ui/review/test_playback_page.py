@@ -16,16 +16,16 @@ Key, LEFT = Qt.Key, Qt.MouseButton.LeftButton
 def play(shell, qtbot):
     def open_paused(**source):
         shell.show_page("review", source)
-        desk = shell.page.desk
-        assert desk.state.playback.playing
-        desk.transport.play_button.click()
-        desk.state.playback.seek(0)
+        view = shell.page.view
+        assert view.state.playback.playing
+        view.transport.play_button.click()
+        view.state.playback.seek(0)
         QApplication.processEvents()
         if "recording" in source:  # with no window manager, a progress dialog keeps the keyboard
             shell.activateWindow()
             qtbot.waitUntil(shell.isActiveWindow, timeout=60_000)
         assert shell.isActiveWindow()  # no stray window has flashed up
-        return desk
+        return view
 
     return open_paused
 
@@ -38,7 +38,7 @@ def either(request, play, add_session):
 
 
 @pytest.fixture
-def desk(play, add_session):
+def view(play, add_session):
     return play(session_id=add_session("rest,bpm=66,duration_s=40"))
 
 
@@ -94,8 +94,8 @@ def test_the_keys_play_step_and_change_speed(either, press, qtbot):
     assert either.transport.clock.text() == "0:40.0 of 0:40"
 
 
-def test_the_wheel_and_the_keys_zoom_and_the_axis_pans(desk, press, qtbot):
-    playback, lanes = desk.state.playback, desk.lanes
+def test_the_wheel_and_the_keys_zoom_and_the_axis_pans(view, press, qtbot):
+    playback, lanes = view.state.playback, view.lanes
     at, no_button, no_key = QPointF(point_at(lanes, 5)), Qt.MouseButton(0), Qt.KeyboardModifier(0)
     phase = Qt.ScrollPhase.NoScrollPhase
     wheel = QWheelEvent(at, at, QPoint(), QPoint(0, 120), no_button, no_key, phase, False)
@@ -111,97 +111,97 @@ def test_the_wheel_and_the_keys_zoom_and_the_axis_pans(desk, press, qtbot):
 
 
 def test_hours_are_drawn_as_ranges_once_those_are_worked_out(play, press, qtbot):
-    desk = play(recording=simulated("rest,duration_s=400"))
+    view = play(recording=simulated("rest,duration_s=400"))
     press("f")
-    desk.lanes.repaint()
-    assert "Working out" in desk.state.trouble
-    qtbot.waitUntil(lambda: not desk.state.trouble, timeout=60_000)
-    assert desk.state.waves().are_ranges
-    assert share_painted(desk.lanes, "spo2") > 0.9
+    view.lanes.repaint()
+    assert "Working out" in view.state.trouble
+    qtbot.waitUntil(lambda: not view.state.trouble, timeout=60_000)
+    assert view.state.waves().are_ranges
+    assert share_painted(view.lanes, "spo2") > 0.9
 
 
 def test_a_dragged_span_gets_its_statistics(play, press, qtbot):
-    desk = play(recording=simulated("rest,duration_s=200"))
+    view = play(recording=simulated("rest,duration_s=200"))
     press("s")
-    view = desk.statistics
-    assert view.spectrum.figures.text().startswith("LF/HF")
-    qtbot.waitUntil(lambda: share_painted(view.tachogram.plot, "prv") > 0.5)
-    drag(qtbot, desk.overview, point_at(desk.overview, 90), point_at(desk.overview, 30))
-    qtbot.waitUntil(lambda: view.statistics.duration_s == pytest.approx(60, abs=1))
-    assert view.statistics.beats == pytest.approx(72, abs=2)
-    assert view.figures[Vital.PULSE].value.text() == "72"
-    assert "Needs 2 minutes" in view.spectrum.reason.text()
-    assert view.poincare.figures.text().startswith("SD1")
+    panel = view.statistics
+    assert panel.spectrum.figures.text().startswith("LF/HF")
+    qtbot.waitUntil(lambda: share_painted(panel.tachogram.plot, "prv") > 0.5)
+    drag(qtbot, view.overview, point_at(view.overview, 90), point_at(view.overview, 30))
+    qtbot.waitUntil(lambda: panel.statistics.duration_s == pytest.approx(60, abs=1))
+    assert panel.statistics.beats == pytest.approx(72, abs=2)
+    assert panel.figures[Vital.PULSE].value.text() == "72"
+    assert "Needs 2 minutes" in panel.spectrum.reason.text()
+    assert panel.poincare.figures.text().startswith("SD1")
 
 
-def test_a_click_on_the_tachogram_goes_to_that_beat(desk, press, qtbot):
+def test_a_click_on_the_tachogram_goes_to_that_beat(view, press, qtbot):
     press("s")
-    plot, prv = desk.statistics.tachogram.plot, desk.statistics.statistics.variability
+    plot, prv = view.statistics.tachogram.plot, view.statistics.statistics.variability
     plot.grab()
     longest = prv.intervals_ms.argmax()
     in_scene = plot.getViewBox().mapViewToScene(
         QPointF(prv.times_s[longest], prv.intervals_ms[longest])
     )
     qtbot.mouseClick(plot.viewport(), LEFT, pos=plot.mapFromScene(in_scene))
-    assert desk.state.playback.position_s == prv.times_s[longest]
+    assert view.state.playback.position_s == prv.times_s[longest]
     press("x")
-    assert desk.statistics.statistics.variability.intervals_ms.max() < prv.intervals_ms[longest]
+    assert view.statistics.statistics.variability.intervals_ms.max() < prv.intervals_ms[longest]
 
 
-def test_the_keys_are_listed_on_request(desk, press, answer):
+def test_the_keys_are_listed_on_request(view, press, answer):
     asked = answer(True)
     press("?")
-    desk.header.keys_button.click()
+    view.header.keys_button.click()
     assert asked == ["Keys and mouse"] * 2
 
 
-def test_markers_and_exclusions_are_stored_and_can_be_undone(desk, context, press, answer):
+def test_markers_and_exclusions_are_stored_and_can_be_undone(view, context, press, answer):
     stored = context.store.sessions.open(1)
     press(Key.Key_Right, Key.Key_Right, "m", "i", Key.Key_Right, "o", "x")
     assert (stored.markers(), stored.exclusions()) == ([Marker(2, "Marker 1")], [Span(2, 3)])
-    assert desk.transport.exclude_button.text() == "Include span"
+    assert view.transport.exclude_button.text() == "Include span"
     press("x", ".", "x")
-    assert stored.exclusions() == [Span(*[desk.state.playback.position_s] * 2)]
+    assert stored.exclusions() == [Span(*[view.state.playback.position_s] * 2)]
 
-    desk.header.log_button.click()
-    desk.log.list.setCurrentRow(0)
-    assert desk.state.playback.position_s == 2
+    view.header.log_button.click()
+    view.log.list.setCurrentRow(0)
+    assert view.state.playback.position_s == 2
     answer(True, "<i>Cough</i>")
-    desk.log.rename_button.click()
-    assert desk.log.list.item(0).text() == "0:02  <i>Cough</i>"
-    desk.log.list.setCurrentRow(1)
-    desk.log.remove_button.click()
+    view.log.rename_button.click()
+    assert view.log.list.item(0).text() == "0:02  <i>Cough</i>"
+    view.log.list.setCurrentRow(1)
+    view.log.remove_button.click()
     assert (stored.markers(), stored.exclusions()) == ([Marker(2, "<i>Cough</i>")], [])
 
 
-def test_another_preset_changes_the_trace_and_not_the_session(desk, context):
-    before = desk.state.waves().filtered
-    desk.header.presets.activated.emit(desk.header.presets.findText("butterworth"))
-    assert not np.allclose(desk.state.waves().filtered[:500], before[:500])
-    assert desk.header.presets.currentText() == "butterworth"
-    desk.header.presets.activated.emit(0)
-    np.testing.assert_array_equal(desk.state.waves().filtered, before)
+def test_another_preset_changes_the_trace_and_not_the_session(view, context):
+    before = view.state.waves().filtered
+    view.header.presets.activated.emit(view.header.presets.findText("butterworth"))
+    assert not np.allclose(view.state.waves().filtered[:500], before[:500])
+    assert view.header.presets.currentText() == "butterworth"
+    view.header.presets.activated.emit(0)
+    np.testing.assert_array_equal(view.state.waves().filtered, before)
     assert len(context.store.sessions.all()) == 1
 
 
-def test_export_and_report_take_the_selected_span(desk, export, tmp_path, qtbot):
-    desk.state.playback.select(10, 20)
-    export(desk.header.export_button, "Vitals")
+def test_export_and_report_take_the_selected_span(view, export, tmp_path, qtbot):
+    view.state.playback.select(10, 20)
+    export(view.header.export_button, "Vitals")
     assert len((tmp_path / "session-1.vitals.csv").read_text().splitlines()) == 12
-    desk.header.report_button.click()
+    view.header.report_button.click()
     qtbot.waitUntil((tmp_path / "session-1.pdf").exists, timeout=60_000)
 
 
 def test_a_files_markers_are_not_lost_unasked(play, shell, context, add_session, press, answer):
-    desk = play(recording=simulated("rest,duration_s=5"))
+    view = play(recording=simulated("rest,duration_s=5"))
     press("m")
     shell.show_page("sessions")
     shell.page.resume_button.click()
     asked = answer(False)
     shell.show_page("review", {"session_id": add_session()})
-    assert (asked, shell.page.desk) == (["Close the open file?"], desk)
-    desk.header.keep_button.click()
-    assert shell.page.desk.state.review.session.id == 2
+    assert (asked, shell.page.view) == (["Close the open file?"], view)
+    view.header.keep_button.click()
+    assert shell.page.view.state.review.session.id == 2
     assert context.store.sessions.open(2).markers() == [Marker(0, "Marker 1")]
 
 
@@ -220,18 +220,18 @@ def test_a_file_that_fails_half_way_gives_its_message(shell, context, qtbot):
 
 def test_a_device_without_a_trace_shows_its_own_numbers(play, press):
     numbers = [DeviceReading(second, 60 + second % 7) for second in range(100)]
-    desk = play(recording=Listed(StreamInfo((), 1.0), numbers))
+    view = play(recording=Listed(StreamInfo((), 1.0), numbers))
     press(Key.Key_Right, "c", ".", "x")
-    pulse = desk.numbers.numbers[Vital.PULSE]
+    pulse = view.numbers.numbers[Vital.PULSE]
     assert (pulse.text, pulse.note) == ("61", "The device's own reading")
-    assert share_painted(desk.lanes, "pulse") > 0.9
+    assert share_painted(view.lanes, "pulse") > 0.9
     press("s")
-    assert "the device's" in desk.statistics.figures[Vital.PULSE].reach.text()
+    assert "the device's" in view.statistics.figures[Vital.PULSE].reach.text()
 
 
 def test_an_irregular_pulse_is_named_and_has_no_variability(play, add_session, engine_says, press):
     engine_says(rhythm=Rhythm.IRREGULAR)
-    desk = play(session_id=add_session("rest,duration_s=40"))
+    view = play(session_id=add_session("rest,duration_s=40"))
     press(Key.Key_End, Key.Key_S)
-    assert desk.numbers.numbers[Vital.PULSE].note.startswith("Irregular pulse")
-    assert desk.statistics.variability.reach.text() == "Irregular pulse"
+    assert view.numbers.numbers[Vital.PULSE].note.startswith("Irregular pulse")
+    assert view.statistics.variability.reach.text() == "Irregular pulse"

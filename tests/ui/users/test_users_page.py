@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from ppgmonitor.calibration.keeping import keep_outcome
+from ppgmonitor.calibration.outcome import keep_outcome
 from ppgmonitor.filters import alpha_for
 from ppgmonitor.live.personal import retuning_is_on
 from ppgmonitor.store.store_file import FILE_NAME

@@ -1,7 +1,8 @@
-"""What a calibration found beside the profile: its figures, and a few beats before and after."""
+"""What a calibration found: the profile with its evidence, and how both are stored."""
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from ppgmonitor.calibration.still_signal import Stretch
 from ppgmonitor.calibration.trial import SETTLING_S, Trial, filter_stretch
 from ppgmonitor.engine.presets import Preset
-from ppgmonitor.model import Array
+from ppgmonitor.model import AlphaProfile, Array
+from ppgmonitor.store import Store
+from ppgmonitor.store.documents import with_tuples
 
 _EXAMPLE_S = 4.0
 _MOST_EXAMPLE_RATE_HZ = 150.0
@@ -24,6 +27,12 @@ class Evidence:
     example_rate_hz: float
     before: tuple[float, ...]  # raw, with systole up, as shares of the filtered pulse's height
     after: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    profile: AlphaProfile
+    evidence: Evidence
 
 
 def evidence_of(
@@ -48,3 +57,25 @@ def evidence_of(
         example(raw),
         example(filtered),
     )
+
+
+def _key(profile: AlphaProfile) -> str:
+    return f"profile.evidence.v1.{profile.calibrated_unix_s!r}"
+
+
+def keep_outcome(store: Store, user_id: int, sensor: str, outcome: Outcome) -> None:
+    """Put the profile in force for this user on this sensor."""
+    evidence = dataclasses.asdict(outcome.evidence)
+    store.preferences.set(_key(outcome.profile), evidence, user_id=user_id)
+    store.profiles.add(user_id, sensor, outcome.profile)
+
+
+def evidence_for(store: Store, user_id: int, profile: AlphaProfile) -> Evidence | None:
+    stored = store.preferences.get(_key(profile), user_id=user_id)
+    return Evidence(**with_tuples(stored)) if stored else None
+
+
+def forget_profiles(store: Store, user_id: int, sensor: str) -> None:
+    for profile in store.profiles.history(user_id, sensor):
+        store.preferences.remove(_key(profile), user_id=user_id)
+    store.profiles.forget(user_id, sensor)

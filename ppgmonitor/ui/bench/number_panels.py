@@ -1,17 +1,19 @@
-"""The input's timing and the engine's load."""
+"""Panels of numbers: the vitals, which run on in a freeze, and the timing of input and engine."""
 
 from __future__ import annotations
 
 import math
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QComboBox, QGridLayout
 
-from ppgmonitor.bench.load_log import KEPT_SECONDS, LoadSample
-from ppgmonitor.bench.specimen import Specimen
+from ppgmonitor.bench.signal import KEPT_SECONDS, BenchSignal, LoadSample
+from ppgmonitor.live.notes import note_for
 from ppgmonitor.model import Array
-from ppgmonitor.ui.bench.panel import PlotPanel
-from ppgmonitor.ui.widgets import Label
+from ppgmonitor.model.vitals import SUMMARY_VITALS
+from ppgmonitor.ui.bench.panel import Panel, PlotPanel
+from ppgmonitor.ui.context import AppContext
+from ppgmonitor.ui.widgets import BigNumber, Label
 
 # A field of Reading or of LoadSample: its name, its unit and the least height of its plot.
 _QUANTITIES = {
@@ -25,11 +27,29 @@ _QUANTITIES = {
 }
 
 
-def _course(specimen: Specimen, field: str) -> tuple[Array, Array]:
+class VitalsPanel(Panel):
+    title = "Vitals"
+
+    def __init__(self, context: AppContext) -> None:
+        super().__init__()
+        self._context = context
+        self.numbers = {vital: BigNumber(vital.spec) for vital in SUMMARY_VITALS}
+        grid = QGridLayout(self)
+        for index, number in enumerate(self.numbers.values()):
+            grid.addWidget(number, *divmod(index, 2))
+        context.updated.connect(self._show_numbers)
+
+    def _show_numbers(self) -> None:
+        if measurement := self._context.measurement:
+            for vital, number in self.numbers.items():
+                number.show_value(measurement.vitals[vital], note_for(vital, measurement))
+
+
+def _course(signal: BenchSignal, field: str) -> tuple[Array, Array]:
     if field not in LoadSample._fields:
-        times_s, values = specimen.history.trend(field, specimen.end_s - KEPT_SECONDS)
-        return times_s - specimen.end_s, values
-    samples = specimen.loads
+        times_s, values = signal.history.trend(field, signal.end_s - KEPT_SECONDS)
+        return times_s - signal.end_s, values
+    samples = signal.loads
     times_s = np.array([sample.clock_s - samples[-1].clock_s for sample in samples])
     return times_s, np.array([getattr(sample, field) for sample in samples])
 
@@ -49,11 +69,11 @@ class TimingPanel(PlotPanel):
         self.quantity.activated.connect(self.outdated)
         self.tools.append(self.quantity)
 
-    def draw(self, specimen: Specimen) -> None:
+    def draw(self, signal: BenchSignal) -> None:
         self.span_x(-KEPT_SECONDS, 0)
         figures = []
         for field, (name, unit, least) in _QUANTITIES.items():
-            times_s, values = _course(specimen, field)
+            times_s, values = _course(signal, field)
             if len(values) and math.isfinite(values[-1]):
                 figure = f"{values[-1]:.{1 if values[-1] >= 10 else 2}f}"
                 figures.append(f"{name} {figure} {unit}".replace(" ", "\N{NO-BREAK SPACE}"))

@@ -40,7 +40,7 @@ class SessionStart:
     started_unix_s: float = field(default_factory=time.time)
 
 
-class Scribe:
+class CommitThread:
     """What cannot be committed waits in memory, and is stored in full once it can be."""
 
     def __init__(self, folder: Path, on_status: Callable[[RecorderStatus], None] | None) -> None:
@@ -59,7 +59,7 @@ class Scribe:
         self._writer: SessionWriter | None = None
 
     def start(self, start: SessionStart) -> None:
-        self._thread = threading.Thread(target=self._run, args=[start], name="scribe", daemon=True)
+        self._thread = threading.Thread(target=self._run, args=[start], name="commit", daemon=True)
         self._thread.start()
 
     @contextlib.contextmanager

@@ -1,24 +1,58 @@
-"""The signal that the bench's panels look at, live or frozen."""
+"""The signal and the engine's load as the bench's panels see them, live or frozen."""
 
 from __future__ import annotations
 
+import math
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ppgmonitor.bench.load_log import LoadLog, LoadSample
 from ppgmonitor.bench.spectra import Spectrogram
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import Preset, with_profile
 from ppgmonitor.filters import Filter
 from ppgmonitor.live.history import History
 from ppgmonitor.live.measurement import Measurement, Update
-from ppgmonitor.model import Array, Signals, StreamInfo
+from ppgmonitor.model import Array, EngineLoad, Signals, StreamInfo
+
+KEPT_SECONDS = 120
+
+
+class LoadSample(NamedTuple):
+    clock_s: float
+    busy_pct: float  # of one core
+    frame_us: float
+    latency_ms: float
+    steps_per_s: float
+
+
+class LoadLog:
+    def __init__(self) -> None:
+        self.samples: deque[LoadSample] = deque(maxlen=KEPT_SECONDS)
+        self._since: tuple[float, EngineLoad] | None = None
+        self._steps = 0
+
+    def note(self, clock_s: float, load: EngineLoad) -> None:
+        """Call at every step."""
+        self._steps += 1
+        if self._since is not None:
+            then_s, before = self._since
+            if (elapsed_s := clock_s - then_s) < 1.0:
+                return
+            busy_s, frames = load.busy_s - before.busy_s, load.frames - before.frames
+            frame_us = 1e6 * busy_s / frames if frames else math.nan
+            busy_pct, steps_per_s = 100 * busy_s / elapsed_s, self._steps / elapsed_s
+            self.samples.append(
+                LoadSample(clock_s, busy_pct, frame_us, 1e3 * load.latency_s, steps_per_s)
+            )
+        self._since, self._steps = (clock_s, load), 0
 
 
 @dataclass(frozen=True)
-class Specimen:
+class BenchSignal:
     info: StreamInfo
     history: History
     settings: Settings
@@ -61,7 +95,7 @@ class Specimen:
         return Filter(preset, self.info.rate_hz, [channel.role for channel in self.info.channels])
 
 
-class Sampler:
+class SignalSource:
     """Keeps what the bench needs beyond a measurement's history, and the frozen copy of it all."""
 
     def __init__(self) -> None:
@@ -83,7 +117,7 @@ class Sampler:
             loads = tuple(self._loads.samples)
             self._frozen = measurement.history.frozen(), self._spectrogram.frozen(), loads
 
-    def specimen(self, measurement: Measurement | None, settings: Settings) -> Specimen | None:
+    def signal(self, measurement: Measurement | None, settings: Settings) -> BenchSignal | None:
         if measurement is None:
             return None
         self._follow(measurement.history)
@@ -92,7 +126,7 @@ class Sampler:
         if not (history.info and history.has_wave):
             return None
         channel, frozen = self._channel_of(history), self._frozen is not None
-        return Specimen(history.info, history, settings, channel, spectrogram, loads, frozen)
+        return BenchSignal(history.info, history, settings, channel, spectrogram, loads, frozen)
 
     def _follow(self, history: History) -> None:
         if history is not self._history:
