@@ -95,6 +95,6 @@ def _as_columns(lines: Lines, listings: list[str]) -> Lines:
     def read(tally: Tally) -> Generator[Chunk, None, None]:
         whole = [line for chunk in lines(tally) for line in chunk.lines]
         rows = itertools.zip_longest(*map(_cells_of_list, listings), fillvalue="")
-        yield Chunk(whole[: whole.index(listings[0])] + list(map("\t".join, rows)), 1)
+        yield Chunk.of(whole[: whole.index(listings[0])] + list(map("\t".join, rows)), 1)
 
     return read

@@ -48,7 +48,7 @@ _TIMES = _vocabulary(
 )
 _TIMES_ALONE = _vocabulary(
     "t ts s sec secs second seconds ms msec millisecond milliseconds us usec μs microseconds "
-    "ns nanoseconds min minutes"
+    "ns nanoseconds min minutes tics"
 )
 _COUNTERS = _vocabulary("counter index idx seq nseq sequence packet row unnamed id")
 _COUNTERS_ALONE = _vocabulary("n i k no nr num number sample samples frame frames count line")

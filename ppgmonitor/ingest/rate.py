@@ -5,10 +5,11 @@ Nothing later counts, so that cutting off the end of a file changes no earlier r
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ppgmonitor.ingest.packets import Counts, Packets, runs_on_smoothly
 from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, Array
 
 HEAD_STAMPS = 12_000  # six seconds at the highest rate
@@ -21,6 +22,10 @@ _LONGEST_DELAY_S = 1.0  # a longer step is a gap, and must not pass for the usua
 _REPEATED_SHARE = 0.04
 _TOGETHER_SHARE = 0.3  # fewer is a camera's uneven frame rate, whose stamps are true
 _BACKLOG_BURSTS = 8
+_SHORTEST_PACKET_S = 0.03  # a computer's own delays would pass for the loss of shorter ones
+_FIRST_PACKETS = 16
+_MOST_PACKET_JITTER = 0.25  # of a packet
+_EXACT_PACKET_JITTER = 0.05
 _RATE_SLACK = 0.05  # a sensor set to the lowest rate may run a little slower
 
 
@@ -30,6 +35,7 @@ class RateEstimate:
     usual_step_s: float  # from one stamp to the next different one
     is_bursty: bool = False  # several rows share one stamp, or nearly
     jitter: float = 0.0  # of the steps, as a share of the period
+    packets: Packets | None = None  # if the bursts are so regular that a lost one shows
 
     @property
     def is_in_range(self) -> bool:
@@ -50,17 +56,56 @@ def rough_step(stamps: Array) -> float:
     return steps[0] or steps[1]
 
 
-def estimate_rate(times_s: Array, *, arrivals: bool = False) -> RateEstimate | None:
+def burst_ends(times_s: Array, rate_hz: float) -> Counts:
+    """Return the row after each burst, but for the last."""
+    return np.flatnonzero(np.diff(times_s) > BURST_STEP / rate_hz) + 1
+
+
+def estimate_rate(
+    times_s: Array, *, arrivals: bool = False, wave: Array | None = None
+) -> RateEstimate | None:
     """Return None if the times do not advance.
 
     `arrivals` says that a computer stamped the rows as they came in, so that their spacing is the
-    link's and not the sensor's.
+    link's and not the sensor's. `wave` has a sample for each time, and helps to tell lost packets.
     """
-    steps_s = np.diff(times_s[np.abs(times_s) < 1e30])
+    is_time = np.abs(times_s) < 1e30
+    times_s, wave = times_s[is_time], None if wave is None else wave[is_time]
+    steps_s = np.diff(times_s)
     count = np.searchsorted(steps_s.clip(0, _LONGEST_DELAY_S).cumsum(), _WINDOW_S + 1e-4)
     early = _measured(steps_s[:count], arrivals)
     # A camera or a radio may start slowly.
-    return early if early and early.is_in_range else _measured(steps_s, arrivals)
+    rate = early if early and early.is_in_range else _measured(steps_s, arrivals)
+    return _in_packets(rate, times_s, wave) if rate and rate.is_bursty else rate
+
+
+def _in_packets(rate: RateEstimate, times_s: Array, wave: Array | None) -> RateEstimate:
+    """Count the rows of lost packets too, or the others would be spread over their time."""
+    ends = burst_ends(times_s, rate.rate_hz)
+    stamps_s, counts = times_s[ends - 1], np.diff(ends, prepend=0)
+    spans_s = np.diff(stamps_s)
+    if len(spans_s) < 4:
+        return rate
+    early = slice(max(int(np.searchsorted(spans_s.cumsum(), _WINDOW_S)), _FIRST_PACKETS))
+    spans_s, rows = spans_s[early], counts[1:][early]
+    packets = Packets(round(np.median(rows)), float(np.median(spans_s / rows)))
+    if packets.rows < 2 or packets.length_s < _SHORTEST_PACKET_S:
+        return rate
+    jitter = np.median(np.abs(spans_s - rows * packets.period_s)) / packets.length_s
+    if jitter > _MOST_PACKET_JITTER:
+        return rate
+    lost = packets.lost_rows(stamps_s, counts, 1, is_last=True)
+    if len(apart := np.diff(np.flatnonzero(lost))) > 1 and wave is not None:
+        # A radio that can deliver only at fixed moments skips one now and then, and loses nothing.
+        is_regular = np.median(np.abs(apart - np.median(apart))) <= 1
+        is_doubtful = is_regular or jitter > _EXACT_PACKET_JITTER
+        if is_doubtful and runs_on_smoothly(wave, ends[:-1], lost > 0):
+            return rate
+    rate_hz = rate.rate_hz
+    if lost[early].any():
+        period_s = _burst_period_s(spans_s, rows + lost[early] * 1.0, _LONGEST_DELAY_S)
+        rate_hz = _rounded(1 / (period_s or packets.period_s), 0.01)
+    return replace(rate, rate_hz=rate_hz, packets=Packets(packets.rows, 1 / rate_hz))
 
 
 def _measured(steps_s: Array, arrivals: bool) -> RateEstimate | None:

@@ -10,6 +10,7 @@ _LEAST_VALUES = 8
 _HELD_ROWS = 50
 _FLAG_LEVELS = 4
 _MOST_TURNS = 8
+_RISES_PER_FALL = 4
 
 
 def known(values: Array) -> Array:
@@ -28,6 +29,8 @@ def is_clock(values: Array) -> bool:
     steps = np.diff(values)
     if len(steps) < _LEAST_VALUES or (steps < 0).sum() > len(steps) / 200 or (steps > 0).sum() < 4:
         return False
+    if (steps > 0).sum() < _RISES_PER_FALL * (steps < 0).sum() or is_flag(values):
+        return False  # a trigger falls as often as it rises
     rises = [np.median(half[half > 0]) for half in np.array_split(steps, 2) if (half > 0).any()]
     # Among the few rows that a live source has shown, the slope of a wave would pass too.
     if len(steps) < _HELD_ROWS and np.mean(np.abs(steps / np.mean(rises) - 1) <= 0.25) < 0.9:

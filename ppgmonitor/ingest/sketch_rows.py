@@ -148,6 +148,14 @@ class RowBuilder:
         """After a banner the sketch may be starting anew."""
         self._opening, self._copies_left = None, _OPENING_COPIES
 
+    @property
+    def is_idle(self) -> bool:
+        """The next line starts a row, and nothing that came before it has a bearing on that row."""
+        is_opening = (
+            self._copies_left > 0 and len(self._format.labels) == 1 and not self._format.is_labelled
+        )
+        return not self._fields and not is_opening
+
     def fits(self, line: SketchLine) -> bool:
         """Tell whether the line is one of the sketch's, and not torn."""
         if not self._format.is_labelled:

@@ -13,13 +13,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.engine.clock import ArrivalClock
+from ppgmonitor._native import ArrivalClock
 from ppgmonitor.ingest.options import GIVE_RATE, NeedsChoice
-from ppgmonitor.ingest.rate import BURST_STEP, HEAD_STAMPS, RateEstimate
+from ppgmonitor.ingest.packets import EARLIER_PACKETS, Counts
+from ppgmonitor.ingest.rate import HEAD_STAMPS, RateEstimate, burst_ends
 from ppgmonitor.model import Array, Marker, Temperature
 
 BAD_TIMES = "rows skipped for a missing, repeated or misplaced time"
 RESTARTS = "places where the clock restarts or is set, read on after a 2 s gap"
+LOST_PACKETS = "places where packets were lost, left as gaps"
 
 _JUMP_S = 1.0  # jitter and delays set a clock off by less than this
 _RESTART_GAP_S = 2.0  # where no arrival times tell how long a restart took
@@ -27,7 +29,7 @@ _CLOCK_SET_S = 365 * 86400.0  # as when a board that woke up in 1970 learns the 
 _STRAY_S = 0.25
 _STRAY_FIRST_S = 10.0
 _MAX_TIME_S = 1e11
-_ARRIVAL_BIN_S = 0.1
+_STALL_ROWS = 6
 _DENSE_REPEATS = 4
 _DENSE_WITHIN_S = 2.0
 _CLOCK_TURNS_S = (60.0, 3600.0, 43200.0, 86400.0)
@@ -77,6 +79,7 @@ class TimeBase:
         self._repeats_s = np.full(_DENSE_REPEATS - 1, -np.inf)
         self._clock = ArrivalClock(rate.rate_hz) if rate.is_bursty else None
         self._zero_s, self._burst_s = np.nan, 0.0  # the arrival clock counts from the first
+        self._earlier = np.empty(0), np.empty(0, dtype=np.int64)  # packets: stamps and sizes
 
     def push(self, block: Block, arrival_s: float | None = None, *, is_last: bool = False) -> Block:
         """Return the rows whose times are settled. A live source says when the block arrived."""
@@ -86,8 +89,13 @@ class TimeBase:
             return block
         if self._clock is not None:
             return self._by_arrival(self._clock, block, is_last)
+        if arrival_s is None:
+            block, waiting = self._backlogs_joined(block, is_last)
+            settled = self._by_stamp(block, is_last, is_live=False) if len(block) else block
+            self._open_burst = joined([self._open_burst, waiting])
+            return settled
         # A live sample does not wait to see whether the next one repeats its stamp.
-        return self._by_stamp(block, is_last, is_live=arrival_s is not None)
+        return self._by_stamp(block, is_last, is_live=True)
 
     def interrupt(self) -> None:
         """Live data was lost, and the device's clock may have been stopped or reset."""
@@ -154,6 +162,24 @@ class TimeBase:
             raise NeedsChoice("rate", "its time stops advancing part of the way in", GIVE_RATE)
         return block[:whole]
 
+    def _backlogs_joined(self, block: Block, is_last: bool) -> tuple[Block, Block]:
+        """Give one stamp to the rows that a logger wrote in a rush after a stall.
+
+        The second block is a rush that may not be over yet.
+        """
+        times_s, period_s = block.times_s.copy(), 1 / self._rate.rate_hz
+        steps_s = np.diff(times_s, prepend=self._latest_s if self._latest_s > -np.inf else np.nan)
+        stalls = np.flatnonzero(steps_s > _STALL_ROWS * period_s)
+        ends = np.append(burst_ends(times_s, self._rate.rate_hz), len(block))
+        for start in stalls.tolist():
+            end = ends[np.searchsorted(ends, start, side="right")]
+            if end - start < min(1.5 * steps_s[start] / period_s, HEAD_STAMPS):
+                if end == len(block) and not is_last:
+                    return Block(times_s[:start], block.values[:start]), block[start:]
+                if end - start >= _STALL_ROWS:
+                    times_s[start:end] = times_s[end - 1]
+        return Block(times_s, block.values), NO_ROWS
+
     def _by_stamp(self, block: Block, is_last: bool, *, is_live: bool) -> Block:
         """Trust each stamp, until repeats show that the stamps have run out of digits."""
         ends = np.flatnonzero(np.diff(block.times_s)) + 1
@@ -191,16 +217,31 @@ class TimeBase:
 
     def _by_arrival(self, clock: ArrivalClock, block: Block, is_last: bool) -> Block:
         """Fit the count of rows to the stamps of their bursts."""
-        ends = np.flatnonzero(np.diff(block.times_s) > BURST_STEP / self._rate.rate_hz)
-        bins = np.floor(block.times_s / _ARRIVAL_BIN_S)
-        ends = ends[bins[ends + 1] > bins[ends]] + 1
+        ends = burst_ends(block.times_s, self._rate.rate_hz)
         ends = np.append(ends, len(block)) if is_last and len(block) else ends
-        block = self._whole_bursts(block, ends)
+        stamps_s, counts = block.times_s[ends - 1], np.diff(ends, prepend=0)
+        lost = self._lost_rows(stamps_s, counts, is_last)
+        block = self._whole_bursts(block, ends[: len(lost)])
         if not len(block):
             return block
         self._zero_s = block.times_s[0] if np.isnan(self._zero_s) else self._zero_s
-        arrivals_s = (block.times_s[ends - 1] - self._zero_s).clip(min=self._burst_s)
+        arrivals_s = (stamps_s[: len(lost)] - self._zero_s).clip(min=self._burst_s)
         arrivals_s = np.maximum.accumulate(arrivals_s)
         self._burst_s = arrivals_s[-1]
-        parts = map(clock.stamp, np.diff(ends, prepend=0).tolist(), arrivals_s.tolist())
-        return self._rising(Block(np.concatenate(list(parts)) + self._zero_s, block.values))
+        times_s = clock.stamp(counts[: len(lost)], arrivals_s, lost) + self._zero_s
+        return self._rising(Block(times_s, block.values))
+
+    def _lost_rows(self, stamps_s: Array, counts: Counts, is_last: bool) -> Counts:
+        """Return the rows missing before each burst. Bursts that are left out have to wait."""
+        if self._rate.packets is None:
+            return np.zeros_like(counts)
+        known = len(self._earlier[0])
+        stamps_s, counts = (
+            np.append(self._earlier[0], stamps_s),
+            np.append(self._earlier[1], counts),
+        )
+        lost = self._rate.packets.lost_rows(stamps_s, counts, known, is_last=is_last)
+        settled = known + len(lost)
+        self._earlier = stamps_s[:settled][-EARLIER_PACKETS:], counts[:settled][-EARLIER_PACKETS:]
+        self.faults[LOST_PACKETS] += int(np.count_nonzero(lost))
+        return lost

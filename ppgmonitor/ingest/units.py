@@ -11,7 +11,16 @@ import numpy as np
 from ppgmonitor.ingest.column_names import words_of
 from ppgmonitor.model import Array
 
-TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
+TIME_UNITS = {
+    "s": 1.0,
+    "ms": 1e-3,
+    "us": 1e-6,
+    "ns": 1e-9,
+    "min": 60.0,
+    "h": 3600.0,
+    "d": 86400.0,
+    "tics": 2.5e-3,  # of Siemens MRI scanners
+}
 TIME_UNIT_NAMES = {
     "s": "seconds",
     "ms": "milliseconds",
@@ -20,6 +29,7 @@ TIME_UNIT_NAMES = {
     "min": "minutes",
     "h": "hours",
     "d": "days",
+    "tics": "scanner tics of 2.5 ms",
 }
 HEAD_SAMPLES = 50
 CELSIUS_LIMITS = (-40.0, 125.0)  # a sensor says that it has no reading with a value outside them
@@ -32,6 +42,7 @@ _UNIT_WORDS = {
     "min": "min mins minute minutes",
     "h": "h hour hours",
     "d": "day days",
+    "tics": "tics",
 }
 _STANDARD_GRAVITY = 9.80665
 _UNITS = (

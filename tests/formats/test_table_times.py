@@ -135,7 +135,7 @@ def test_keeps_every_row_when_the_stamps_run_out_of_digits(tmp_path):
 
 def test_keeps_a_cameras_uneven_stamps(tmp_path):
     stamps = np.cumsum(np.random.default_rng(1).integers(25, 42, COUNT))
-    found = read(stamped(tmp_path, stamps))
+    found = read(stamped(tmp_path, stamps, wave=pulse(COUNT, 30)))
     assert found.info.rate_hz == pytest.approx(30, abs=1)
     assert found.times_s == pytest.approx((stamps - stamps[0]) / 1000)
 

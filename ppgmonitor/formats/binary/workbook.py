@@ -102,7 +102,7 @@ def _lines_of(sheet: Any) -> Lines:
     def lines(tally: Tally) -> Generator[Chunk, None, None]:
         rows, number = (sheet.iter_rows() if sheet.height else iter(())), 1
         while part := list(itertools.islice(rows, _CHUNK_ROWS)):
-            yield Chunk(["\t".join(map(_cell_text, row)) for row in part], number)
+            yield Chunk.of(["\t".join(map(_cell_text, row)) for row in part], number)
             number += len(part)
             tally.progress = min(number / (sheet.total_height + 1), 1.0)
 

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import dataclasses
 import re
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 
 import numpy as np
 
+from ppgmonitor.formats.loggers.sketch_pattern import sketch_pattern
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.tables.layout import HEAD_LINES, Column, Kind
 from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines
 from ppgmonitor.formats.tables.reader import open_table
 from ppgmonitor.formats.tables.rows import SKIPPED_ROWS
+from ppgmonitor.formats.tables.scanning import runs, scan
 from ppgmonitor.formats.tables.separators import SPACES, has_decimal_commas, is_comment
 from ppgmonitor.formats.tables.stamps import StampReader, has_unpadded_milliseconds
 from ppgmonitor.formats.tables.table import NumberTable, Table
@@ -105,26 +107,51 @@ class _Capture(NumberTable):
         watched = [i + self.has_arrivals for i in self._format.waves]
         torn, is_cut = TornRows(watched, len(self.columns) + 1), False
         for chunk in self._lines(tally):
-            texts, rows = self._rows(chunk, builder, tally)
-            rows = np.column_stack([stamps.seconds_of(texts), rows]) if self.has_arrivals else rows
+            rows = self._rows(chunk, builder, stamps, tally)
             is_cut = chunk.unfinished
             yield torn.push(rows)[0]
         if is_cut and len(last := torn.in_doubt[-1:, -1]):
             tally.count(SKIPPED_ROWS, 1, f"on line {last[0]:.0f}, which is cut short")
         yield torn.in_doubt[: -1 if is_cut else None]
 
-    def _rows(self, chunk: Chunk, builder: RowBuilder, tally: Tally) -> tuple[list[str], Array]:
-        """Return each row's stamp, and its numbers followed by that of its line."""
-        stamps, rows = [], []
-        for number, text in enumerate(chunk.lines, chunk.first_number):
-            line = read_line(text)
-            if line is not None and builder.fits(line):
-                row, is_lost = builder.add(line)
-                tally.count(SKIPPED_ROWS, is_lost, f"before line {number}")
-                stamps += [line.stamp] if row else []
-                rows += [(*row, number)] if row else []
-            elif split_stamp(text)[1].strip() and not (is_comment(text) or header_in(text)):
-                tally.count(SKIPPED_ROWS, 1, f"on line {number}")
-                if is_remark(text):
-                    builder.restart()
-        return stamps, np.array(rows).reshape(-1, len(self._format.labels) + 1)
+    def _rows(self, chunk: Chunk, builder: RowBuilder, stamps: StampReader, tally: Tally) -> Array:
+        """Return the rows, each followed by the number of its last line."""
+        width = len(self.columns)
+        fields, span = sketch_pattern(chunk, self._format, stamps if self.has_arrivals else None)
+        starts, scanned = scan(chunk.text if fields else "", fields, width)
+        is_kept = np.ones(len(starts), dtype=bool)
+        others: list[tuple[str, tuple[float, ...]]] = []
+        for matches, unmatched in runs(starts, span, chunk.count):
+            for match in range(matches.start, matches.stop):
+                if builder.is_idle:
+                    break
+                is_kept[match] = False
+                others += _by_line(
+                    chunk, range(starts[match], starts[match] + span), builder, tally
+                )
+            others += _by_line(chunk, unmatched, builder, tally)
+        rows = np.column_stack([scanned, starts + (chunk.first_number + span - 1)])
+        if not others:
+            return rows[is_kept]
+        texts, numbers = zip(*others, strict=True)
+        times_s = [stamps.seconds_of(texts)] if self.has_arrivals else []
+        rows = np.concatenate([rows[is_kept], np.column_stack([*times_s, np.array(numbers)])])
+        return rows[np.argsort(rows[:, -1], kind="stable")]
+
+
+def _by_line(
+    chunk: Chunk, places: range, builder: RowBuilder, tally: Tally
+) -> Iterator[tuple[str, tuple[float, ...]]]:
+    """Yield each row's stamp, and its numbers followed by that of its line."""
+    for place in places:
+        text, number = chunk.lines[place], chunk.first_number + place
+        line = read_line(text)
+        if line is not None and builder.fits(line):
+            row, is_lost = builder.add(line)
+            tally.count(SKIPPED_ROWS, is_lost, f"before line {number}")
+            if row:
+                yield line.stamp, (*row, number)
+        elif split_stamp(text)[1].strip() and not (is_comment(text) or header_in(text)):
+            tally.count(SKIPPED_ROWS, 1, f"on line {number}")
+            if is_remark(text):
+                builder.restart()

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import functools
 import re
 from collections.abc import Callable, Generator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from ppgmonitor.formats.limits import MAX_LINE_CHARS
@@ -50,9 +51,35 @@ _CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
 @dataclass(frozen=True)
 class Chunk:
-    lines: list[str]
+    """Whole lines as one text, which is split only for a reader that takes them one by one."""
+
+    text: str  # every line ends in \n
     first_number: int  # of its first line in the file, from 1
     unfinished: bool = False  # the file ends without a line end, so the last line may be cut
+
+    @classmethod
+    def of(cls, lines: list[str], first_number: int, unfinished: bool = False) -> Chunk:
+        return cls("\n".join([*lines, ""]), first_number, unfinished)
+
+    @functools.cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")[:-1]
+
+    @functools.cached_property
+    def count(self) -> int:
+        return self.text.count("\n")
+
+    def first_lines(self, count: int) -> list[str]:
+        return self.text.split("\n", count)[:-1]
+
+    def part(self, start: int, end: int) -> Chunk:
+        if start == 0 and end >= self.count:
+            return self
+        is_cut = self.unfinished and end >= self.count
+        return Chunk.of(self.lines[start:end], self.first_number + start, is_cut)
+
+    def with_lines(self, lines: list[str]) -> Chunk:
+        return Chunk.of(lines, self.first_number, self.unfinished)
 
 
 # Reads a file's lines from the start.
@@ -69,11 +96,12 @@ def text_lines(path: Path) -> Lines:
             following = stream.read(_CHUNK_BYTES)
             while data := following:
                 following = stream.read(_CHUNK_BYTES)
-                lines, rest = _split(rest + decoder.decode(data), is_last=not following)
-                _check_lengths(lines, rest, number)
+                text, rest = _split(rest + decoder.decode(data), is_last=not following)
                 unfinished = not following and bool(rest.strip())
-                yield Chunk([*lines, rest] if unfinished else lines, number, unfinished)
-                number += len(lines)
+                chunk = Chunk(f"{text}{rest}\n" if unfinished else text, number, unfinished)
+                _check_lengths(text, rest, number)
+                yield chunk
+                number += chunk.count
 
     return read
 
@@ -84,7 +112,7 @@ def rewritten(lines: Lines, rewrite: Callable[[str], str]) -> Lines:
     def read(tally: Tally) -> Generator[Chunk, None, None]:
         with contextlib.closing(lines(tally)) as chunks:
             for chunk in chunks:
-                yield replace(chunk, lines=list(map(rewrite, chunk.lines)))
+                yield chunk.with_lines(list(map(rewrite, chunk.lines)))
 
     return read
 
@@ -95,9 +123,9 @@ def replaced(lines: Lines, changes: Mapping[int, str]) -> Lines:
     def read(tally: Tally) -> Generator[Chunk, None, None]:
         with contextlib.closing(lines(tally)) as chunks:
             for chunk in chunks:
-                numbered = enumerate(chunk.lines, chunk.first_number - 1)
                 if chunk.first_number <= max(changes) + 1:
-                    yield replace(chunk, lines=[changes.get(i, line) for i, line in numbered])
+                    numbered = enumerate(chunk.lines, chunk.first_number - 1)
+                    yield chunk.with_lines([changes.get(i, line) for i, line in numbered])
                 else:
                     yield chunk
 
@@ -109,34 +137,33 @@ def first_lines(lines: Lines, count: int) -> list[str]:
     size = 0
     with contextlib.closing(lines(Tally())) as chunks:
         for chunk in chunks:
-            found += chunk.lines
-            size += sum(map(len, chunk.lines))
+            found += chunk.first_lines(count)
+            size += len(chunk.text)
             if len(found) >= count or size > 4 * MAX_LINE_CHARS:
                 break
     return found[:count]
 
 
-def _split(text: str, *, is_last: bool) -> tuple[list[str], str]:
+def _split(text: str, *, is_last: bool) -> tuple[str, str]:
     """Return the whole lines, and what is left over."""
     for character in _UNSEEN:
-        text = text.replace(character, "")
+        text = text.replace(character, "") if character in text else text
     held = ""
     if "\r" in text:
         if not is_last:  # the \n may be in the next chunk
             held = text[-2:] if text.endswith("\r\r") else "\r" * text.endswith("\r")
         text = text.removesuffix(held).replace("\r\r\n", "\n").replace("\r\n", "\n")
         text = text.replace("\r", "\n")
-    lines = (_COLOUR_CODE.sub("", text) if "\x1b" in text else text).split("\n")
-    return lines, lines.pop() + held
+    text = _COLOUR_CODE.sub("", text) if "\x1b" in text else text
+    end = text.rfind("\n") + 1
+    return text[:end], text[end:] + held
 
 
-def _check_lengths(lines: list[str], rest: str, number: int) -> None:
+def _check_lengths(text: str, rest: str, number: int) -> None:
     # Only a line that spans chunks can be too long.
-    for offset, line in ((0, lines[0] if lines else ""), (len(lines), rest)):
-        if len(line) > MAX_LINE_CHARS:
-            raise InputError(
-                f"line {number + offset} is longer than {MAX_LINE_CHARS:,} characters, the limit"
-            )
+    if max(text.find("\n"), len(rest)) > MAX_LINE_CHARS:
+        number += 0 if text.find("\n") > MAX_LINE_CHARS else text.count("\n")
+        raise InputError(f"line {number} is longer than {MAX_LINE_CHARS:,} characters, the limit")
 
 
 def encoding_of(head: bytes) -> str:

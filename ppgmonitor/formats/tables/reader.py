@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -16,9 +17,15 @@ from ppgmonitor.formats.tables.layout import Kind
 from ppgmonitor.formats.tables.rows import MISSING_CELLS
 from ppgmonitor.formats.tables.stated_rate import stated_averaging, stated_rates_hz
 from ppgmonitor.formats.tables.table import Table
-from ppgmonitor.formats.tables.time_column import Clock, clock_columns, filled_forward, find_clock
+from ppgmonitor.formats.tables.time_column import (
+    Clock,
+    checked_guess,
+    clock_columns,
+    filled_forward,
+    find_clock,
+)
 from ppgmonitor.formats.tables.wave_columns import choose_waves
-from ppgmonitor.formats.tracks import Tally, Track, evenly, repaired, scaled
+from ppgmonitor.formats.tracks import Tally, Track, evenly, head_of, repaired, scaled
 from ppgmonitor.ingest import shapes
 from ppgmonitor.ingest.column_names import is_time, role_of, temperature_site
 from ppgmonitor.ingest.options import (
@@ -30,6 +37,7 @@ from ppgmonitor.ingest.options import (
     Preview,
     previewing,
 )
+from ppgmonitor.ingest.pulse_check import CHECKED_ROWS, CHECKED_S, RESTING_BPM, cycles_per_min
 from ppgmonitor.ingest.rate import is_same_rate
 from ppgmonitor.ingest.time_base import Block
 from ppgmonitor.ingest.units import CELSIUS_LIMITS, axes_by_unit, scale_to_g
@@ -149,8 +157,10 @@ def _timing(
     clock = fault = None
     try:
         clock = find_clock(table, clocks, waves, options.time_unit) if clocks else None
+        if clock and clock.guessed_unit and options.rate_hz is None:
+            clock = _confirmed(table, clock, waves, stated_hz)
     except NeedsChoice as error:
-        fault = error
+        clock, fault = None, error
     if clock is None and options.channels is None:
         _refuse_intervals(table, waves, is_rate_known=bool(options.rate_hz or stated_hz))
     if options.rate_hz is not None:
@@ -170,6 +180,22 @@ def _timing(
         raise fault
     rate_hz = _only_rate_hz(table, waves, stated_hz)
     return None, rate_hz, [f"{fault.cause}; the header's {rate_hz:g} Hz was used"] if fault else []
+
+
+def _confirmed(table: Table, clock: Clock, waves: list[int], stated_hz: list[float]) -> Clock:
+    """A guess at the unit of time has to agree with the header, and with the pulse."""
+    rate_hz = clock.rate.rate_hz
+    track = timed(table, waves, clock, sparse=table.is_sparse(waves))
+    head = head_of(track, max(round(CHECKED_S * rate_hz), CHECKED_ROWS), len(waves))
+    notes = checked_guess(table, clock, head)
+    if notes and len(stated_hz) == 1 and not is_same_rate(rate_hz, stated_hz[0]):
+        # Sensors often deliver less than they are set to, so the header needs the pulse's support.
+        cycles = cycles_per_min(head.values[:, 0], rate_hz) or math.nan
+        low, high = RESTING_BPM
+        if not low <= cycles <= high and low <= cycles * stated_hz[0] / rate_hz <= high:
+            cause = f"its times have no unit, and the likeliest gives a pulse of {cycles:.0f} bpm"
+            raise NeedsChoice("rate", cause, GIVE_RATE)
+    return dataclasses.replace(clock, notes=(*notes, *clock.notes))
 
 
 def _constant_columns(table: Table) -> list[str]:

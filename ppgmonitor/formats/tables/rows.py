@@ -20,6 +20,7 @@ from ppgmonitor.formats.tables.cells import (
 )
 from ppgmonitor.formats.tables.layout import SAMPLE_ROWS, Kind, Layout
 from ppgmonitor.formats.tables.lines import Chunk
+from ppgmonitor.formats.tables.scanning import Field, Step, runs, scan
 from ppgmonitor.formats.tables.separators import SINGLE, SPACES, is_comment, split
 from ppgmonitor.formats.tables.stamps import StampReader, has_unpadded_milliseconds
 from ppgmonitor.formats.tracks import Tally
@@ -30,6 +31,7 @@ EMPTY_ROWS = "empty rows skipped"
 MISSING_CELLS = "empty or unreadable cells"
 _RECENT_ROWS = 200
 _ROWS_BEFORE = 50
+_LEAST_RUN_ROWS = 50  # shorter runs of regular lines are not worth taking apart
 _MARKED = re.compile(r"\d[.,]\d")
 
 
@@ -45,7 +47,7 @@ def _stamp_reader(layout: Layout, column: int) -> StampReader:
 
 
 class RowParser:
-    """One pass. Clean chunks go through numpy at once; the others are read cell by cell."""
+    """One pass. Regular lines are scanned natively; the others are read by column or by cell."""
 
     def __init__(self, layout: Layout, columns: Sequence[int], tally: Tally) -> None:
         self._separator = layout.separator
@@ -62,14 +64,63 @@ class RowParser:
 
     def parse(self, chunk: Chunk) -> Array:
         if chunk.unfinished:
-            whole = self.parse(Chunk(chunk.lines[:-1], chunk.first_number))
-            number = chunk.first_number + len(chunk.lines) - 1
+            whole = self.parse(Chunk.of(chunk.lines[:-1], chunk.first_number))
+            number = chunk.first_number + chunk.count - 1
             return np.concatenate([whole, self._unless_cut(chunk.lines[-1], number)])
+        fields = self._fields(chunk)
+        if fields is None:
+            return self._unscanned(chunk)
+        lines, rows = scan(chunk.text, fields, len(self._columns))
+        found = list(runs(lines, 1, chunk.count))
+        if len(found) > 2 + len(rows) / _LEAST_RUN_ROWS:
+            return self._unscanned(chunk)
+        parts = [rows[:0]]
+        for matches, others in found:
+            if len(rows[matches]):
+                self._count_empty_lines()
+                parts.append(self._remembered(rows[matches]))
+            if others:
+                parts.append(self._unscanned(chunk.part(others.start, others.stop)))
+        return np.concatenate(parts)
+
+    def _fields(self, chunk: Chunk) -> list[Field] | None:
+        """Return the pattern of a regular row, or None if the scanner cannot read this table."""
+        separator = self._separator
+        if len(set(self._columns)) < len(self._columns) or not chunk.text:
+            return None
+        line = chunk.first_lines(1)[0]
+        cells = line.split(None if separator == SPACES else separator) + [""] * self._width
+        around = Field([(Step.PADDING, "" if separator == SPACES else " ")])
+        between = Field([(Step.BLANKS, "") if separator == SPACES else (Step.TEXT, separator)])
+        fields = [Field([(Step.PADDING, " \t")])] * (separator == SPACES)
+        for i in range(self._width):
+            if i not in self._columns:
+                fields += [Field([(Step.CELL, " \t" if separator == SPACES else separator)])]
+            elif field := self._field(self._columns.index(i), cells[i].strip(' "')):
+                quote = Field([(Step.TEXT, '"' * cells[i].lstrip().startswith('"'))])
+                fields += [around, quote, field, quote, around]
+            else:
+                return None
+            fields.append(between)
+        return [*fields[:-1], Field([(Step.PADDING, " \t" + separator * (separator != SINGLE))])]
+
+    def _field(self, used: int, cell: str) -> Field | None:
+        if self._used[used].kind is Kind.STAMP:
+            return self._stamp_readers[used].field_like(cell, used)
+        if self._marks[used] == self._separator:
+            return None
+        step = Step.OPTIONAL if self._used[used].is_occasional else Step.NUMBER
+        return Field([(step, self._marks[used])], used)
+
+    def _unscanned(self, chunk: Chunk) -> Array:
         values = self._at_once(chunk.lines)
         if values is None:
             values = self._cell_by_cell(chunk)
         else:
             self._count_empty_lines()
+        return self._remembered(values)
+
+    def _remembered(self, values: Array) -> Array:
         self._recent = np.concatenate([self._recent, values[-_RECENT_ROWS:]])[-_RECENT_ROWS:]
         return values
 
@@ -83,11 +134,10 @@ class RowParser:
         width = self._even_width(lines, text) if text.strip() else None
         if width is None:
             return None
-        if (values := self._plain_numbers(lines, text)) is None:
-            flat = text.replace("\n", self._separator)
-            cells = flat.split(None if self._separator == SPACES else self._separator)
-            columns = (cells[i::width] for i in self._columns)
-            values = np.column_stack([self._values(*each) for each in enumerate(columns)])
+        flat = text.replace("\n", self._separator)
+        cells = flat.split(None if self._separator == SPACES else self._separator)
+        columns = (cells[i::width] for i in self._columns)
+        values = np.column_stack([self._values(*each) for each in enumerate(columns)])
         return values if (np.abs(values[:, self._counted]) <= LARGEST).all() else None
 
     def _even_width(self, lines: list[str], text: str) -> int | None:
@@ -102,25 +152,6 @@ class RowParser:
         has_one_more = skeleton == f"{self._separator * self._width}\n" * len(lines)
         is_trailing = has_one_more and text.count(self._separator + "\n") == len(lines)
         return self._width + 1 if is_trailing else None
-
-    def _plain_numbers(self, lines: list[str], text: str) -> Array | None:
-        marks = set(self._marks) - {""}
-        if len(marks) > 1 or any(column.kind is Kind.STAMP for column in self._used):
-            return None
-        if marks == {","}:
-            if "." in text or self._separator == ",":
-                return None
-            lines = text.replace(",", ".").split("\n")
-        delimiter = {SPACES: None, SINGLE: "\x1f"}.get(self._separator, self._separator)
-        try:
-            values = np.loadtxt(
-                lines, delimiter=delimiter, comments=None, usecols=self._columns, ndmin=2
-            )
-        except ValueError:
-            return None
-        undecided = values[:, [not mark for mark in self._marks]]
-        is_decided = (undecided == undecided.round()).all()
-        return values if is_decided and len(values) == len(lines) else None
 
     def _cell_by_cell(self, chunk: Chunk) -> Array:
         rows, numbers = self._split(chunk)
@@ -190,7 +221,7 @@ class RowParser:
     def _unless_cut(self, line: str, number: int) -> Array:
         """Keep a last line without a line end only if its values follow from those before."""
         tally, self._tally = self._tally, Tally()
-        values = self._cell_by_cell(Chunk([line], number))
+        values = self._cell_by_cell(Chunk.of([line], number))
         is_cut = bool(self._tally.counts[SKIPPED_ROWS])
         if len(values) and len(self._recent) > 2:
             usual = np.fmax.reduce(np.abs(np.diff(self._recent, axis=0)), axis=0)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.formats.tables.cells import bare
+from ppgmonitor.formats.tables.scanning import Field, Step
 from ppgmonitor.model import Array
 
 DAY_S = 86400.0
@@ -100,6 +101,22 @@ class StampReader:
                     seconds[unread[alike]], unread = times_s, unread[~alike]
         seconds[unread] = [self._seconds(cells[row]) for row in unread.tolist()]
         return seconds
+
+    def field_like(self, cell: str, column: int) -> Field | None:
+        """Return a pattern for the stamps of the same day, if they are a plain time of day."""
+        found = _STAMP.fullmatch(cell)
+        if not (found and found["hours"]) or found["half"] or self._least_digits > 1:
+            return None
+        end = found.end("part" if found["part"] else "seconds")
+        steps = [
+            (Step.TEXT, cell[: found.start("hours")]),
+            *[(Step.DIGITS, ""), (Step.TEXT, ":")] * 2,
+            (Step.DIGITS, ""),
+            (Step.FRACTION, cell[found.end("seconds")] if found["part"] else "."),
+            (Step.TEXT, cell[end:]),
+        ]
+        midnight = f"{cell[: found.start('hours')]}00:00:00{cell[end:]}"
+        return Field(steps, column, self._seconds(midnight))
 
     def _like_the_first(self, cell: str, codes: _Codes) -> tuple[NDArray[np.bool_], Array]:
         first_s, found = self._seconds(cell), _STAMP.fullmatch(bare(cell))

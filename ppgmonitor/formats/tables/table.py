@@ -18,7 +18,7 @@ from ppgmonitor.formats.tables.layout import (
     Layout,
     find_layout,
 )
-from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines
+from ppgmonitor.formats.tables.lines import Lines, first_lines
 from ppgmonitor.formats.tables.rows import MISSING_CELLS, SKIPPED_ROWS, RowParser
 from ppgmonitor.formats.tracks import Tally
 from ppgmonitor.model import Array, InputError
@@ -116,8 +116,5 @@ class TextTable(Table):
         with contextlib.closing(self._lines(tally)) as chunks:
             for chunk in chunks:
                 skip = max(self.layout.first_line - chunk.first_number, 0)
-                for start in range(skip, len(chunk.lines), block_rows):
-                    end = start + block_rows
-                    is_cut = chunk.unfinished and end >= len(chunk.lines)
-                    part = Chunk(chunk.lines[start:end], chunk.first_number + start, is_cut)
-                    yield parser.parse(part)
+                for start in range(skip, chunk.count, block_rows):
+                    yield parser.parse(chunk.part(start, start + block_rows))

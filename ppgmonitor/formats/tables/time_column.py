@@ -25,6 +25,7 @@ from ppgmonitor.ingest.options import (
     NeedsChoice,
     NotAWaveform,
 )
+from ppgmonitor.ingest.pulse_check import POSSIBLE_BPM, RESTING_BPM, cycles_per_min, pulse_bpm
 from ppgmonitor.ingest.rate import HEAD_STAMPS, RateEstimate, estimate_rate, rough_step
 from ppgmonitor.ingest.time_base import BAD_TIMES, Block, TimeBase
 from ppgmonitor.ingest.units import (
@@ -53,6 +54,7 @@ class Clock:
     started_unix_s: float | None
     notes: tuple[str, ...]
     fraction: tuple[int, float] | None = None  # a column with the part of a second, and its unit
+    guessed_unit: str | None = None  # where only the size of its steps suggests one
 
     @property
     def columns(self) -> list[int]:
@@ -133,9 +135,9 @@ def _clock(table: Table, column: int, waves: list[int], given_unit: str | None) 
         rows = np.column_stack([rows[:, 0] + rows[:, 1] * fraction[1], rows[:, 2:]])
     rows = rows[~np.isnan(rows[:, 1:]).all(axis=1)] if table.is_sparse(waves) else rows
     is_patchy = bool(np.isnan(rows[:200, 0]).sum() > 0.3 * len(rows[:200]))
-    stamps = shapes.known(filled_forward(rows[:, 0]) if is_patchy else rows[:, 0])
-    stamps = stamps[np.abs(stamps) < 1e30]
-    name = f"'{table.names[column]}'" if table.names[column] else f"column {column + 1}"
+    stamps = filled_forward(rows[:, 0]) if is_patchy else rows[:, 0]
+    stamps, wave = stamps[np.abs(stamps) < 1e30], rows[np.abs(stamps) < 1e30, 1]
+    name = _name_of(table, column)
     step = rough_step(stamps) or float(np.diff(stamps).max(initial=0)) / max(len(stamps), 1)
     if len(stamps) < 2:
         raise NeedsChoice("rate", f"it has too few rows to tell the rate from {name}", GIVE_RATE)
@@ -152,16 +154,51 @@ def _clock(table: Table, column: int, waves: list[int], given_unit: str | None) 
     is_text = table.columns[column].kind is Kind.STAMP
     labels = (table.columns[column].unit, table.names[column])
     stated = "s" if is_text or fraction else given_unit or stated_time_unit(*labels)
-    unit = stated or _unix_unit(stamps) or _likely_unit(name, stamps[0], step, rows[:, 1])
-    rate = estimate_rate(stamps * TIME_UNITS[unit], arrivals=table.has_arrivals and column == 0)
+    known = stated or _unix_unit(stamps)
+    unit = known or _likely_unit(name, stamps[0], step, wave)
+    arrivals = table.has_arrivals and column == 0
+    rate = estimate_rate(stamps * TIME_UNITS[unit], arrivals=arrivals, wave=wave)
     rate = _checked(rate, name, unit if stated else None, step)
     if backward_share and _misplaced_share(stamps * TIME_UNITS[unit], rate) > _MOST_MISPLACED:
         raise _out_of_order(name)
-    notes = []
-    if not stated and unit != "s":
-        notes = [f"{name} was read as {TIME_UNIT_NAMES[unit]}, which gives {rate.rate_hz:g} Hz"]
+    notes = (_reading(name, unit, rate),) if known and not stated and unit != "s" else ()
     started_s = _started_s(table, stamps[0] * TIME_UNITS[unit] * (not is_text))
-    return Clock(column, TIME_UNITS[unit], rate, is_patchy, started_s, tuple(notes), fraction)
+    guess = None if known else unit
+    return Clock(column, TIME_UNITS[unit], rate, is_patchy, started_s, notes, fraction, guess)
+
+
+def _name_of(table: Table, column: int) -> str:
+    return f"'{table.names[column]}'" if table.names[column] else f"column {column + 1}"
+
+
+def _reading(name: str, unit: str, rate: RateEstimate) -> str:
+    return f"{name} was read as {TIME_UNIT_NAMES[unit]}, which gives {rate.rate_hz:g} Hz"
+
+
+def checked_guess(table: Table, clock: Clock, head: Block) -> list[str]:
+    """Return a note on the pulse that a guessed unit gives, or ask if no heart beats like that."""
+    unit, rate_hz = clock.guessed_unit, clock.rate.rate_hz
+    if unit is None or not len(head):
+        return []
+    name, (slowest, fastest) = _name_of(table, clock.column), POSSIBLE_BPM
+    # A column called "time" that counts seconds is too ordinary to be worth a note.
+    is_ordinary = unit == "s" and (is_time(table.names[clock.column]) or not clock.rate.is_bursty)
+    cycles = cycles_per_min(head.values[:, 0], rate_hz) or slowest
+    if is_ordinary and slowest <= cycles <= fastest:
+        return []
+    reading, found_bpm = _reading(name, unit, clock.rate), pulse_bpm(head, rate_hz)
+    if (cycles > fastest and not (is_ordinary and found_bpm)) or (
+        cycles < slowest and not (is_ordinary or found_bpm)
+    ):
+        cause = f"{reading}, but the wave would then repeat {cycles:.0f} times a minute"
+        raise NeedsChoice("rate", cause, f"{GIVE_RATE}, or the unit with --time-unit")
+    if is_ordinary:
+        return []
+    if found_bpm is None:
+        return [f"{reading}; no pulse at its start confirms that, so check the rate"]
+    is_usual = RESTING_BPM[0] <= found_bpm <= RESTING_BPM[1]
+    advice = "" if is_usual else f"; if that is not plausible, {GIVE_RATE}"
+    return [f"{reading} and a pulse of about {found_bpm:.0f} bpm{advice}"]
 
 
 def _misplaced_share(times_s: Array, rate: RateEstimate) -> float:
