@@ -3,33 +3,21 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ppgmonitor.engine.checks import as_numbers, as_seconds, is_temporal
 from ppgmonitor.formats import FileRecording, OpenOptions
-from ppgmonitor.formats.limits import MAX_COLUMNS
 from ppgmonitor.formats.recording import error_context
-from ppgmonitor.formats.tables.cells import LARGEST, decimal_marks, numbers_of
-from ppgmonitor.formats.tables.layout import SAMPLE_ROWS, Column, Kind, kind_of
+from ppgmonitor.formats.tables.arrays import Series, series_of, table_of
+from ppgmonitor.formats.tables.layout import Kind
 from ppgmonitor.formats.tables.reader import open_table
-from ppgmonitor.formats.tables.stamps import StampReader, has_unpadded_milliseconds
-from ppgmonitor.formats.tables.table import NumberTable
-from ppgmonitor.formats.tracks import Tally
 from ppgmonitor.ingest.column_names import is_time
-from ppgmonitor.model import Array, InputError, Role
+from ppgmonitor.model import InputError, Role
 
 _NAME = Path("data")  # messages begin with it, as they do with a file's name
-_BLOCK_ROWS = 1 << 15
-
-
-class _Series(NamedTuple):
-    column: Column
-    numbers: Array
-    cells: Sequence[str] = ()  # the first ones, of a column of text
 
 
 def open_columns(
@@ -40,12 +28,12 @@ def open_columns(
         labelled, notes = _labelled_columns(data)
         options = options_for([label for label, _ in labelled])
         unnamed = Role.PPG.value if len(labelled) == 1 and options.channels is None else ""
-        series = [_series(_name_of(label) or unnamed, values) for label, values in labelled]
+        series = [series_of(_name_of(label) or unnamed, values) for label, values in labelled]
         if times is not None:
             series = [_without_times(each) for each in series] + [_given_times(times)]
         elif _is_pandas(data) and not any(map(_holds_times, series)):
             series += _index_times(data.index, options, notes)
-        contents = open_table(_table(series), options, "array")
+        contents = open_table(table_of(series), options, "array")
         notes += contents.assumptions
         return FileRecording(_NAME, dataclasses.replace(contents, assumptions=tuple(notes)))
 
@@ -89,56 +77,29 @@ def _name_of(label: object) -> str:
     return label if isinstance(label, str) else ""  # pandas numbers the columns that have no name
 
 
-def _series(name: str, values: Any) -> _Series:
-    if np.ndim(values) != 1:
-        raise InputError(f"'{name}' must hold one value for each row, got shape {np.shape(values)}")
-    if is_temporal(values):
-        return _Series(Column(name, "s", Kind.STAMP, "."), as_seconds(values))
-    try:
-        numbers = as_numbers(values, f"'{name}'" if name else "the samples")
-    except InputError:
-        if np.asarray(values).dtype.kind not in "OUT":
-            raise
-        return _text_series(name, ["" if cell is None else str(cell) for cell in values])
-    numbers = np.where(np.abs(numbers) <= LARGEST, numbers, np.nan)
-    return _Series(Column(name, "", Kind.NUMBER, "."), numbers)
-
-
-def _text_series(name: str, cells: list[str]) -> _Series:
-    """pandas leaves dates as text unless it is told otherwise, and numbers with a stray word."""
-    sample = cells[:SAMPLE_ROWS]
-    kind, (mark,) = kind_of(sample), decimal_marks([sample], None)
-    numbers = np.full(len(cells), np.nan)
-    if kind is Kind.STAMP:
-        numbers = StampReader(unpadded=has_unpadded_milliseconds(sample)).seconds_of(cells)
-    elif kind is not Kind.TEXT:
-        numbers = numbers_of(cells, mark)
-    return _Series(Column(name, "", kind, mark), numbers, sample)
-
-
-def _holds_times(series: _Series) -> bool:
+def _holds_times(series: Series) -> bool:
     return series.column.kind is Kind.STAMP or is_time(series.column.name)
 
 
-def _without_times(series: _Series) -> _Series:
+def _without_times(series: Series) -> Series:
     """Times that the caller gives take the place of the data's own."""
     if not _holds_times(series):
         return series
-    return _Series(dataclasses.replace(series.column, kind=Kind.TEXT), series.numbers * np.nan)
+    return Series(dataclasses.replace(series.column, kind=Kind.TEXT), series.numbers * np.nan)
 
 
-def _given_times(times: Any) -> _Series:
+def _given_times(times: Any) -> Series:
     if np.ndim(times) != 1:
         raise InputError(f"times must hold one time for each sample, got {times!r:.60}")
-    return _series("times", times)
+    return series_of("times", times)
 
 
-def _index_times(index: Any, options: OpenOptions, notes: list[str]) -> list[_Series]:
+def _index_times(index: Any, options: OpenOptions, notes: list[str]) -> list[Series]:
     """Return pandas' index as a time column, unless it only numbers the rows."""
     if index.nlevels > 1:
         raise InputError("its index has several levels; pick one recording, or reset_index()")
     name = _name_of(index.name)
-    series = _series(name if is_time(name) else "time index", index)
+    series = series_of(name if is_time(name) else "time index", index)
     is_whole = index.dtype.kind in "iu"
     if not is_whole or is_time(name) or options.time_unit:
         return [series] if series.column.kind is not Kind.TEXT else []
@@ -151,28 +112,3 @@ def _index_times(index: Any, options: OpenOptions, notes: list[str]) -> list[_Se
             "taken as evenly spaced, so give times= if those are gaps"
         )
     return []
-
-
-def _table(series: Sequence[_Series]) -> NumberTable:
-    lengths = {each.column.name or "data": len(each.numbers) for each in series}
-    if len({len(each.numbers) for each in series}) > 1:
-        listed = ", ".join(f"{name} has {length:,}" for name, length in lengths.items())
-        raise InputError(f"the numbers of samples differ: {listed}")
-    if not any(lengths.values()):
-        raise InputError("it holds no samples")
-    if len(series) > MAX_COLUMNS:
-        raise InputError(f"it has {len(series):,} columns; the limit is {MAX_COLUMNS:,}")
-    count = len(series[0].numbers)
-
-    def blocks(tally: Tally) -> Generator[Array, None, None]:
-        for start in range(0, count, _BLOCK_ROWS):
-            end = min(start + _BLOCK_ROWS, count)
-            parts = [each.numbers[start:end] for each in series]
-            yield np.column_stack([*parts, np.arange(start, end)])
-
-    table = NumberTable([each.column for each in series], blocks)
-    # Labels show whether the rows take turns between several sensors.
-    own_cells = zip(*table.layout.sample, strict=True)
-    cells = (each.cells or own for each, own in zip(series, own_cells, strict=True))
-    table.layout = dataclasses.replace(table.layout, sample=tuple(zip(*cells, strict=True)))
-    return table
