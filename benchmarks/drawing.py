@@ -134,8 +134,8 @@ def main():
         shell.close()
         rate, busy_ms = measure_pyqtgraph(min(seconds, 5))
         print(f"{'pyqtgraph':10}{rate:9.1f}{busy_ms:14.1f}")
-    aims = f"{LEAST_FRAMES_PER_S} frames/s, nothing lost, 99 % within {MOST_LATENCY_MS} ms"
-    print(f"{'met' if met else 'MISSED'}: {aims}")
+    limits = f"{LEAST_FRAMES_PER_S} frames/s, nothing lost, 99 % within {MOST_LATENCY_MS} ms"
+    print(f"{'met' if met else 'MISSED'}: {limits}")
     return 0 if met else 1
 
 

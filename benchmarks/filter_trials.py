@@ -25,7 +25,6 @@ class Trial:
     beats_s: np.ndarray
     unknown_s: tuple = ()
     motion_g: np.ndarray | None = None
-    recording: object = None
 
 
 def simulated(**changes):
@@ -74,9 +73,7 @@ def recorded(folder):
             values = [p.values[:, :1] for p in recording.packets() if isinstance(p, Frames)]
             beats_s, unknown_s = np.array(truth["ecg_beats_s"]), truth.get("exclude_s", ())
             rate_hz = recording.info.rate_hz
-            trials.append(
-                Trial(np.concatenate(values), rate_hz, beats_s, unknown_s, None, recording)
-            )
+            trials.append(Trial(np.concatenate(values), rate_hz, beats_s, unknown_s))
     return trials
 
 
@@ -118,9 +115,9 @@ def score(found_s, trial):
     counted, near = known(trial.beats_s), abs(offset_s) < TOLERANCE_S
     hit = counted & near
     hits, real = len(np.unique(nearest[hit])), counted.sum()
-    claimed = hits + np.delete(known(found_s - lag_s), nearest[near]).sum()
+    detected = hits + np.delete(known(found_s - lag_s), nearest[near]).sum()
     errors_s = abs(np.diff(offset_s))[hit[1:] & hit[:-1]]
     error_ms = 1000 * errors_s.mean() if len(errors_s) else np.nan
     return Score(
-        100 * hits / real, 100 * hits / max(claimed, 1), 200 * hits / (real + claimed), error_ms
+        100 * hits / real, 100 * hits / max(detected, 1), 200 * hits / (real + detected), error_ms
     )

@@ -2,7 +2,7 @@
 
     python benchmarks/filters.py [FOLDER]
 
-FOLDER holds the sets bidmc, challenge2015 and spc2015, as SET/NAME.csv.gz with a NAME.truth.json
+FOLDER holds the sets bidmc and spc2015, as SET/NAME.csv.gz with a NAME.truth.json
 beside each. Without it, only the simulated comparisons run. docs/filters.md defines each figure.
 """
 
@@ -27,7 +27,6 @@ from scipy import signal
 from tables import print_table
 
 from ppgmonitor import filters as f
-from ppgmonitor.engine import Settings, join_results, run
 
 METHODS = {
     "None": [],
@@ -130,41 +129,30 @@ def recording_rows(intensive_care, running):
     noisy = [with_noise(trial, 0) for trial in intensive_care]
     for name, stages in single_channel_methods():
         scores = picked(stages, intensive_care), picked(stages, noisy)
-        pairs = (f"{s.sensitivity_pct:.1f} / {s.precision_pct:.1f}" for s in scores)
-        yield name, *pairs, f"{picked(stages, running).f1_pct:.1f}"
+        shares = (f"{pct:.1f}" for s in scores for pct in (s.sensitivity_pct, s.precision_pct))
+        yield name, *shares, f"{picked(stages, running).f1_pct:.1f}"
 
 
-def engine_score(preset, trial):
-    beats = join_results(run(trial.recording, Settings(preset=preset))).beats
-    return score(np.array([beat.time_s for beat in beats]), trial)
-
-
-def preset_rows(sets):
+def preset_rows():
     for name in f.PRESET_NAMES:
-        preset = f.load_preset(name)
-        scores = [mean_score(engine_score(preset, trial) for trial in trials) for trials in sets]
-        delay = round(1000 * f.Filter(preset, RATE_HZ).delay_s)
-        yield f"`{name}`", delay, *(f"{s.f1_pct:.1f} / {s.interval_error_ms:.1f}" for s in scores)
+        yield f"`{name}`", round(1000 * f.Filter(f.load_preset(name), RATE_HZ).delay_s)
 
 
 def main():
+    print_table("Presets", ("Preset", "Delay (ms)"), preset_rows())
     header = "Method", "SNR, still (dB)", "SNR, moving (dB)", "Delay (ms)", "Notch kept (%)"
     print_table("Simulated pulse", header, simulator_rows())
     header = "Method", *(f"{snr:+} dB" for snr in SNRS_DB), "Mean"
     print_table("Interval error in noise (ms)", header, interval_rows())
     if len(sys.argv) < 2:
         return
-    sets = {
-        name: recorded(Path(sys.argv[1], name)) for name in ("bidmc", "challenge2015", "spc2015")
-    }
+    sets = {name: recorded(Path(sys.argv[1], name)) for name in ("bidmc", "spc2015")}
     if not all(sets.values()):
         sys.exit(f"{sys.argv[1]} must hold the sets {', '.join(sets)}")
-    header = "Method", "bidmc: sensitivity / precision", "The same at 0 dB", "spc2015: F1"
+    header = "Method", "bidmc: sensitivity", "precision", "At 0 dB", "precision", "spc2015: F1"
     print_table(
         "Peaks in real recordings (%)", header, recording_rows(sets["bidmc"], sets["spc2015"])
     )
-    title = "Presets in the whole engine: beat F1 (%) / interval error (ms)"
-    print_table(title, ("Preset", "Delay (ms)", *sets), preset_rows(sets.values()))
 
 
 if __name__ == "__main__":

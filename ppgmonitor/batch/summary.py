@@ -10,23 +10,30 @@ from typing import Any
 from ppgmonitor.batch.analysis import MEDIAN_VITALS, Outcome
 from ppgmonitor.formats.safe_output import csv_line, whole_text_file
 
-_COLUMNS = (
-    *("name", "duration_s", "rate_hz", "channels", "beats", *MEDIAN_VITALS),
-    *("hr_shown_pct", "status", "error", "notes", "file", "rhythm", "irregular_pct"),
+_RELEASED = (
+    *("name", "duration_s", "rate_hz", "channels", "beats"),
+    *("hr_bpm", "spo2_pct", "resp_per_min", "rmssd_ms"),
+    *("hr_shown_pct", "status", "error", "notes", "file"),
 )
+_COLUMNS = tuple(dict.fromkeys([*_RELEASED, "rhythm", "irregular_pct", *MEDIAN_VITALS]))
 
 
 def summary_of(outcome: Outcome) -> dict[str, Any]:
     """Return what `--json` prints."""
     rhythm, irregular_pct = outcome.rhythm.prevailing, outcome.rhythm.irregular_pct
-    values = (
-        *(outcome.input.name, outcome.duration_s, outcome.rate_hz, list(outcome.channels)),
-        *(outcome.beats, *map(outcome.medians.get, MEDIAN_VITALS), outcome.hr_shown_pct),
-        *(outcome.status.value, outcome.problem or None, list(outcome.notes)),
-        str(outcome.input.path),
-        *(rhythm.word if rhythm else None, irregular_pct and round(irregular_pct, 1)),
-    )
-    return dict(zip(_COLUMNS, values, strict=True))
+    values = {
+        **vars(outcome),
+        **{name: outcome.medians.get(name) for name in MEDIAN_VITALS},
+        "name": outcome.input.name,
+        "channels": list(outcome.channels),
+        "status": outcome.status.value,
+        "error": outcome.problem or None,
+        "notes": list(outcome.notes),
+        "file": str(outcome.input.path),
+        "rhythm": rhythm.word if rhythm else None,
+        "irregular_pct": irregular_pct and round(irregular_pct, 1),
+    }
+    return {name: values[name] for name in _COLUMNS}
 
 
 def write_summary(folder: Path, outcomes: Iterable[Outcome]) -> Path:

@@ -88,7 +88,7 @@ class Header(QWidget):
         own = review.settings.preset
         others = [name for name in PRESET_NAMES if review.session or load_preset(name) != own]
         names = ["as recorded" if review.session else printable(own.name)[:16], *others]
-        box = chooser(names, "Work the results out anew with another preset", self._choose_preset)
+        box = chooser(names, "Analyse it again with another filter preset", self._choose_preset)
         box.setEnabled(review.info.has_wave)
         return box
 
@@ -97,7 +97,7 @@ class Header(QWidget):
         with state.context.reporting():
             preset = load_preset(self.presets.itemText(index)) if index else None
             work = functools.partial(state.review.with_preset, preset)
-            if review := run_with_progress(self, "Working the results out anew", work):
+            if review := run_with_progress(self, "Analysing it again", work):
                 self._preset_index = index
                 state.show(review)
         self.presets.setCurrentIndex(self._preset_index)
