@@ -61,7 +61,7 @@ class Day:
         if number % 7 == 0:
             window.header.language_buttons["de"].click()
         if number % 20 == 0:
-            window.gate.ask_code()
+            window.access.ask_code()
             QTest.keyClicks(window.current, self.code + "\r")
         for second in range(0, int(VISIT_S), STEP_S):
             self.step(paint=second % PAINT_EVERY_S == 0)

@@ -25,7 +25,7 @@ from ppgmonitor.model import Array
 MOST_DELAY_S = 0.070
 # Each stage is judged alone, or the lead of one could hide the lag of the other.
 MOST_SHAPE_ERRORS = (0.10, 0.25)  # by the smoother, and by the baseline remover
-# Of the pulse's frequency. Higher, it lifts the wave after the notch until that counts as a beat.
+# As a share of the pulse's frequency. A higher corner exaggerates the dicrotic wave.
 MOST_BASELINE_SHARE = 0.5
 
 SETTLING_S = 1.0  # at the start of each stretch, left out of the score
@@ -40,7 +40,7 @@ _LEAST_BASELINE_RISE = 1.25
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """One entry per candidate. The first is the yardstick: the preset's own corners."""
+    """One entry per candidate. The first is the reference: the preset's own corners."""
 
     corners: list[Corners]
     snr_db: Array
@@ -51,7 +51,7 @@ class Trial:
 
     @property
     def allowed(self) -> NDArray[np.bool_]:
-        """Which keep within the bounds, or at least do no worse than the yardstick."""
+        """Which keep within the bounds, or at least do no worse than the reference."""
         prompt = self.delay_s <= max(MOST_DELAY_S, self.delay_s[0])
         true = self.stage_errors <= np.maximum(MOST_SHAPE_ERRORS, self.stage_errors[0])
         baselines_hz = np.array(self.corners)[:, 1]

@@ -40,8 +40,8 @@ class LslOutlet:
         self._newest_s = 0.0
         self._outlets: dict[str, Any] = {}
         fields = [(name, _UNITS.get(name, "")) for name in _FIELDS]
-        self._open("vitals", "Vitals", 1.0 if info.channels else 0.0, fields)
-        if info.channels:
+        self._open("vitals", "Vitals", 1.0 if info.has_wave else 0.0, fields)
+        if info.has_wave:
             raw = [(channel.name, "") for channel in info.channels]
             filtered = [(f"{channel.name} filtered", "") for channel in info.channels]
             self._open("signals", "PPG", info.rate_hz, [*raw, *filtered, ("flags", "")])

@@ -129,7 +129,7 @@ def _write_events(review: Review, path: Path, span: Span, _: Progress) -> None:
 class TableKind:
     purpose: str
     write: Callable[[Review, Path, Span, Progress], None]
-    is_in: Callable[[Review], object] = lambda review: review.info.channels
+    is_in: Callable[[Review], object] = lambda review: review.info.has_wave
 
 
 TABLES = {

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from enum import Enum, auto
 
 from ppgmonitor.engine import Settings
-from ppgmonitor.kiosk.presence import Presence
+from ppgmonitor.kiosk.presence import FingerDetector
 from ppgmonitor.kiosk.settings import KioskSettings
 from ppgmonitor.kiosk.spot_check import PATIENCE_S, Advice, SpotCheck
-from ppgmonitor.kiosk.visit import Tape, Visit
+from ppgmonitor.kiosk.visit import Visit, VisitRecording
 from ppgmonitor.live.measurement import Measurement, Update
 from ppgmonitor.model import LinkState, Reading, SignalState, StreamInfo
 from ppgmonitor.store import User
@@ -56,7 +56,7 @@ class KioskFlow:
         self.held = False  # somebody is at a keypad or in the settings: start no visit unasked
         self.on_update: Callable[[Update], None] = lambda update: None  # once it has been acted on
         self._setup = setup
-        self._presence = Presence()
+        self._presence = FingerDetector()
         self._now = _Moment(0.0, 0.0)
         self._signal_s = 0.0
         self._entered = self._visit_began = self._now
@@ -126,7 +126,7 @@ class KioskFlow:
         self._now = _Moment(update.clock_s, self._now.signal_s + stride_s)
         self._restarted = False
         for reading in update.readings:
-            if not self._restarted:  # or the rest belong to whoever was there before
+            if not self._restarted:  # the remaining readings belong to the previous visitor
                 self._read(reading, update)
         self._mind_link()
         if self.left_s <= 0:
@@ -188,32 +188,32 @@ class KioskFlow:
     def _start_afresh(self, user: User | None) -> None:
         info = self.measurement.info
         assert info is not None
-        self._stop_tape()
+        self._stop_recording()
         check = SpotCheck(self.settings.good_s)
-        self.visit = Visit(user, self._setup(user, info), Tape(info), check)
-        self._restart(self.visit.settings, self.visit.tape)
+        self.visit = Visit(user, self._setup(user, info), VisitRecording(info), check)
+        self._restart(self.visit.settings, self.visit.recording)
         self._enter(Stage.PLACE)
 
     def _wipe_engine(self) -> None:
-        self._stop_tape()
+        self._stop_recording()
         self._presence.occupy()
         if info := self.measurement.info:
             self._restart(self._setup(None, info))
 
-    def _restart(self, settings: Settings, *tapes: Tape) -> None:
+    def _restart(self, settings: Settings, *tapes: VisitRecording) -> None:
         self._restarting = True
         try:
             self.measurement.restart(settings, taps=tapes)
         finally:
             self._restarting, self._restarted = False, True
 
-    def _stop_tape(self) -> None:
+    def _stop_recording(self) -> None:
         if self.visit:
-            self.measurement.remove_tap(self.visit.tape)
+            self.measurement.remove_tap(self.visit.recording)
 
 
 class _Moment:
-    """A time on both clocks: the wall's runs on in silence, the signal's keeps up with a replay."""
+    """A wall-clock time, which runs on without data, and a signal time, which suits a replay."""
 
     def __init__(self, clock_s: float, signal_s: float) -> None:
         self.clock_s = clock_s

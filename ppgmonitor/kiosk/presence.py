@@ -8,12 +8,12 @@ from ppgmonitor.live.history import History
 from ppgmonitor.model import Contact, Reading, SignalState
 
 VACANT_READINGS = 3  # a finger that is lifted for less is taken to be the same one
-LEVEL_RATIO = 3.0  # between fingers the level differs by less, between skin and air by more
+LEVEL_RATIO = 3.0  # two fingers differ by less than this, skin and air by more
 _LEVEL_SPAN_S = 0.5
 
 
-class Presence:
-    """A cold engine knows skin only by its pulse, which takes seconds to find or may be too weak.
+class FingerDetector:
+    """A new engine detects skin only by its pulse, which takes seconds to find or may be weak.
 
     So this remembers one thing about the sensor across visits: its level when covered.
     `touching` is None where that does not tell.
@@ -32,7 +32,7 @@ class Presence:
         return bool(self.touching) and self._vacant >= VACANT_READINGS
 
     def occupy(self) -> None:
-        """Take it that whoever is at the sensor now has been served."""
+        """Treat the finger that is on the sensor now as already measured."""
         self._vacant = 0
 
     def observe(self, reading: Reading, history: History) -> None:
@@ -61,7 +61,7 @@ class Presence:
             return near
         if reading.state is not SignalState.NO_PULSE:
             return None
-        # With only the pulse to go by, one that has gone may come back as somebody else's.
+        # If the level tells nothing, a pulse that returns may be another person's.
         return False if self._had_pulse else None
 
     def _is_near_skin(self, level: float) -> bool | None:

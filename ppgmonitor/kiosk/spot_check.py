@@ -17,7 +17,7 @@ from ppgmonitor.model.vitals import KIOSK_TILES, Vital
 from ppgmonitor.text.translation import N_
 
 LEAST_QUALITY = 0.5
-PATIENCE_S = 10  # without a pulse, after which the finger is to blame
+PATIENCE_S = 10  # without a pulse, after which the visitor is asked to press less
 ADVICE_HOLD_S = 2  # so that a hint can be read before the next replaces it
 
 
@@ -121,7 +121,7 @@ class SpotCheck:
 
     def _quality(self) -> Quality:
         unbroken = len(self._good) / (max(self._good) - min(self._good) + 1)
-        if not self._is_judged:  # with no signal to judge, the best is never claimed
+        if not self._is_judged:  # with no signal to judge, the result is never excellent
             return Quality.GOOD if unbroken >= 0.6 else Quality.FAIR
         mean = statistics.fmean(reading.quality for reading in self._readings)
         if mean >= 0.85 and unbroken >= 0.9:

@@ -22,7 +22,7 @@ from ppgmonitor.text.translation import _
 Measured = Frames | Acceleration | Temperature | DeviceReading
 
 
-class Tape:
+class VisitRecording:
     """A tap that keeps the raw packets in memory alone, and is a `Recording` of them."""
 
     def __init__(self, info: StreamInfo) -> None:
@@ -43,7 +43,7 @@ class Tape:
 class Visit:
     user: User | None  # None for a guest
     settings: Settings
-    tape: Tape
+    recording: VisitRecording
     check: SpotCheck
     result: SpotResult | None = None
     session_id: int | None = None  # once it has been stored
@@ -62,7 +62,7 @@ def keep(visit: Visit, store: Store, settings: KioskSettings) -> int:
     """Store the visit as a session, once, and return its number. It takes a moment."""
     if visit.result is None or not may_keep(visit, settings):
         raise ValueError("this visit may not be stored")
-    review = Review.of_recording(visit.tape, visit.settings)
+    review = Review.of_recording(visit.recording, visit.settings)
     if visit.session_id is None:
         visit.session_id = review.keep(store, visit.user.id if visit.user else None)
     store.sessions.set_notes(visit.session_id, _note(visit.result))
@@ -77,7 +77,7 @@ def report_of(visit: Visit, review: Review | None = None) -> Report:
     if visit.result is None:
         raise ValueError("a visit without a result has no report")
     return spot_check_report(
-        review or Review.of_recording(visit.tape, visit.settings),
+        review or Review.of_recording(visit.recording, visit.settings),
         {vital.value: value for vital, value in visit.result.values.items()},
         user=visit.user.name if visit.user else "",
         quality=_(visit.result.quality.value),

@@ -66,7 +66,7 @@ def pulse_feed(history: History) -> Feed:
         beats = history.beats(start_s - history.delay_s, end_s - history.delay_s)
         beats_s = beats.column("time_s") + history.delay_s if beats else np.zeros(0)
         identity = (history.channel, strip.identity)
-        # An empty sensor's noise is to stay a flat line, rather than be blown up into a wave.
+        # Without contact the scale must not grow, or noise would look like a pulse.
         covered = history.state is not SignalState.NO_CONTACT
         return Strip(strip.times_s, strip.values, strip.gated, beats_s, identity, covered)
 
@@ -79,12 +79,12 @@ def _beat_levels(history: History) -> tuple[Array, Array]:
         return np.zeros(0), np.zeros(0)
     beats_s = beats.column("time_s").copy()
     levels = beats.column("dc")[:, history.channel] * _upright(history)
-    # Twice, for once turns a slope into an offset.
+    # Applied once, this would only turn a slope into an offset.
     return beats_s, _without_drift(beats_s, _without_drift(beats_s, levels))
 
 
 def _without_drift(beats_s: Array, levels: Array) -> Array:
-    """Take from each level the mean of those lately before it, back to the last break."""
+    """Subtract from each level the mean of the last `DRIFT_S`, not reaching across a gap."""
     known = np.isfinite(levels)
     index = np.arange(len(levels))
     breaks = (np.diff(beats_s, prepend=beats_s[0]) > LONGEST_BEAT_S) | ~np.roll(known, 1)

@@ -61,7 +61,7 @@ class _InlineEngine:
 
 
 class Run:
-    """One engine's life, from a cold start to the end or the next restart."""
+    """One engine, from a cold start until the end or the next restart."""
 
     def __init__(
         self, info: StreamInfo, settings: Settings, state: bytes | None, inline: bool
@@ -200,6 +200,6 @@ class Intake:
         for tap in taps:
             try:
                 tap(event)
-            except Exception as error:  # monitoring goes on, whatever befalls a tap
+            except Exception as error:  # monitoring goes on, even if a tap fails
                 self.remove_tap(tap)
                 self.problems.append(str(error) or type(error).__name__)

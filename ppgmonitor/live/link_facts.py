@@ -29,7 +29,7 @@ def battery_text(percent: int | None) -> str:
 
 
 def found_text(found: Found) -> str:
-    """Say what kind of thing it is."""
+    """Return a short description of the device."""
     return " · ".join(filter(None, (KINDS[found.kind].title, found.detail)))
 
 

@@ -194,7 +194,7 @@ class Measurement:
         state: bytes | None = None,
         taps: Iterable[Tap] = (),
     ) -> None:
-        """Forget all that was measured and go on over the same link. `taps` join at the cut."""
+        """Forget all that was measured and go on over the same link. `taps` hear what follows."""
         if self.finished:
             return
         old = self._intake.restart(settings, state, taps)
@@ -210,7 +210,7 @@ class Measurement:
             self.source.start(self._receive)
 
     def step(self) -> Update:
-        """Collect what is new and tell the listeners. The step that finds the source over stops."""
+        """Collect what is new and tell the listeners. If the source has ended, stop."""
         if self._intake.link.state in FINAL_STATES:
             self.stop()
         if not self.finished:

@@ -165,7 +165,7 @@ class Player:
             self._announce(emit)
             self._keep_pace()
         finally:
-            # If it has not ended by now, a fault did this, and must not look like a wait.
+            # If playing has not ended by now, an error stopped it. Report that as a failure.
             self._end(LinkStatus(LinkState.FAILED, "The recording could not be played on."))
 
     def _keep_pace(self) -> None:

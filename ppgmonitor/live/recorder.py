@@ -21,7 +21,7 @@ __all__ = ["Recorder", "RecorderStatus"]
 
 
 class Recorder:
-    """Makes one session. No call raises or waits for the disk, but for `close`.
+    """Makes one session. Only `close` waits for the disk, and no call raises.
 
     `on_status` is called from another thread when the session gets its ID, and when a problem
     begins or ends. With no `store`, the one in the data folder is opened as soon as it can be,
@@ -120,7 +120,7 @@ class Recorder:
             )
 
     def _note_link(self, link: LinkStatus) -> None:
-        # Taken from updates, not from the tap, for only they know of a link that has gone silent.
+        # Only updates show that a link has gone silent; the tap hears nothing of it.
         if link.state in (self._link_state, LinkState.CONNECTING, LinkState.ENDED):
             return
         self._link_state = link.state

@@ -35,7 +35,7 @@ class Station:
         self.uses_profile = True
         self.lsl_name: str | None = None
         self.on_alarm_event: Callable[[EventKind, str], None] = lambda kind, text: None
-        self._new_user: str | None = None  # the name of one whom a full disk could not take
+        self._new_user: str | None = None  # a name that could not be stored, as the disk was full
         self._speaker = Speaker(RATE_HZ)
         self._annunciator: Annunciator | None = None
         self._opened: LiveSource | None = None  # as it was given: a rerun plays a wrapper of it
@@ -57,12 +57,12 @@ class Station:
 
     @property
     def recorder_status(self) -> RecorderStatus:
-        """That of the session being recorded, or of the one that has just ended by itself."""
+        """The status of the session being recorded, or of the one that has just ended."""
         return self._recorder.status if self._recorder else RecorderStatus()
 
     @functools.cached_property
     def alarms(self) -> AlarmWatch:
-        """They follow every measurement, and are silent until `enable_sound`."""
+        """The alarms of every measurement. They are silent until `enable_sound`."""
         settings = AlarmSettings.from_stored(self.preference(AlarmSettings.KEY))
         return AlarmWatch(settings, self._log_alarm)
 
@@ -76,7 +76,7 @@ class Station:
 
     @property
     def settings(self) -> Settings:
-        """Those in force, or those that the next measurement will start from."""
+        """The settings in use, or those that the next measurement will start with."""
         return self.running.settings if self.running else self.base_settings
 
     def preference(self, key: str, default: Any = None) -> Any:

@@ -9,7 +9,7 @@ from ppgmonitor.model import Array, InputError, Marker, Span
 from ppgmonitor.store import StoredSession
 
 MAX_MARKER_CHARACTERS = 200
-# An excluded beat is kept as an instant. Another preset times the same beat a little otherwise.
+# An excluded beat is kept as an instant. A new analysis may time the same beat differently.
 SAME_BEAT_S = 0.1
 
 

@@ -20,7 +20,7 @@ Progress = Callable[[float], None]
 def analyse_into_scratch(
     recording: Recording, settings: Settings, progress: Progress | None
 ) -> StoredSession:
-    """Read a recording once. After that it can be sought in like any session."""
+    """Read a recording once. After that, playback can seek in it as in any session."""
     info = recording.info
     sessions = scratch_sessions()
     writer = sessions.begin(info, settings.to_json(), started_unix_s=info.started_unix_s)

@@ -98,7 +98,7 @@ class Review:
 
     @property
     def settings(self) -> Settings:
-        """Those at the start."""
+        """The settings at the start."""
         return self.rerun.settings_after(0)
 
     @property

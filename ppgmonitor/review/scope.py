@@ -36,14 +36,14 @@ class Ranges:
 
 
 class Envelope:
-    """Is worked out in tiles, so that what is in view comes first and shows as it grows."""
+    """The range of each second, computed in tiles so that those in view can come first."""
 
     def __init__(self, review: Review) -> None:
         self._traces, info = review.traces, review.info
         self._channels = len(info.channels)
         samples_per_s = max(1.0, info.rate_hz * self._channels)
         self._tile_s = max(_SHORTEST_TILE_S, round(_TILE_SAMPLES / samples_per_s))
-        # Told by the readings, since a session may hold a gap of years.
+        # Only tiles that have readings are listed, since a session may hold a gap of years.
         measured_s = np.append(review.readings.column("time_s") - 0.5, review.duration_s)
         self._missing: list[int] = np.unique(measured_s // self._tile_s).astype(int).tolist()
         self._tiles: dict[int, Ranges] = {}

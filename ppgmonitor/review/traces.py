@@ -40,7 +40,7 @@ class Traces:
         last = len(whole.times_s) - 1
         filtered = whole.filtered[later.clip(max=last)]
         apart_s = whole.times_s[later.clip(max=last)] - whole.times_s[rows]
-        # Just before a gap or the end, the chain had yet to put these samples out.
+        # Just before a gap or the end, these samples were still inside the filters.
         filtered[(later > last) | (apart_s > delays_s[rows] + 0.1)] = np.nan
         return dataclasses.replace(rows_of(whole, rows), filtered=filtered)
 

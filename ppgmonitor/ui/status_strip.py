@@ -50,7 +50,7 @@ class StatusCell(QWidget):
             self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """A finger cannot hover."""
+        """Show the tip on a touch, since a finger cannot hover."""
         QToolTip.showText(event.globalPosition().toPoint(), self.toolTip(), self)
 
     def paintEvent(self, event: QPaintEvent) -> None:

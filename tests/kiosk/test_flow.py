@@ -92,7 +92,7 @@ def test_the_next_visitor_gets_exactly_a_cold_start():
     wait_for(flow, Stage.MEASURING, 25)
     flow.measurement.advance(15)
     live = flow.measurement.history.signals(0)
-    cold = join_results(run(flow.visit.tape, signals=True)).signals
+    cold = join_results(run(flow.visit.recording, signals=True)).signals
     assert len(live.times_s) > 1400
     assert np.array_equal(live.filtered, cold.filtered[: len(live.times_s)])
     wait_for(flow, Stage.RESULT, 20)

@@ -46,7 +46,7 @@ class AlarmKind(Enum):
 
     @property
     def vital(self) -> Vital | None:
-        """The one that it is about, if it is about the person."""
+        """The vital that the alarm is about, or None for a technical alarm."""
         if self is AlarmKind.PULSE_LOST:
             return Vital.PULSE
         return BOUNDS[self].vital if self in BOUNDS else None
@@ -89,7 +89,7 @@ FIXED = {
 
 _BLIND = (AlarmKind.PULSE_LOST, AlarmKind.LINK_LOST, AlarmKind.SENSOR_OFF, AlarmKind.SATURATED)
 
-# An alarm stays out of sight while one that says more is in force.
+# An alarm is hidden while a more specific one is active.
 OUTRANKED_BY = {
     AlarmKind.PULSE_LOW: (AlarmKind.PULSE_VERY_LOW,),
     AlarmKind.PULSE_HIGH: (AlarmKind.PULSE_VERY_HIGH,),

@@ -78,7 +78,7 @@ class Annunciator:
         """Sound what is due. `speed` is that of a replay, and 0 while it is paused."""
         self.volume_pct = watch.settings.volume_pct
         self.sound(watch.sounding if speed else None, update.clock_s)
-        # At any other speed, the tone would beat out a rate that nobody has.
+        # At any other speed, the tone would suggest a wrong pulse rate.
         if watch.settings.pulse_tone and speed == 1:
             self.beep(update)
 

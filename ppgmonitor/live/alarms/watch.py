@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ppgmonitor.live.measurement import Update
 
 CALM_S = 3.0  # of normal readings end an alarm, so that one at its limit does not flicker
-_LONGEST_READING_S = 2.0  # one reading after a gap does not speak for the whole gap
+_LONGEST_READING_S = 2.0  # the most that one reading after a gap adds to a delay
 
 Log = Callable[[EventKind, str, float | None], None]  # the last is the time, or None for now
 
@@ -142,7 +142,7 @@ class AlarmWatch:
         self._write(kind, text, self._judged_s)
 
     def _start_new_log(self) -> None:
-        """A restart, as when recording begins, withholds the values but mends nothing."""
+        """Carry the alarms over a restart, as when recording begins, and log them again."""
         self._last_reading_s = None
         self._limits_logged = False
         for timer in self._timers.values():
@@ -187,7 +187,7 @@ class AlarmWatch:
             if timer.raised and (kind not in BOUNDS or timer.calm_s >= CALM_S):
                 self._end(kind)
         elif kind.technical and self._is_outranked(kind):
-            # Its cause is known. It starts afresh, or it would sound as soon as that is mended.
+            # Another alarm explains it. Restart its delay, or it would sound when that ends.
             self._end(kind)
         else:
             timer.held_s += elapsed_s

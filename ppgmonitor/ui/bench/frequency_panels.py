@@ -23,7 +23,7 @@ from ppgmonitor.ui.theme import theme, theme_events
 LOWEST_HZ = 0.25
 SPECTRUM_DEPTH_DB = 80
 PULSE_BAND_HZ = (0.5, 4.0)
-_STOPPED_DB = -30  # the delay of what hardly comes through means nothing
+_STOPPED_DB = -30  # below this gain, the group delay is not drawn
 
 
 class SpectrumPanel(PlotPanel):

@@ -47,7 +47,7 @@ class Panel(QFrame):
         """Called while the panel is in view."""
 
     def set_cursors(self, on: bool) -> None:
-        """Only plots have them."""
+        """Show or hide the cursors, if this panel is a plot."""
 
 
 class PlotPanel(Panel):

@@ -117,7 +117,7 @@ class GuideScreen(QWidget):
         self.setLayout(row((self.dial, 42), (words, 58), spacing=44, margin=(20, 8)))
 
     def follow(self, update: Update) -> None:
-        """Move what moves."""
+        """Advance the ring and the trace."""
         self.dial.follow(self._flow, update)
         history = self._flow.measurement.history
         traced = history if self._flow.stage is Stage.MEASURING else None
@@ -138,7 +138,7 @@ class GuideScreen(QWidget):
         # Room for two lines, so that the trace keeps its place as the advice changes.
         lines = 2 if stage is Stage.MEASURING else 0
         self.detail.setMinimumHeight(lines * self.detail.fontMetrics().lineSpacing())
-        self.trace.setVisible(stage is Stage.MEASURING and bool(visit and visit.tape.info.has_wave))
+        self.trace.setVisible(stage is Stage.MEASURING and flow.measurement.history.has_wave)
         self.start_button.set_text(_("Try again") if stage is Stage.FAILED else _("Start"))
         self.start_button.setVisible(stage in (Stage.WELCOME, Stage.FAILED) and flow.available)
         self.code_button.set_text(_("I have a code"))

@@ -15,7 +15,7 @@ from ppgmonitor.model import LinkState, LiveSource
 from ppgmonitor.text.translation import spoken
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk import look
-from ppgmonitor.ui.kiosk.gate import Gate, Overlay
+from ppgmonitor.ui.kiosk.access_control import AccessControl, Overlay
 from ppgmonitor.ui.kiosk.guide import GuideScreen, prompt_for, small_print
 from ppgmonitor.ui.kiosk.header import Header, LanguageSwitch
 from ppgmonitor.ui.kiosk.result import ResultScreen
@@ -92,9 +92,9 @@ class KioskWindow(LockedWindow):
         self.flow = KioskFlow(measurement, KioskSettings.from_stored(stored), station.settings_for)
         self.result = ResultScreen(context, self.flow)
         self.language = LanguageSwitch(self.flow, context.store.path.parent)
-        self.gate = Gate(context, self.flow, self.language, lambda: self.result.problem)
-        self.guide = GuideScreen(self.flow, self.gate.ask_code)
-        self.header = Header(self.language.languages, self.language.choose, self.gate.ask_pin)
+        self.access = AccessControl(context, self.flow, self.language, lambda: self.result.problem)
+        self.guide = GuideScreen(self.flow, self.access.ask_code)
+        self.header = Header(self.language.languages, self.language.choose, self.access.ask_pin)
         self.footer = Label(role="caption", wrap=True)
         self.footer.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.current: GuideScreen | ResultScreen | Overlay = self.guide
@@ -109,15 +109,15 @@ class KioskWindow(LockedWindow):
         self._connect()
         self._restyle()
         self.language.reset()
-        self.guide.offers_codes = self.gate.has_codes()
+        self.guide.offers_codes = self.access.has_codes()
         context.adopt(measurement)
-        if not self.gate.lock.is_set:
-            self.gate.choose_pin()
+        if not self.access.lock.is_set:
+            self.access.choose_pin()
 
     def _connect(self) -> None:
         self.flow.on_update = self._hear
-        self.gate.changed.connect(self._follow_gate)
-        self.gate.leave_requested.connect(self.shut_down)
+        self.access.changed.connect(self._follow_gate)
+        self.access.leave_requested.connect(self.shut_down)
         self.language.changed.connect(self._follow_language)
         theme_events().changed.connect(self._restyle)
 
@@ -127,7 +127,7 @@ class KioskWindow(LockedWindow):
             self.closing.emit()
         self.release()
         self._context.stop_measurement()
-        self.gate.idle_timer.stop()
+        self.access.idle_timer.stop()
         self.language.close()
 
     def _hear(self, update: Update) -> None:
@@ -135,7 +135,7 @@ class KioskWindow(LockedWindow):
         if stage is not self._last_stage:
             self.language.note_stage(self._last_stage, stage)
             self._last_stage = stage
-            if not self.gate.screen:
+            if not self.access.screen:
                 self.current.setFocus()  # or Enter would press whatever the last visitor left it on
         self._refresh()
         self.guide.follow(update)
@@ -149,16 +149,16 @@ class KioskWindow(LockedWindow):
             self._context.adopt(measurement)
 
     def _follow_gate(self) -> None:
-        if self.gate.screen:
-            self._stage.addWidget(self.gate.screen, 1)
+        if self.access.screen:
+            self._stage.addWidget(self.access.screen, 1)
         else:
-            self.guide.offers_codes = self.gate.has_codes()
+            self.guide.offers_codes = self.access.has_codes()
         self._refresh()
 
     def _refresh(self) -> None:
         flow, visit = self.flow, self.flow.visit
         finished = visit if flow.stage is Stage.RESULT else None
-        screen = self.gate.screen or (self.result if finished else self.guide)
+        screen = self.access.screen or (self.result if finished else self.guide)
         words = (prompt_for(flow), spoken())
         left_s = math.ceil(flow.left_s) if finished else None
         shown = (screen, flow.stage, flow.available, visit, words, left_s, flow.settings)
@@ -166,9 +166,9 @@ class KioskWindow(LockedWindow):
             return
         self._shown = shown
         self.result.present(finished)
-        self.header.refresh(flow.settings.title, flow.measurement.info, not self.gate.screen)
+        self.header.refresh(flow.settings.title, flow.measurement.info, not self.access.screen)
         self.footer.setText(small_print(flow.settings))
-        self.footer.setVisible(not self.gate.screen)
+        self.footer.setVisible(not self.access.screen)
         self.guide.refresh()
         screen.refresh()
         if screen is not self.current:
@@ -190,7 +190,7 @@ class KioskWindow(LockedWindow):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() in _ACTIVITY:
-            self.gate.note_activity()
+            self.access.note_activity()
             self.flow.linger()
         return False
 

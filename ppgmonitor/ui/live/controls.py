@@ -214,7 +214,7 @@ class RecordButton(Button):
         with context.reporting():
             context.set_recording(recorder is None)
             if recorder is None:
-                context.notify("Recording. The readings start afresh, so that a replay matches.")
+                context.notify("Recording. The numbers start afresh for this session.")
             elif recorder.status.session_id is not None:
                 context.notify(f"Stored as session {recorder.status.session_id}.", "good")
         self._refresh()

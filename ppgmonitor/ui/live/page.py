@@ -29,7 +29,7 @@ class MonitorPage(LivePage):
     def _offer_kiosk(self) -> None:
         text = (
             "This window closes, and the same source runs unattended spot checks, full screen. "
-            "Only the operator's PIN leads out; you choose it at the first start."
+            "You need the operator's PIN to leave it, which you choose at the first start."
         )
         if confirm(self, "Run as a kiosk?", text, "Start the kiosk"):
             self.context.kiosk_requested.emit()

@@ -27,7 +27,7 @@ _WATCH_MS = 2000
 _SAVE_AFTER_MS = 600
 _REMARKS = {
     SessionState.RECORDING: "Still being recorded.",
-    SessionState.INTERRUPTED: "The program or the computer stopped; all up to then is here.",
+    SessionState.INTERRUPTED: "The recording was interrupted. Everything before that is kept.",
     SessionState.DAMAGED: "This session cannot be read.",
 }
 

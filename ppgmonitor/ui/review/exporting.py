@@ -37,12 +37,12 @@ class ExportButton(Button):
         with self._context.reporting():
             review, span = self._chosen()
             self._menu.addAction("The selected span" if span else "All of it").setEnabled(False)
-            for table in tables_of(review):
+            for table in (tables := tables_of(review)):
                 export = functools.partial(
                     self._export, f"{table}.csv", "CSV (*.csv *.csv.gz)", table
                 )
                 self._menu.addAction(f"{TABLES[table].purpose}, CSV…", export)
-            if review.info.has_wave:
+            if "raw" in tables:
                 self._menu.addSeparator()
                 for suffix, (name, text) in _SIGNAL_FILES.items():
                     export = functools.partial(self._export, suffix, f"{name} (*.{suffix})", "raw")

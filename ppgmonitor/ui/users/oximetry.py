@@ -77,7 +77,7 @@ class OximetryPage(Page):
         self.empty = EmptyState(
             "sensor",
             "No red and infrared are coming in",
-            "A curve belongs to a sensor with both lights, and is fitted while it measures.",
+            "To fit a curve, connect a sensor that has red and infrared light.",
             Button("Connect a sensor", lambda: context.show_page("connect"), icon="sensor"),
         )
         self._content = QWidget()
@@ -197,7 +197,7 @@ class OximetryPage(Page):
             self._change(lambda setup: oximetry.with_typed_curve(setup, texts))
 
     def _swap(self) -> None:
-        question = "The fitted curve holds for the present order only. The readings are kept."
+        question = "The curve must then be fitted again. Your readings are kept."
         title, fitted = "Swap red and infrared?", self._setup.spo2_curve.calibrated
         agreed = not fitted or confirm(self, title, question, "Swap")
         if agreed and self._change(oximetry.swapped) and (running := self.context.station.running):

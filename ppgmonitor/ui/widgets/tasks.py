@@ -13,7 +13,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 Result = TypeVar("Result")
 
 
-class _Courier(QObject):
+class _Dispatcher(QObject):
     """Lives on the window's thread, and runs there what it is sent."""
 
     sent = Signal(object)
@@ -27,8 +27,8 @@ class _Courier(QObject):
 
 
 @functools.cache
-def _courier() -> _Courier:
-    return _Courier()
+def _dispatcher() -> _Dispatcher:
+    return _Dispatcher()
 
 
 def _raise(error: Exception) -> None:
@@ -42,7 +42,7 @@ def run_task(
     on_error: Callable[[Exception], object] | None = None,
 ) -> None:
     """Run `work` on a thread, then one callback on the window's, unless `owner` is gone by then."""
-    courier = _courier()
+    dispatcher = _dispatcher()
     results: list[Result] = []
     errors: list[Exception] = []
     works = [work]
@@ -62,7 +62,7 @@ def run_task(
             results.append(works[0]())
         except Exception as error:
             errors.append(error)
-        if shiboken6.isValid(courier):
-            courier.sent.emit(calls)
+        if shiboken6.isValid(dispatcher):
+            dispatcher.sent.emit(calls)
 
     threading.Thread(target=run, args=([finish],), name="task", daemon=True).start()

@@ -67,7 +67,7 @@ def test_the_window_returns_to_full_screen(kiosk, qtbot):
 def test_a_wrong_pin_makes_even_the_right_one_wait(kiosk, context):
     hand = kiosk()
     now_s = [0.0]
-    hand.window.gate.lock = PinLock(context.store.preferences, lambda: now_s[0])
+    hand.window.access.lock = PinLock(context.store.preferences, lambda: now_s[0])
     hand.touch("Operator")
     hand.enter("0000")
     assert "Wrong PIN. Try again in 1 s." in hand.reads()
@@ -135,7 +135,7 @@ def test_settings_left_open_lock_themselves(kiosk, context, qtbot):
     context.store.users.create("user-a")
     hand = kiosk()
     hand.unlock().codes.names.showPopup()
-    timer = hand.window.gate.idle_timer
+    timer = hand.window.access.idle_timer
     assert (timer.isActive(), timer.interval()) == (True, 120_000)
     timer.start(1)
     qtbot.waitUntil(lambda: "user-a" not in hand.reads(hidden_too=True))
@@ -169,7 +169,7 @@ def test_only_the_operator_is_told_why_the_sensor_is_missing(live_kiosk, qtbot):
     window = live_kiosk(Unplugged())
     assert window.guide.headline.text() == "Waiting for the sensor"
     assert not window.guide.start_button.isVisible()
-    window.gate.ask_pin()
+    window.access.ask_pin()
     qtbot.keyClicks(window.current, "2580\r")
     assert window.current.notice.text() == "There is no port COM9."
 

@@ -91,10 +91,10 @@ def test_a_value_beyond_the_alarm_limits_sends_the_visitor_to_the_staff(kiosk):
 def test_a_returning_user_gets_their_profile_and_sees_no_other_name(kiosk, context, qtbot):
     other = context.store.users.create("user-b")
     hand = kiosk()
-    hand.window.gate.codes.issue(other.id)
+    hand.window.access.codes.issue(other.id)
     user = context.store.users.create("<b>a</b>")
     context.store.profiles.add(user.id, "simulator", PROFILE)
-    code = hand.window.gate.codes.issue(user.id)
+    code = hand.window.access.codes.issue(user.id)
     hand.unlock().cancel()
     hand.touch("I have a code", *code, "OK")
     assert "Hello, <b>a</b>" in hand.reads()
@@ -115,7 +115,7 @@ def test_a_returning_user_gets_their_profile_and_sees_no_other_name(kiosk, conte
 
 def test_a_wrong_code_names_nobody(kiosk, context):
     hand = kiosk()
-    code = hand.window.gate.codes.issue(context.store.users.create("user-a").id)
+    code = hand.window.access.codes.issue(context.store.users.create("user-a").id)
     hand.unlock().cancel()
     hand.touch("I have a code")
     hand.enter(f"{(int(code) + 1) % 10**8:08}")
@@ -194,9 +194,9 @@ def test_every_screen_fits_and_is_sized_for_a_finger(kiosk, size, language):
     hand = kiosk(Scenario(spo2_pct=86), size=size, language=language, guests=GuestPolicy.ON_REQUEST)
     window = hand.window
     steps = (
-        window.gate.ask_pin,
+        window.access.ask_pin,
         lambda: hand.enter(hand.PIN),
-        window.gate.dismiss,
+        window.access.dismiss,
         window.flow.begin,
         lambda: hand.wait_for(Stage.MEASURING),
         lambda: hand.wait_for(Stage.RESULT),

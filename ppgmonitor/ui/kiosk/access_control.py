@@ -24,7 +24,7 @@ OPERATOR_IDLE_S = 120
 Overlay = KeypadScreen | OperatorScreen
 
 
-class Gate(QObject):
+class AccessControl(QObject):
     """`screen` is the one on top, if any. Left alone, it goes and the kiosk is locked again."""
 
     changed = Signal()
