@@ -21,6 +21,7 @@ _JSON_KEYS = with_new_fields(
         *("rhythm", "hr_uncertainty_bpm", "spo2_reason"),
     ]
 )
+_MOST_LAG_S = 2  # more than a link delays its data by
 
 
 class ReadingPrinter:
@@ -35,27 +36,33 @@ class ReadingPrinter:
         self._fills_silence = fills_silence
         self._printed_second = -1
         self._zero_clock_s: float | None = None  # when the readings' time was 0
+        self._lag_s = 0.0  # of a sensor whose clock stood still while its link was lost
 
     def __call__(self, update: Update) -> None:
         by_device = {vital: shown for vital, shown in update.vitals.items() if shown.by_device}
         for reading in update.readings:
-            self._zero_clock_s = update.clock_s - reading.time_s
-            self._print(reading, by_device)
-        is_silent = update.reading.state is SignalState.NO_DATA and not update.finished
-        if is_silent and self._fills_silence and self._zero_clock_s is not None:
-            second = (update.clock_s - self._zero_clock_s) // 1
-            self._print(dataclasses.replace(update.reading, time_s=second), {})
-
-    def _print(self, reading: Reading, by_device: Mapping[Vital, Shown]) -> None:
-        second = round(reading.time_s)  # a device's numbers come early, late or more often
-        is_old_gap = reading.state is SignalState.NO_DATA and second < self._printed_second
-        if second == self._printed_second or is_old_gap:
+            if self._print(reading, reading.time_s + self._lag_s, by_device):
+                self._zero_clock_s = update.clock_s - reading.time_s - self._lag_s
+        if not self._fills_silence or self._zero_clock_s is None or update.finished:
             return
-        self._printed_second = second
+        second = (update.clock_s - self._zero_clock_s) // 1
+        if update.reading.state is SignalState.NO_DATA:
+            self._print(update.reading, second, {})
+        elif update.readings and second - self._printed_second > _MOST_LAG_S:
+            self._lag_s = second - round(update.readings[-1].time_s)
+            self._print(update.readings[-1], second, by_device)
+
+    def _print(self, reading: Reading, time_s: float, by_device: Mapping[Vital, Shown]) -> bool:
+        """Print a second unless it has had its line, as those of a lost link have."""
+        second = round(time_s)  # a device's numbers come early, late or more often
+        if second <= self._printed_second:
+            return False
+        self._printed_second, reading = second, dataclasses.replace(reading, time_s=time_s)
         try:
             write_line(self._line_of(reading, by_device), sys.stdout)
         except OSError as error:  # a log on a full disk must not end the measurement
             self.has_lost_reader |= isinstance(error, BrokenPipeError)
+        return True
 
 
 def _text_line(reading: Reading, by_device: Mapping[Vital, Shown]) -> str:

@@ -158,6 +158,33 @@ def test_each_second_gets_one_line_through_jitter_and_a_lost_link(capsys):
     assert [row["time_s"] for row in rows if row["state"] == "no_data"] == [5, 6]
 
 
+def lines_around_a_replug(capsys, resumed_s):
+    """The link is lost from 3 s to 12 s. The engine then catches up on the seconds between."""
+    printer, link = ReadingPrinter(True, fills_silence=True), LinkStatus(LinkState.CONNECTED)
+
+    def tell(clock_s, *times_s):
+        readings = tuple(Reading(float(each), SignalState.MEASURING) for each in times_s)
+        latest = readings[-1] if readings else Reading(2, SignalState.NO_DATA)
+        printer(Update(latest, {}, link, 0, clock_s, readings=readings))
+
+    for second in range(1, 12):
+        tell(second, *[second] * (second < 3))
+    tell(12, *range(3, resumed_s + 1))
+    for second in range(13, 20):
+        tell(second, second - 12 + resumed_s)
+    return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+
+def test_no_second_is_printed_again_after_a_replug(capsys):
+    assert [row["time_s"] for row in lines_around_a_replug(capsys, 12)] == [*range(1, 20)]
+
+
+def test_the_lines_go_on_if_the_sensors_clock_stood_still_meanwhile(capsys):
+    rows = lines_around_a_replug(capsys, 3)
+    assert [row["time_s"] for row in rows] == [*range(1, 12), *range(14, 20)]
+    assert {row["state"] for row in rows[11:]} == {"measuring"}
+
+
 def test_record_gives_the_reason_for_dashes_and_logs_alarms(command):
     _, lines, err = command(
         "record", "--source", "sim:rest,bpm=170,duration_s=25", "--speed", "max"
