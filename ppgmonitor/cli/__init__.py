@@ -25,6 +25,8 @@ COMMANDS = {
     "users": "list, add, rename or erase users",
     "export": "write a stored session as CSV or EDF+",
     "report": "write a stored session's PDF report",
+    "backup": "copy the store, or some sessions, into one file",
+    "import": "add the sessions of a backup to the store",
     "devices": "list the sensors within reach",
     "doctor": "check Bluetooth, ports, audio, display and SIMD path",
 }

@@ -41,6 +41,7 @@ def run(args: argparse.Namespace) -> int:
     name = checked_name(args.user)
     measurement = Measurement(source_from(args))
     with Store() as store, contextlib.closing(ProgressBar()) as bar:
+        store.require_writable()
         link = LinkNews(lambda text: bar.print(text, sys.stderr))
         measurement.add_listener(link)
         guide = _Guide(measurement, bar)

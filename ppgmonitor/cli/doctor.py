@@ -114,6 +114,7 @@ def check_storage() -> Check:
 
     try:
         with Store() as store:
+            store.require_writable()
             return Check("Storage", Verdict.OK, str(store.path))
     except InputError as error:
         return Check("Storage", Verdict.PROBLEM, str(error))

@@ -1,16 +1,17 @@
-"""What a command without a window tells the user while it measures."""
+"""What a command without a window tells the user."""
 
 from __future__ import annotations
 
 import contextlib
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TextIO
 
 from ppgmonitor.live.measurement import Update
 from ppgmonitor.model import LinkState
+from ppgmonitor.store import Session, SessionState, Store
 from ppgmonitor.text.phrases import printable
 
 
@@ -35,6 +36,21 @@ def _drop_unwritten(stream: TextIO) -> None:
 def tell(text: str) -> None:
     with contextlib.suppress(OSError):  # a log on a full disk must not end the measurement
         write_line(text.strip(), sys.stderr)
+
+
+def say(text: str) -> None:
+    write_line(text, sys.stdout)
+
+
+def tell_of_damage(store: Store, sessions: Iterable[Session]) -> None:
+    """Say what is known to be missing, if these sessions came from a damaged store."""
+    partial = [str(each.id) for each in sessions if each.state is SessionState.PARTIAL]
+    if store.is_damaged:
+        tell(f"The store {store.path} is damaged; this is what could still be read.")
+    if lost := sorted(store.database.lost_tables - {"blocks", "engine_starts"}):
+        tell(f"Some of these could not be read: {', '.join(lost).replace('_', ' ')}.")
+    if partial:
+        tell(f"Data was lost from session{'s' * (len(partial) > 1)} {', '.join(partial)}.")
 
 
 class LinkNews:

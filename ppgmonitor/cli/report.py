@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from pathlib import Path
 
+from ppgmonitor.cli.news import say, tell_of_damage
 from ppgmonitor.report import session_report, write_report
 from ppgmonitor.review import Review
-from ppgmonitor.store import Store, parse_session_id
-from ppgmonitor.text.phrases import printable
+from ppgmonitor.store import Store, parse_session_id, read_store
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +18,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     session_id = parse_session_id(args.id)
-    with Store() as store:
-        write_report(session_report(Review.of_session(store, session_id)), args.file)
-    print(printable(f"Report of session {session_id}: {args.file}", sys.stdout.encoding))
+
+    def write(store: Store) -> None:
+        review = Review.of_session(store, session_id)
+        write_report(session_report(review), args.file)
+        say(f"Report of session {session_id}: {args.file}")
+        tell_of_damage(store, [review.stored.session])
+
+    read_store(write)
     return 0

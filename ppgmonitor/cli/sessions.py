@@ -5,9 +5,11 @@ from __future__ import annotations
 import argparse
 import json
 from collections.abc import Sequence
+from pathlib import Path
 
+from ppgmonitor.cli.news import tell_of_damage
 from ppgmonitor.model import InputError
-from ppgmonitor.store import Session, Store, parse_session_id
+from ppgmonitor.store import Session, Store, parse_session_id, read_store
 from ppgmonitor.text.phrases import format_moment, printable
 
 
@@ -20,21 +22,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="only those with these words in their user, source, date, notes or markers",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object per session")
+    parser.add_argument("--backup", type=Path, metavar="FILE", help="list this backup's sessions")
     parser.add_argument("--delete", nargs="+", metavar="ID", help="erase these sessions for good")
 
 
 def run(args: argparse.Namespace) -> int:
     if args.delete:
         return _delete(args)
-    with Store() as store:
+
+    def listed(store: Store) -> list[Session]:
         user_id = None if args.user is None else store.users.named(args.user).id
         sessions = store.sessions.all(args.search, user_id=user_id)
+        tell_of_damage(store, reversed(sessions) if store.is_damaged else ())
+        return sessions
+
+    sessions = read_store(listed, args.backup)
     if args.json:
         for session in reversed(sessions):
             print(json.dumps(_facts(session)))
     elif sessions:
         _print_table(sessions)
-    elif args.user or args.search:
+    elif args.user or args.search or args.backup:
         print("No session matches.")
     else:
         print("No sessions yet. 'ppgmonitor record' makes one.")
@@ -42,8 +50,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _delete(args: argparse.Namespace) -> int:
-    if args.user is not None or args.search or args.json:
-        raise InputError("--delete goes by ID alone, without --user, --search or --json")
+    if args.user is not None or args.search or args.json or args.backup:
+        raise InputError("--delete goes by ID alone, without --user, --search, --json or --backup")
     ids = sorted(set(map(parse_session_id, args.delete)))
     with Store() as store:
         store.sessions.delete(*ids)

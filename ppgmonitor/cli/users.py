@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 import json
-import sys
 
-from ppgmonitor.store import Store
-from ppgmonitor.text.phrases import printable
+from ppgmonitor.cli.news import say, tell_of_damage
+from ppgmonitor.store import Store, read_store
+from ppgmonitor.text.phrases import counted
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,21 +21,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.add is None and args.rename is None and args.delete is None:
+        for line in read_store(lambda store: _listing(store, args.json)):
+            say(line)
+        return 0
     with Store() as store:
         users = store.users
         if args.add is not None:
-            lines = [f"Added {users.create(args.add).name}."]
+            say(f"Added {users.create(args.add).name}.")
         elif args.rename:
             user = users.named(args.rename[0])
-            lines = [f"Renamed {user.name} to {users.rename(user.id, args.rename[1]).name}."]
-        elif args.delete is not None:
+            say(f"Renamed {user.name} to {users.rename(user.id, args.rename[1]).name}.")
+        else:
             user = users.named(args.delete)
             users.delete(user.id)
-            lines = [f"Erased {user.name}, with their sessions and profiles."]
-        else:
-            lines = _listing(store, args.json)
-    for line in lines:
-        print(printable(line, sys.stdout.encoding))
+            say(f"Erased {user.name}, with their sessions and profiles.")
     return 0
 
 
@@ -47,5 +47,6 @@ def _listing(store: Store, as_json: bool) -> list[str]:
             lines.append(json.dumps({"name": user.name, "sessions": count, "profiles": sensors}))
         else:
             profiles = f"calibrated on {', '.join(sensors)}" if sensors else "no profile"
-            lines.append(f"{user.name}: {count} session{'s' * (count != 1)}, {profiles}")
+            lines.append(f"{user.name}: {counted(count, 'session')}, {profiles}")
+    tell_of_damage(store, ())
     return lines if lines or as_json else ["No users yet. 'ppgmonitor users --add NAME' makes one."]

@@ -51,6 +51,16 @@ class Station:
             self._store = Store()
         return self._store
 
+    @functools.cached_property
+    def readable_store(self) -> Store:
+        """The store or, if that is damaged, a read-only copy of what it still holds."""
+        try:
+            return self.store
+        except StoreError as error:
+            if not error.damaged:
+                raise
+        return Store.salvaged()
+
     @property
     def recorder(self) -> Recorder | None:
         return self._recorder if self._recorder and not self._recorder.closed else None
@@ -159,6 +169,7 @@ class Station:
         Raises `StoreError` unless a full disk is to blame: the recorder then keeps trying.
         """
         try:
+            self.store.require_writable()
             users = self.store.users
             self.set_user(None if name is None else users.ensure(name))
         except StoreError as error:

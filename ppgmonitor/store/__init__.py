@@ -4,7 +4,7 @@ from ppgmonitor.store.entries import Event, EventKind
 from ppgmonitor.store.errors import StoreError
 from ppgmonitor.store.sensors import SensorSetup
 from ppgmonitor.store.session import Session, SessionState, parse_session_id
-from ppgmonitor.store.store import Store
+from ppgmonitor.store.store import Store, read_store
 from ppgmonitor.store.store_file import data_folder
 from ppgmonitor.store.stored_session import StoredSession
 from ppgmonitor.store.users import User, checked_name
@@ -22,4 +22,5 @@ __all__ = [
     "checked_name",
     "data_folder",
     "parse_session_id",
+    "read_store",
 ]

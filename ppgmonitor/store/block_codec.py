@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import functools
 import json
 import zlib
@@ -18,7 +17,6 @@ from ppgmonitor.model import (
     DeviceReading,
     Frames,
     Temperature,
-    TemperatureSite,
 )
 from ppgmonitor.store.documents import to_json, with_tuples
 from ppgmonitor.store.entries import Entry, SettingsChange, joined
@@ -67,14 +65,19 @@ def encode_entries(entries: Sequence[Entry]) -> Block:
 
 def _note_from(tag: str, fields: dict[str, Any]) -> Entry:
     note: Entry = _NOTE_TYPES[tag](**with_tuples(fields))
-    if isinstance(note, Temperature):
-        return dataclasses.replace(note, site=TemperatureSite(note.site))
     return note
 
 
 def decode_notes(head: bytes) -> list[Entry]:
     """Return the entries that are not samples, which needs no body."""
     return [_note_from(*note) for note in json.loads(zlib.decompress(head))["notes"]]
+
+
+def checked_frame_count(kind: str, block: Block) -> int:
+    """Return the number of frames in a block. This raises if either of its checksums is wrong."""
+    head = json.loads(zlib.decompress(block.head))
+    zlib.decompress(block.body)
+    return sum(count for count in head["order"] if count > 0) if kind == "raw" else 0
 
 
 def _samples(head: Any, body: bytes) -> tuple[Frames, Acceleration]:

@@ -8,12 +8,12 @@ import tempfile
 import threading
 import time
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from ppgmonitor.store import schema, store_file
-from ppgmonitor.store.errors import StoreError, explain
+from ppgmonitor.store.errors import StoreError, explain, read_only_store
 
 _CONNECTION_SETTINGS = (
     "foreign_keys = ON",
@@ -35,7 +35,8 @@ class Database:
     def __init__(self, path: Path, uri: str) -> None:
         self.path = path  # for messages
         self._lock = threading.RLock()
-        self._damage: StoreError | None = None
+        self.refusal: StoreError | None = None  # why nothing may be written
+        self.lost_tables: set[str] = set()  # in a salvaged copy, those that lack rows
         self._uri = uri
         self._must_connect = True
         self._close: Callable[[], object] = lambda: None
@@ -43,6 +44,8 @@ class Database:
     @classmethod
     def open(cls, path: Path) -> Database:
         """Create the store, or vet it and bring it up to the newest version."""
+        if store_file.is_read_only(path):
+            return cls.open_to_read(path)
         try:
             store_file.create_privately(path)
             store_file.vet(path)
@@ -58,12 +61,29 @@ class Database:
         return database
 
     @classmethod
-    def scratch(cls) -> Database:
+    def open_to_read(cls, path: Path) -> Database:
+        """Open a store without changing it. One of an older format is upgraded in a copy."""
+        try:
+            with store_file.reading_uri(path) as (uri, is_passing):
+                store_file.vet(path, uri)
+                database = cls(path, uri)
+                if is_passing or database.row("PRAGMA user_version")[0] < schema.newest_version():
+                    database = database._copied()
+        except (sqlite3.Error, OSError) as error:
+            raise explain(error, path) from error
+        database.refusal = read_only_store(path)
+        return database
+
+    @classmethod
+    def scratch(cls, version: int | None = None) -> Database:
         """Return a database that no other connection sees, and that vanishes with this one."""
         database = cls(Path(tempfile.gettempdir(), "scratch"), "")
-        with database.writing():
-            schema.migrate(database._connection)
+        database.migrate(version)
         return database
+
+    def migrate(self, up_to: int | None = None) -> None:
+        with self.writing():
+            schema.migrate(self._connection, up_to)
 
     def close(self) -> None:
         with self._lock:
@@ -82,14 +102,30 @@ class Database:
         with self.writing():
             return self._connection.execute(statement, [*map(_storable, parameters)])
 
+    def insert(self, table: str, row: Mapping[str, object]) -> int | None:
+        """Add a row and return its ID, or None if the table has a row with one of its keys."""
+        marks = ", ".join("?" * len(row))
+        statement = f"INSERT OR IGNORE INTO {table} ({', '.join(row)}) VALUES ({marks})"
+        inserted = self.change(statement, *row.values())
+        return inserted.lastrowid if inserted.rowcount else None
+
+    def tables(self) -> dict[str, dict[str, str]]:
+        """Return each table's columns with their types. A table follows those it refers to."""
+        names = self.rows("SELECT name FROM sqlite_master WHERE type = 'table' ORDER BY rowid")
+        return {
+            name: dict(self.rows("SELECT name, type FROM pragma_table_info(?)", name))
+            for (name,) in names
+            if name.isidentifier() and not name.startswith("sqlite_")
+        }
+
     def reading(self) -> contextlib.AbstractContextManager[None]:
         """See one state of the store throughout, whatever others commit."""
         return self._transaction("BEGIN")
 
     def writing(self) -> contextlib.AbstractContextManager[None]:
         """Make all of the changes or none."""
-        if self._damage:
-            raise self._damage
+        if self.refusal:
+            raise self.refusal
         return self._transaction("BEGIN IMMEDIATE")
 
     def release_space(self) -> None:
@@ -107,6 +143,13 @@ class Database:
         with self._guarded():
             self._connection.execute("VACUUM")
 
+    def _copied(self) -> Database:
+        copy = Database(self.path, "")
+        with contextlib.closing(self), self._guarded(), copy._guarded():
+            self._connection.backup(copy._connection)
+        copy.migrate()
+        return copy
+
     def _connect(self) -> bool:
         """Return whether the connection shuts out all others."""
         self._connection, is_exclusive = store_file.connect(self._uri)
@@ -123,8 +166,7 @@ class Database:
                 return
             if version == 0:
                 self._lay_out_file()
-            with self.writing():
-                schema.migrate(self._connection)
+            self.migrate()
 
     def _lay_out_file(self) -> None:
         # SQLite does not wait for the lock to switch journals, and two instances may start at once.
@@ -162,7 +204,7 @@ class Database:
             except sqlite3.Error as error:
                 failure = explain(error, self.path)
                 if failure.damaged:
-                    self._damage = failure
+                    self.refusal = failure
                 raise failure from error
             finally:
                 if must_let_go:

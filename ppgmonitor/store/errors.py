@@ -18,18 +18,26 @@ _DAMAGE_CODES = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB}
 class StoreError(InputError):
     """The store cannot be read or written just now."""
 
-    def __init__(self, message: str, *, disk_full: bool = False, damaged: bool = False) -> None:
+    def __init__(
+        self, message: str, *, disk_full: bool = False, damaged_path: Path | None = None
+    ) -> None:
         super().__init__(message)
         self.disk_full = disk_full
-        self.damaged = damaged
+        self.damaged = damaged_path is not None
+        self.damaged_path = damaged_path
 
 
 def damaged_store(path: Path) -> StoreError:
     return StoreError(
         f"the store {path} is damaged and was left as it is; "
-        "restore a backup, or move it away to start a new one",
-        damaged=True,
+        "save what can be read with 'ppgmonitor backup FILE', move the store away, "
+        "and then run 'ppgmonitor import FILE'",
+        damaged_path=path,
     )
+
+
+def read_only_store(path: Path) -> StoreError:
+    return StoreError(f"the store {path} is read-only, so nothing can be recorded or changed")
 
 
 def _full_disk(path: Path) -> StoreError:
@@ -48,8 +56,11 @@ def explain(error: sqlite3.Error | OSError, path: Path) -> StoreError:
     code = getattr(error, "sqlite_errorcode", 0)
     if code in _NO_ROOM_CODES:
         return _full_disk(path)
-    if code & _PRIMARY_CODE_MASK in _DAMAGE_CODES:
+    # Python's own error for a text that is not UTF-8 has no code.
+    if code & _PRIMARY_CODE_MASK in _DAMAGE_CODES or str(error).startswith("Could not decode"):
         return damaged_store(path)
+    if code & _PRIMARY_CODE_MASK == sqlite3.SQLITE_READONLY:
+        return read_only_store(path)
     if code & _PRIMARY_CODE_MASK == sqlite3.SQLITE_BUSY:
         return StoreError(f"another program keeps the store {path} locked")
     return StoreError(f"the store {path} cannot be used: {error}")

@@ -116,9 +116,9 @@ def version_of(connection: sqlite3.Connection) -> int:
     return int(connection.execute("PRAGMA user_version").fetchone()[0])
 
 
-def migrate(connection: sqlite3.Connection) -> None:
+def migrate(connection: sqlite3.Connection, up_to: int | None = None) -> None:
     """Take the steps that are missing. The caller holds a write transaction."""
     done = version_of(connection)
-    for version, step in enumerate(STEPS[done:], start=done + 1):
+    for version, step in enumerate(STEPS[done:up_to], start=done + 1):
         step(connection)
         connection.execute(f"PRAGMA user_version = {version}")

@@ -8,6 +8,7 @@ from enum import StrEnum
 from ppgmonitor.model import InputError, Origin, StreamInfo
 from ppgmonitor.text.phrases import format_duration
 
+PARTIAL_MARK = 2  # in the column `finished`, beside 0 and 1
 _MAX_ID_DIGITS = 18  # SQLite's integers have 64 bits
 
 
@@ -16,6 +17,7 @@ class SessionState(StrEnum):
     COMPLETE = "complete"
     INTERRUPTED = "interrupted"  # by a kill or a power cut; what was committed is all there
     DAMAGED = "damaged"  # its facts cannot be read; it can only be deleted
+    PARTIAL = "partial"  # saved from a damaged store, with some of its data lost
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from ppgmonitor.model import InputError, Origin, StreamInfo
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.documents import DECODING_ERRORS, info_from_json, to_json
 from ppgmonitor.store.erasing import erase_session
-from ppgmonitor.store.session import Session, SessionState
+from ppgmonitor.store.session import PARTIAL_MARK, Session, SessionState
 from ppgmonitor.store.session_writer import SessionWriter
 from ppgmonitor.store.stored_session import StoredSession
 from ppgmonitor.store.users import fold, require_user
@@ -24,9 +24,9 @@ FROM sessions LEFT JOIN users ON users.id = user_id
 """
 
 
-def _state(finished: bool, updated_unix_s: float) -> SessionState:
+def _state(finished: int, updated_unix_s: float) -> SessionState:
     if finished:
-        return SessionState.COMPLETE
+        return SessionState.PARTIAL if finished == PARTIAL_MARK else SessionState.COMPLETE
     is_fresh = abs(time.time() - updated_unix_s) < _SILENCE_S
     return SessionState.RECORDING if is_fresh else SessionState.INTERRUPTED
 

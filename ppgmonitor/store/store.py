@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 
 from ppgmonitor.store.database import Database
+from ppgmonitor.store.errors import StoreError
 from ppgmonitor.store.preferences import Preferences
 from ppgmonitor.store.profiles import FilterStates, Profiles
+from ppgmonitor.store.salvage import salvage
 from ppgmonitor.store.sensors import Sensors
 from ppgmonitor.store.sessions import Sessions
-from ppgmonitor.store.store_file import FILE_NAME, data_folder, read_only_uri
+from ppgmonitor.store.store_file import FILE_NAME, backup_file, data_folder
 from ppgmonitor.store.users import Users
+
+Result = TypeVar("Result")
 
 
 def scratch_sessions() -> Sessions:
@@ -19,33 +24,58 @@ def scratch_sessions() -> Sessions:
     return Sessions(Database.scratch())
 
 
-def rescued_sessions() -> Sessions:
-    """Return the sessions of a store that was refused as damaged, to read what can be read."""
-    path = data_folder() / FILE_NAME
-    return Sessions(Database(path, read_only_uri(path)))
-
-
 class Store:
     """One SQLite file in `folder`, created if absent. Any thread and any process may share it.
 
-    Every call raises `StoreError` if the file is damaged, newer, locked or out of room.
+    Every call raises `StoreError` if the file is damaged, newer, locked or out of room. A store in
+    a read-only folder can be read, and refuses changes.
     """
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self.path = (folder or data_folder()).absolute() / FILE_NAME
-        self._database = Database.open(self.path)
-        self.users = Users(self._database)
-        self.profiles = Profiles(self._database)
-        self.filter_states = FilterStates(self._database)
-        self.sensors = Sensors(self._database)
-        self.preferences = Preferences(self._database)
-        self.sessions = Sessions(self._database)
+    def __init__(self, folder: Path | None = None, *, database: Database | None = None) -> None:
+        self.database = database or Database.open((folder or data_folder()).absolute() / FILE_NAME)
+        self.path = self.database.path
+        self.users = Users(self.database)
+        self.profiles = Profiles(self.database)
+        self.filter_states = FilterStates(self.database)
+        self.sensors = Sensors(self.database)
+        self.preferences = Preferences(self.database)
+        self.sessions = Sessions(self.database)
+
+    @classmethod
+    def salvaged(cls, path: Path | None = None) -> Self:
+        """Return a read-only copy of what can still be read from a damaged store."""
+        return cls(database=salvage(path or data_folder() / FILE_NAME))
+
+    @property
+    def is_damaged(self) -> bool:
+        return bool(self.database.refusal and self.database.refusal.damaged)
+
+    def require_writable(self) -> None:
+        if self.database.refusal:
+            raise self.database.refusal
 
     def close(self) -> None:
-        self._database.close()
+        self.database.close()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def read_store(work: Callable[[Store], Result], backup: Path | None = None) -> Result:
+    """Call `work` with the data folder's store, or with a backup, for reading.
+
+    If that meets damage, `work` is called again with what can be salvaged.
+    """
+    path = backup and backup_file(backup)
+    try:
+        with Store(database=Database.open_to_read(path)) if path else Store() as store:
+            return work(store)
+    except StoreError as error:
+        # The damage may be in another store, into which `work` copies.
+        if error.damaged_path != (path or data_folder() / FILE_NAME):
+            raise
+    with Store.salvaged(path) as store:
+        return work(store)

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import contextlib
 import os
+import shutil
 import sqlite3
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
+from ppgmonitor.model import InputError
 from ppgmonitor.store import schema
 from ppgmonitor.store.errors import NO_INDEX_CODES, StoreError, damaged_store
 
 FILE_NAME = "ppgmonitor.sqlite3"
 LOCK_WAIT_S = 10.0
+_SIGNATURE = b"SQLite format 3\0"
 _SMALLEST_DATABASE_BYTES = 512
 # A larger store would delay the start. Its damage shows when the damaged part is read.
 _FULL_CHECK_BYTES = 32 << 20
@@ -41,7 +46,34 @@ def keep_private(path: Path) -> None:
             file.chmod(file.stat().st_mode & 0o700)
 
 
-def connect(uri: str) -> tuple[sqlite3.Connection, bool]:
+def is_read_only(path: Path) -> bool:
+    """Tell whether the store is there, but it or its folder cannot be written to."""
+    return os.access(path, os.R_OK) and not all(os.access(p, os.W_OK) for p in (path, path.parent))
+
+
+def is_closed_store(path: Path) -> bool:
+    """Tell whether this is a store that no program has open, as a backup is."""
+    return not _side_file(path, "wal").exists() and _has_our_header(path)
+
+
+def backup_file(given: Path) -> Path:
+    """Return the store that a user names: a backup, or a copy of a data folder."""
+    path = given.absolute() / FILE_NAME if given.is_dir() else given.absolute()
+    if not path.is_file():
+        raise InputError(f"there is no backup {path}")
+    if not (_side_file(path, "wal").exists() or _has_our_header(path)):
+        raise InputError(f"{given} is not a backup; 'ppgmonitor backup FILE' makes one")
+    return path
+
+
+def _has_our_header(path: Path) -> bool:
+    """Not for a store that this process has open: closing the file would drop its locks."""
+    with path.open("rb") as file:
+        header = file.read(100)
+    return header.startswith(_SIGNATURE) and header[68:72] == schema.APPLICATION_ID.to_bytes(4)
+
+
+def connect(uri: str, *, damaged: bool = False) -> tuple[sqlite3.Connection, bool]:
     """Return a connection, and whether it shuts out all others for as long as it is open.
 
     Sharing needs an index file. A full disk has no room for that, yet must stay readable.
@@ -53,6 +85,8 @@ def connect(uri: str) -> tuple[sqlite3.Connection, bool]:
         )
         try:
             connection.execute(f"PRAGMA locking_mode = {locking}")
+            # Without this, SQLite reads nothing from a file that is shorter than its header says.
+            connection.execute(f"PRAGMA writable_schema = {damaged}")
             schema.version_of(connection)
         except sqlite3.Error:
             connection.close()
@@ -67,26 +101,40 @@ def connect(uri: str) -> tuple[sqlite3.Connection, bool]:
     return opened("EXCLUSIVE"), True
 
 
-def vet(path: Path) -> None:
+def vet(path: Path, uri: str | None = None) -> None:
     """Refuse a file that is damaged, another program's or newer, without changing a byte."""
     size = path.stat().st_size
     if 0 < size < _SMALLEST_DATABASE_BYTES:  # SQLite would take some of these for empty
         raise damaged_store(path)
     # A writable connection folds a leftover log into the file; a read-only one leaves litter.
-    probe, _ = connect(f"{path.as_uri()}?mode={'ro' if _has_log(path) else 'rw'}")
+    probe, _ = connect(uri or f"{path.as_uri()}?mode={'ro' if _has_log(path) else 'rw'}")
     with contextlib.closing(probe):
         probe.execute("BEGIN")
-        _check_identity(probe, path)
+        check_identity(probe, path)
         if size <= _FULL_CHECK_BYTES and probe.execute("PRAGMA quick_check").fetchone() != ("ok",):
             raise damaged_store(path)
 
 
-def read_only_uri(path: Path) -> str:
-    """For a damaged store, which nobody writes to. Without a log, this leaves no side files."""
-    return f"{path.as_uri()}?mode=ro{'' if _has_log(path) else '&immutable=1'}"
+@contextlib.contextmanager
+def reading_uri(path: Path) -> Iterator[tuple[str, bool]]:
+    """Give a way to read the store without writing to it, and whether that ends with the block.
+
+    The latest commits may be in the log. SQLite reads that through an index file, which it cannot
+    make in a read-only folder, so then both files are copied.
+    """
+    log = _side_file(path, "wal")
+    if not log.exists():
+        yield f"{path.as_uri()}?mode=ro&immutable=1", False
+    elif os.access(path.parent, os.W_OK):
+        yield f"{path.as_uri()}?mode=ro", False
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            for file in (path, log):
+                shutil.copyfile(file, Path(folder, file.name))
+            yield f"{Path(folder, path.name).as_uri()}?mode=ro", True
 
 
-def _check_identity(probe: sqlite3.Connection, path: Path) -> None:
+def check_identity(probe: sqlite3.Connection, path: Path) -> None:
     version = schema.version_of(probe)
     if version > schema.newest_version():
         raise StoreError(

@@ -64,6 +64,8 @@ class StoredSession:
         self.settings_json: str = settings_json
         self.restored_state: bytes | None = restored_state
         self._index_blocks()
+        if session.state is SessionState.PARTIAL and not self.places:
+            raise InputError(f"the raw data of session {session.id} was lost to damage")
 
     def _index_blocks(self) -> None:
         self._block_ids: dict[str, list[int]] = {"raw": [], "readings": [], "beats": []}

@@ -37,6 +37,11 @@ def format_moment(unix_s: float) -> str:
         return "unknown"
 
 
+def counted(count: int, noun: str) -> str:
+    """Return such as "1 session" or "3 sessions"."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def printable(text: str, encoding: str | None = None) -> str:
     """Return one line with no control characters, which `encoding` can hold."""
     plain = "".join(character if character.isprintable() else " " for character in text)

@@ -11,7 +11,6 @@ from unittest.mock import Mock
 import pandas as pd
 import pytest
 
-from ppgmonitor.cli import main
 from ppgmonitor.cli.reading_lines import ReadingPrinter
 from ppgmonitor.engine import LiveEngine
 from ppgmonitor.live.measurement import Update
@@ -21,18 +20,6 @@ from ppgmonitor.store import SessionState, Store
 from tests.rigs.recordings import record, simulated
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit and signals")
-
-
-@pytest.fixture
-def command(capsys):
-    """Run a command in this process, and give its status, its lines and its messages."""
-
-    def run(*arguments):
-        status = main([*map(str, arguments)])
-        out, err = capsys.readouterr()
-        return status, out.splitlines(), err
-
-    return run
 
 
 @contextlib.contextmanager
@@ -243,17 +230,6 @@ def test_a_damaged_store_stops_a_command_before_it_starts(command, data_dir, arg
     (data_dir / "ppgmonitor.sqlite3").write_bytes(b"damaged" * 999)
     status, _, err = command(*arguments)
     assert (status, "damaged" in err) == (2, True)
-
-
-def test_a_sound_session_can_be_exported_from_a_damaged_store(command, data_dir, tmp_path):
-    with Store() as store:
-        for seconds in (3, 60):
-            record(store, simulated(f"rest,duration_s={seconds}"))
-    store.path.write_bytes(damaged := store.path.read_bytes()[:-16384] + b"\xff" * 16384)
-    assert command("sessions")[0] == command("export", 2, tmp_path / "b.csv")[0] == 2
-    status, _, err = command("export", 1, tmp_path / "a.csv")
-    assert (status, "damaged" in err, len(pd.read_csv(tmp_path / "a.csv"))) == (0, True, 300)
-    assert [file.read_bytes() for file in data_dir.iterdir()] == [damaged]
 
 
 def test_these_commands_never_import_qt():

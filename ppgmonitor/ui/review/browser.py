@@ -16,6 +16,7 @@ from ppgmonitor.text.phrases import format_moment, printable
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.page import Page
 from ppgmonitor.ui.report import save_report
+from ppgmonitor.ui.review.backups import BackupButton
 from ppgmonitor.ui.review.exporting import ExportButton
 from ppgmonitor.ui.review.session_table import SessionTable
 from ppgmonitor.ui.review.state import OPEN_FILE_PROPERTY
@@ -25,10 +26,15 @@ _TYPING_PAUSE_MS = 150
 _WATCH_MS = 2000
 
 _SAVE_AFTER_MS = 600
+_DAMAGE = (
+    "The store is damaged, so nothing can be recorded or changed. These sessions can still be "
+    "read. Choose Backup to save them."
+)
 _REMARKS = {
     SessionState.RECORDING: "Still being recorded.",
     SessionState.INTERRUPTED: "The recording was interrupted. Everything before that is kept.",
     SessionState.DAMAGED: "This session cannot be read.",
+    SessionState.PARTIAL: "Part of it was lost when the store was damaged.",
 }
 
 
@@ -44,9 +50,13 @@ class SessionsPage(Page):
         self.empty = EmptyState("sessions", "", "")
         self._listing = QWidget()
         self._listing.setLayout(row((self.table, 8), (self.card, 3), spacing=10))
-        layout = page_layout(
-            self, "Sessions", (self.search, 2), self.resume_button, self.open_button
-        )
+        self.backup_button = BackupButton(context, lambda: self.table.chosen, self.refresh)
+        self.damage = Label(_DAMAGE, wrap=True)
+        self.damage.set_tone("warning")
+        self.damage.hide()
+        buttons = self.resume_button, self.open_button, self.backup_button
+        layout = page_layout(self, "Sessions", (self.search, 2), *buttons)
+        layout.addWidget(self.damage)
         layout.addWidget(self._listing, 1)
         layout.addWidget(self.empty, 1)
         self._search_timer = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
@@ -89,7 +99,9 @@ class SessionsPage(Page):
         title = "No session matches" if words else "No sessions yet"
         text = "Try fewer words." if words else "Press Record on the monitor, and it will be here."
         try:
-            sessions = self.context.store.sessions.all(words)
+            store = self.context.station.readable_store
+            sessions = store.sessions.all(words)
+            self.damage.setVisible(store.is_damaged)
         except InputError as error:
             sessions, title, text = [], "The sessions cannot be read", sentence(str(error))
         self.table.show_sessions(sessions)
@@ -196,7 +208,7 @@ class SessionCard(Card):
 
     def _review(self) -> tuple[Review, Span | None]:
         self.save_notes()
-        return Review.of_session(self._context.store, self._chosen[0].id), None
+        return Review.of_session(self._context.station.readable_store, self._chosen[0].id), None
 
     def _report(self) -> None:
         with self._context.reporting():

@@ -68,7 +68,7 @@ class ReviewPage(Page):
 
     def _load(self, recording: Recording | None, session_id: int | None) -> None:
         if session_id is not None:
-            self._open(Review.of_session(self.context.store, session_id))
+            self._open(Review.of_session(self.context.station.readable_store, session_id))
         elif recording is not None:
             work = functools.partial(
                 Review.of_recording, recording, self.context.station.base_settings

@@ -1,6 +1,8 @@
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog
 
+from ppgmonitor.live.station import Station
 from ppgmonitor.store import StoreError
 from ppgmonitor.store.session_writer import Batch
 from tests.rigs.recordings import simulated
@@ -95,3 +97,28 @@ def test_a_session_of_another_instance_is_followed_to_its_end(shell, context, qt
     writer.append(Batch([rest.frames()]), last=True)
     qtbot.waitUntil(shell.page.card.delete_button.isEnabled, timeout=60_000)
     assert shell.page.card.facts[1].text().endswith("0:03")
+
+
+def test_chosen_sessions_are_saved_and_imported_again(browser, context, tmp_path, monkeypatch):
+    path = tmp_path / "moved.ppgbackup"
+    for dialog in ("getSaveFileName", "getOpenFileName"):
+        monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(path), ""))
+    _, save_chosen, bring_in = browser.backup_button.menu().actions()
+    save_chosen.trigger()
+    context.store.sessions.delete(3, 2)
+    bring_in.trigger()
+    assert [(each.id, each.user) for each in browser.table.sessions] == [(4, None), (1, "user-b")]
+
+
+def test_a_damaged_stores_sessions_are_listed_and_played(shell, context, add_session):
+    add_session("rest,duration_s=5")
+    add_session("rest,duration_s=60")
+    context.store.close()
+    context.store.path.write_bytes(context.store.path.read_bytes()[:-4096])
+    context.station = Station()
+    shell.show_page("sessions")
+    browser = shell.page
+    assert (listed(browser), browser.damage.isVisible()) == ([2, 1], True)
+    browser.table.selectRow(1)
+    browser.card.play()
+    assert shell.page.view.state.review.session.frames == 500
