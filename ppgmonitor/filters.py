@@ -13,10 +13,9 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from ppgmonitor.engine.bank import candidate_bank
-from ppgmonitor.engine.chains import layout_of, native_chain
 from ppgmonitor.engine.checks import as_numbers
 from ppgmonitor.engine.firmware import c_header
-from ppgmonitor.engine.presets import PRESET_NAMES, Preset, load_preset
+from ppgmonitor.engine.presets import PRESET_NAMES, Preset, layout_of, load_preset, native_chain
 from ppgmonitor.engine.response import Response, response_of
 from ppgmonitor.engine.stages import STAGE_TYPES
 from ppgmonitor.engine.stages.base import Layout, Stage

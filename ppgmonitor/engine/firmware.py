@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ppgmonitor.engine.chains import blaming
+from ppgmonitor.engine.presets import error_context
 from ppgmonitor.engine.stages.base import Coefficients, Stage
 from ppgmonitor.model import Array, InputError
 
@@ -22,7 +22,7 @@ def c_header(stages: Sequence[Stage], rate_hz: float, number_format: str) -> str
     lines = [f"/* Filter coefficients for {rate_hz:g} Hz, in the order of the chain. */"]
     lines += ["#include <stdint.h>"] if number_format == "q15" else []
     for number, stage in enumerate(stages, 1):
-        with blaming(f"stage {number} ({stage.kind})"):
+        with error_context(f"stage {number} ({stage.kind})"):
             summary = stage.summary(rate_hz).replace("α", "alpha").replace("×", "x")
             tables = stage.coefficients(rate_hz)
         lines += ["", f"/* {number}. {stage.title}: {summary} */"]

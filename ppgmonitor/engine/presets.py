@@ -1,4 +1,4 @@
-"""Named filter chains: those that come with the program, and a user's own TOML files."""
+"""Filter chains by name or from TOML files, and how their stages become a native chain."""
 
 from __future__ import annotations
 
@@ -6,18 +6,19 @@ import functools
 import json
 import os
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ppgmonitor import _native
-from ppgmonitor.engine.chains import blaming, layout_of, native_chain
+from ppgmonitor.engine.response import upstroke_delay_of
 from ppgmonitor.engine.simd import apply_override
 from ppgmonitor.engine.stages import STAGE_TYPES
-from ppgmonitor.engine.stages.base import Stage
+from ppgmonitor.engine.stages.base import Layout, Stage
 from ppgmonitor.engine.stages.ema import Ema, EmaBaseline, EmaSmoother
-from ppgmonitor.model import MIN_RATE_HZ, AlphaProfile, InputError, StreamInfo
+from ppgmonitor.model import MIN_RATE_HZ, AlphaProfile, InputError, Role, StreamInfo
 from ppgmonitor.paths import resource_path
 
 PRESET_NAMES = ("default", "ema", "ema-adaptive", "butterworth", "kalman", "wavelet")
@@ -80,7 +81,7 @@ def load_preset(name_or_path: str | os.PathLike[str]) -> Preset:
         ) from None
     except OSError as error:
         raise InputError(f"cannot read the preset {path}: {error.strerror}") from None
-    with blaming(f"preset {path}"):
+    with error_context(f"preset {path}"):
         if len(content) > _MAX_FILE_BYTES:
             raise InputError(f"a preset file has at most {_MAX_FILE_BYTES // 1024} KiB")
         return Preset.from_toml(content.decode("utf-8-sig", errors="replace"), path.stem)
@@ -110,9 +111,34 @@ def with_profile(preset: Preset, profile: AlphaProfile | None) -> Preset:
 def build_chain(preset: Preset, info: StreamInfo) -> _native.Chain:
     """Design the preset for a stream. Raise InputError if a setting does not fit its rate."""
     layout = layout_of([channel.role for channel in info.channels], info.rate_hz)
-    apply_override()  # here, so that a bad one is not blamed on the preset
-    with blaming(f"preset {preset.name!r}"):
+    apply_override()  # here, so that a bad one is not reported as the preset's fault
+    with error_context(f"preset {preset.name!r}"):
         return native_chain(preset.stages, layout)
+
+
+@contextmanager
+def error_context(place: str) -> Iterator[None]:
+    """Begin the message of a refused setting with where it is to be found."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def layout_of(roles: Sequence[Role], rate_hz: float) -> Layout:
+    if Role.RED in roles and Role.INFRARED in roles:
+        return Layout(rate_hz, len(roles), (roles.index(Role.RED), roles.index(Role.INFRARED)))
+    return Layout(rate_hz, len(roles))
+
+
+def native_chain(stages: Sequence[Stage], layout: Layout) -> _native.StageChain:
+    apply_override()
+    built = []
+    for number, stage in enumerate(stages, 1):
+        with error_context(f"stage {number} ({stage.kind})"):
+            built += stage.build(layout)
+    delay_s = upstroke_delay_of(stages, layout.rate_hz)
+    return _native.StageChain(layout.channels, layout.rate_hz, delay_s, built)
 
 
 @functools.cache
@@ -134,7 +160,7 @@ def _read_stage(number: int, entry: dict[str, Any]) -> Stage:
         raise InputError(
             f"stage {number}: kind must be one of {', '.join(STAGE_TYPES)}, got {kind!r}"
         )
-    with blaming(f"stage {number} ({kind})"):
+    with error_context(f"stage {number} ({kind})"):
         _check_keys(entry, [parameter.name for parameter in STAGE_TYPES[kind].all_parameters()])
         return STAGE_TYPES[kind](**entry)
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from ppgmonitor.model import InputError
 from ppgmonitor.store import Store, StoreError, User
-from ppgmonitor.store.preferences import Preferences
+from ppgmonitor.store.settings import Preferences
 from ppgmonitor.text.translation import _
 
 PIN_DIGITS = (4, 12)

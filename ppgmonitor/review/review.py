@@ -30,8 +30,8 @@ from ppgmonitor.review.statistics import SpanStatistics, statistics_of
 from ppgmonitor.review.traces import Traces
 from ppgmonitor.review.trends import gap_spans, gated_spans, trend_of, typical_span
 from ppgmonitor.store import Store, StoredSession
-from ppgmonitor.store.result_tables import table_from
 from ppgmonitor.store.session_writer import Batch
+from ppgmonitor.store.stored_session import table_from
 
 
 class Review:

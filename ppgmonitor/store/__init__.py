@@ -2,11 +2,10 @@
 
 from ppgmonitor.store.entries import Event, EventKind
 from ppgmonitor.store.errors import StoreError
-from ppgmonitor.store.sensors import SensorSetup
-from ppgmonitor.store.session import Session, SessionState, parse_session_id
+from ppgmonitor.store.settings import SensorSetup
 from ppgmonitor.store.store import Store, read_store
 from ppgmonitor.store.store_file import data_folder
-from ppgmonitor.store.stored_session import StoredSession
+from ppgmonitor.store.stored_session import Session, SessionState, StoredSession, parse_session_id
 from ppgmonitor.store.users import User, checked_name
 
 __all__ = [

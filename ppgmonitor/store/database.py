@@ -43,12 +43,12 @@ class Database:
 
     @classmethod
     def open(cls, path: Path) -> Database:
-        """Create the store, or vet it and bring it up to the newest version."""
+        """Create the store, or validate it and bring it up to the newest version."""
         if store_file.is_read_only(path):
             return cls.open_to_read(path)
         try:
             store_file.create_privately(path)
-            store_file.vet(path)
+            store_file.validate(path)
         except (sqlite3.Error, OSError) as error:
             raise explain(error, path) from error
         store_file.keep_private(path)
@@ -65,7 +65,7 @@ class Database:
         """Open a store without changing it. One of an older format is upgraded in a copy."""
         try:
             with store_file.reading_uri(path) as (uri, is_passing):
-                store_file.vet(path, uri)
+                store_file.validate(path, uri)
                 database = cls(path, uri)
                 if is_passing or database.row("PRAGMA user_version")[0] < schema.newest_version():
                     database = database._copied()
@@ -138,10 +138,36 @@ class Database:
                     f"has closed {self.path}"
                 )
 
-    def rebuild(self) -> None:
-        """Write every page anew, so that no stale copy of a row is left in a page's slack."""
-        with self._guarded():
-            self._connection.execute("VACUUM")
+    def erase(self, table: str, row_id: int) -> None:
+        """Delete a session, or a user with their sessions, also when the disk is nearly full."""
+        statement = f"DELETE FROM {table} WHERE id = ?"
+        try:
+            self.change(statement, row_id)
+        except StoreError as error:
+            if not error.disk_full:
+                raise
+            self._erase_blocks({"sessions": "id", "users": "user_id"}[table], row_id)
+            self.change(statement, row_id)
+
+    def vacuum(self) -> None:
+        """Write every page anew if there is room, so that no stale copy of a row is left in one."""
+        try:
+            with self._guarded():
+                self._connection.execute("VACUUM")
+        except StoreError as error:
+            if not error.disk_full:
+                raise
+
+    def _erase_blocks(self, sessions_column: str, row_id: int) -> None:
+        """One at a time: the zeros pass through the log, which needs as much room as is erased."""
+        query = (
+            "SELECT blocks.id FROM blocks JOIN sessions ON sessions.id = session_id"
+            f" WHERE sessions.{sessions_column} = ? ORDER BY 1 DESC"
+        )
+        self.release_space()
+        for (block_id,) in self.rows(query, row_id):
+            self.change("DELETE FROM blocks WHERE id = ?", block_id)
+            self.release_space()
 
     def _copied(self) -> Database:
         copy = Database(self.path, "")

@@ -52,4 +52,6 @@ def decoding(what: str, path: Path) -> Iterator[None]:
     except StoreError:
         raise
     except DECODING_ERRORS as error:
-        raise StoreError(f"{what} in the store {path} is damaged", damaged_path=path) from error
+        raise StoreError(
+            f"{what} in the store {path} is damaged", damaged=True, path=path
+        ) from error

@@ -19,12 +19,17 @@ class StoreError(InputError):
     """The store cannot be read or written just now."""
 
     def __init__(
-        self, message: str, *, disk_full: bool = False, damaged_path: Path | None = None
+        self,
+        message: str,
+        *,
+        disk_full: bool = False,
+        damaged: bool = False,
+        path: Path | None = None,
     ) -> None:
         super().__init__(message)
         self.disk_full = disk_full
-        self.damaged = damaged_path is not None
-        self.damaged_path = damaged_path
+        self.damaged = damaged
+        self.path = path  # of the damaged store
 
 
 def damaged_store(path: Path) -> StoreError:
@@ -32,7 +37,8 @@ def damaged_store(path: Path) -> StoreError:
         f"the store {path} is damaged and was left as it is; "
         "save what can be read with 'ppgmonitor backup FILE', move the store away, "
         "and then run 'ppgmonitor import FILE'",
-        damaged_path=path,
+        damaged=True,
+        path=path,
     )
 
 

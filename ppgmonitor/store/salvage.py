@@ -18,7 +18,7 @@ from ppgmonitor.store.block_codec import Block, checked_frame_count, decode_samp
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.documents import DECODING_ERRORS, to_json
 from ppgmonitor.store.errors import StoreError, damaged_store, explain
-from ppgmonitor.store.session import PARTIAL_MARK
+from ppgmonitor.store.stored_session import PARTIAL_MARK
 
 _TYPES = {"INTEGER": int, "REAL": float, "TEXT": str, "BLOB": bytes}
 # A lost page is passed by trying one row ID after another. The IDs of blocks lie far apart,
@@ -43,7 +43,8 @@ def salvage(path: Path) -> Database:
         raise StoreError(
             f"the store {path} is damaged and was left as it is; nothing in it can be read, so "
             "move it away, and bring in a backup with 'ppgmonitor import FILE'",
-            damaged_path=path,
+            damaged=True,
+            path=path,
         ) from error
     except OSError as error:
         raise explain(error, path) from error

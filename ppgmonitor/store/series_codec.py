@@ -57,7 +57,7 @@ def pack_series(series: Sequence[Array]) -> tuple[Recipe, bytes]:
     parts = [np.empty(0, np.int64)]
     for values in series:
         words = np.ascontiguousarray(values, np.float64).view(np.int64)
-        # Converter counts repeat whatever scale they were given, so number their levels.
+        # ADC counts repeat whatever scale they were given, so number their levels.
         levels, indices = np.unique(words, return_inverse=True)
         indexed = len(levels) < 0.9 * len(words)
         order, residuals = _cheapest_residuals(indices.astype(np.int64) if indexed else words)

@@ -17,10 +17,9 @@ from numpy.typing import NDArray
 
 from ppgmonitor.model import Beat, Frames, InputError, Marker, Packet, Reading, Table
 from ppgmonitor.store.block_codec import Block, encode_entries, encode_records
-from ppgmonitor.store.block_place import BlockPlace, place_block
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.entries import BLOCK_SAMPLES, Entry, Event, in_blocks, sample_count
-from ppgmonitor.store.session_clock import SessionClock
+from ppgmonitor.store.session_clock import BlockPlace, SessionClock, place_block
 
 _MOST_LOOSE_COMMITS = 240
 

@@ -9,10 +9,8 @@ from typing import Any
 from ppgmonitor.model import InputError, Origin, StreamInfo
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.documents import DECODING_ERRORS, info_from_json, to_json
-from ppgmonitor.store.erasing import erase_session
-from ppgmonitor.store.session import PARTIAL_MARK, Session, SessionState
 from ppgmonitor.store.session_writer import SessionWriter
-from ppgmonitor.store.stored_session import StoredSession
+from ppgmonitor.store.stored_session import PARTIAL_MARK, Session, SessionState, StoredSession
 from ppgmonitor.store.users import fold, require_user
 from ppgmonitor.text.phrases import format_moment
 
@@ -103,7 +101,7 @@ class Sessions:
     def delete(self, *session_ids: int) -> None:
         """Overwrite the sessions with zeros, and give their space back to the disk."""
         for session in [self.get(session_id) for session_id in session_ids]:
-            erase_session(self._database, session.id)
+            self._database.erase("sessions", session.id)
         self._database.release_space()
 
     def _matching(self, sessions: Iterable[Session], words: list[str]) -> list[Session]:

@@ -8,11 +8,9 @@ from typing import Self, TypeVar
 
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.errors import StoreError
-from ppgmonitor.store.preferences import Preferences
-from ppgmonitor.store.profiles import FilterStates, Profiles
 from ppgmonitor.store.salvage import salvage
-from ppgmonitor.store.sensors import Sensors
 from ppgmonitor.store.sessions import Sessions
+from ppgmonitor.store.settings import FilterStates, Preferences, Profiles, Sensors
 from ppgmonitor.store.store_file import FILE_NAME, backup_file, data_folder
 from ppgmonitor.store.users import Users
 
@@ -75,7 +73,7 @@ def read_store(work: Callable[[Store], Result], backup: Path | None = None) -> R
             return work(store)
     except StoreError as error:
         # The damage may be in another store, into which `work` copies.
-        if error.damaged_path != (path or data_folder() / FILE_NAME):
+        if not error.damaged or error.path != (path or data_folder() / FILE_NAME):
             raise
     with Store.salvaged(path) as store:
         return work(store)

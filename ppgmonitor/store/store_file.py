@@ -1,4 +1,4 @@
-"""Finding the store's file, making it private, and vetting it before anything is written."""
+"""Finding the store's file, making it private, and validating it before any write."""
 
 from __future__ import annotations
 
@@ -101,12 +101,13 @@ def connect(uri: str, *, damaged: bool = False) -> tuple[sqlite3.Connection, boo
     return opened("EXCLUSIVE"), True
 
 
-def vet(path: Path, uri: str | None = None) -> None:
+def validate(path: Path, uri: str | None = None) -> None:
     """Refuse a file that is damaged, another program's or newer, without changing a byte."""
     size = path.stat().st_size
     if 0 < size < _SMALLEST_DATABASE_BYTES:  # SQLite would take some of these for empty
         raise damaged_store(path)
-    # A writable connection folds a leftover log into the file; a read-only one leaves litter.
+    # A writable connection would move a leftover log into the file, and a read-only one
+    # would leave empty side files behind.
     probe, _ = connect(uri or f"{path.as_uri()}?mode={'ro' if _has_log(path) else 'rw'}")
     with contextlib.closing(probe):
         probe.execute("BEGIN")

@@ -1,12 +1,14 @@
-"""Reading one session, and the markers and exclusions that review adds to it."""
+"""One stored session: its facts, its data, and the markers and exclusions that review adds."""
 
 from __future__ import annotations
 
 import contextlib
 import dataclasses
 from collections import deque
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +16,7 @@ from numpy.typing import NDArray
 from ppgmonitor.model import (
     Acceleration,
     Beat,
+    DeviceReading,
     Frames,
     InputError,
     Marker,
@@ -21,8 +24,10 @@ from ppgmonitor.model import (
     Packet,
     Reading,
     Span,
+    StreamInfo,
     Table,
 )
+from ppgmonitor.model.table import default_records
 from ppgmonitor.store.block_codec import (
     Block,
     decode_entries,
@@ -30,13 +35,59 @@ from ppgmonitor.store.block_codec import (
     decode_records,
     decode_samples,
 )
-from ppgmonitor.store.block_place import BlockPlace
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.documents import decoding
 from ppgmonitor.store.entries import Entry, Event, SettingsChange, shifted
-from ppgmonitor.store.marker_merge import merge_markers
-from ppgmonitor.store.result_tables import table_from
-from ppgmonitor.store.session import Session, SessionState
+from ppgmonitor.store.session_clock import BlockPlace
+from ppgmonitor.text.phrases import format_duration
+
+PARTIAL_MARK = 2  # in the column `finished`, beside 0 and 1
+_MAX_ID_DIGITS = 18  # SQLite's integers have 64 bits
+Row = TypeVar("Row")
+
+
+class SessionState(StrEnum):
+    RECORDING = "recording"
+    COMPLETE = "complete"
+    INTERRUPTED = "interrupted"  # by a kill or a power cut; what was committed is all there
+    DAMAGED = "damaged"  # its facts cannot be read; it can only be deleted
+    PARTIAL = "partial"  # saved from a damaged store, with some of its data lost
+
+
+@dataclass(frozen=True)
+class Session:
+    """The facts that a list of sessions shows."""
+
+    id: int
+    user_id: int | None
+    user: str | None  # None for a guest
+    info: StreamInfo  # as it was when recorded
+    started_unix_s: float
+    duration_s: float
+    frames: int
+    notes: str
+    state: SessionState
+
+    @property
+    def length_text(self) -> str:
+        return format_duration(round(self.duration_s))
+
+    @property
+    def source_text(self) -> str:
+        """The source's name, with whatever sets this session apart from a finished live one."""
+        usual = (Origin.LIVE, SessionState.COMPLETE)
+        remarks = ", ".join(each for each in (self.info.origin, self.state) if each not in usual)
+        return f"{self.info.name} ({remarks})".strip() if remarks else self.info.name
+
+
+def parse_session_id(text: str) -> int:
+    """Read "12" or "session:12"."""
+    digits = text.strip().removeprefix("session:")
+    if not digits.isdecimal() or len(digits) > _MAX_ID_DIGITS:
+        raise InputError(
+            f"a session's ID is a whole number, as 'ppgmonitor sessions' lists them, got '{text}'"
+        )
+    return int(digits)
 
 
 class StoredSession:
@@ -95,7 +146,7 @@ class StoredSession:
 
     def packets(self, on_settings: Callable[[str], None] | None = None) -> Iterator[Packet]:
         """`on_settings` hears the JSON of each change, between the packets that it lay between."""
-        return merge_markers(self._unmarked_packets(on_settings), deque(self.markers()))
+        return _merge_markers(self._unmarked_packets(on_settings), deque(self.markers()))
 
     def _unmarked_packets(self, on_settings: Callable[[str], None] | None) -> Iterator[Packet]:
         for index in range(len(self.places)):
@@ -193,3 +244,37 @@ class StoredSession:
 
     def _decoding(self) -> contextlib.AbstractContextManager[None]:
         return decoding(f"session {self.session.id}", self._database.path)
+
+
+def _merge_markers(packets: Iterable[Packet], markers: deque[Marker]) -> Iterator[Packet]:
+    """Yield each marker, of those in order of time, just after the frame at or before it."""
+    for packet in packets:
+        if isinstance(packet, Frames):
+            yield from _frames_around_markers(packet, markers)
+            continue
+        while isinstance(packet, DeviceReading) and markers and markers[0].time_s < packet.time_s:
+            yield markers.popleft()
+        yield packet
+    yield from markers
+
+
+def _frames_around_markers(frames: Frames, markers: deque[Marker]) -> Iterator[Packet]:
+    while markers and (is_later := frames.times_s > markers[0].time_s).any():
+        if cut := int(is_later.argmax()):
+            yield Frames(frames.times_s[:cut], frames.values[:cut])
+            frames = Frames(frames.times_s[cut:], frames.values[cut:])
+        yield markers.popleft()
+    yield frames
+
+
+def table_from(row_type: type[Row], parts: Sequence[NDArray[np.void]], channels: int) -> Table[Row]:
+    """Join stored rows. A column that an older version lacked gets its field's default."""
+    stored = np.concatenate(parts, dtype=parts[0].dtype) if parts else np.empty(0, [])
+    names = set(stored.dtype.names or ())
+    wanted = default_records(row_type, 0, channels).dtype.names or ()
+    if names.issuperset(wanted):
+        return Table(row_type, stored)
+    records = default_records(row_type, len(stored), channels)
+    for name in names.intersection(wanted):
+        records[name] = stored[name]
+    return Table(row_type, records)

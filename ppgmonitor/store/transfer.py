@@ -10,8 +10,8 @@ from typing import Any
 from ppgmonitor.store.block_codec import Block, checked_frame_count
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.documents import decoding
-from ppgmonitor.store.session import Session
 from ppgmonitor.store.store import Store
+from ppgmonitor.store.stored_session import Session, SessionState
 from ppgmonitor.store.users import fold
 
 Row = dict[str, Any]
@@ -76,6 +76,8 @@ def copy_sessions(source: Store, target: Store, ids: Collection[int] | None = No
 
 def _holds(own: Session, other: Session) -> bool:
     """Tell whether `own` is the same recording, and has at least as much of it."""
+    if own.state is SessionState.PARTIAL and other.state is not SessionState.PARTIAL:
+        return False
     is_same = (own.started_unix_s, own.info) == (other.started_unix_s, other.info)
     is_as_long = own.frames >= other.frames and own.duration_s >= other.duration_s
     return is_same and is_as_long and fold(own.user or "") == fold(other.user or "")

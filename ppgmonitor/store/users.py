@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 from ppgmonitor.model import InputError
 from ppgmonitor.store.database import Database
-from ppgmonitor.store.erasing import erase_user
 
 MAX_NAME_CHARACTERS = 80
 _SELECT = "SELECT id, name, created_unix_s FROM users"
@@ -98,7 +97,8 @@ class Users:
 
     def delete(self, user_id: int) -> None:
         """Erase the user and all that is theirs, from the file's free space and its log too."""
-        erase_user(self._database, self.get(user_id).id)
+        self._database.erase("users", self.get(user_id).id)
+        self._database.vacuum()
         self._database.release_space()
 
     def _require_free(self, name: str, but_for: int | None = None) -> None:

@@ -208,6 +208,9 @@ def test_the_advice_for_a_damaged_store_works(command, data_dir, long_store, tmp
     path.rename(tmp_path / "damaged")
     assert command("import", tmp_path / "saved")[0] == command(*recording)[0] == 0
     assert listed(command)[:3] == saved
+    (tmp_path / "earlier").write_bytes(long_store)
+    assert command("import", tmp_path / "earlier")[1][-1] == "Imported 1 session."
+    assert listed(command)[-1]["frames"] == 20_000
 
 
 @pytest.mark.parametrize("is_checked_at_start", [True, False])

@@ -7,7 +7,7 @@ import pytest
 
 from ppgmonitor import _native
 from ppgmonitor import filters as f
-from ppgmonitor.engine.chains import native_chain
+from ppgmonitor.engine.presets import native_chain
 from ppgmonitor.engine.stages.base import Layout
 from tests.engine.stages.signals import RATES_HZ, pulse, raw_counts, times
 

@@ -6,8 +6,8 @@ import pytest
 
 from ppgmonitor.model import DeviceReading, Frames, InputError, Marker, Origin, Reading, StreamInfo
 from ppgmonitor.store import Event, SessionState, Store, parse_session_id
-from ppgmonitor.store.result_tables import table_from
 from ppgmonitor.store.session_writer import Batch
+from ppgmonitor.store.stored_session import table_from
 
 
 def all_frames(stored):
