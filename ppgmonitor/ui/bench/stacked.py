@@ -16,7 +16,7 @@ from ppgmonitor.live.feeds import channel_feed
 from ppgmonitor.live.history import SIGNAL_SPAN_S, History
 from ppgmonitor.model import Array
 from ppgmonitor.ui.bench.panel import PlotPanel
-from ppgmonitor.ui.live.board import ChannelLanes
+from ppgmonitor.ui.live.page import ChannelLanes
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets.plot import place_flag
 
