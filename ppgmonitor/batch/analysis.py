@@ -13,14 +13,16 @@ import numpy as np
 from ppgmonitor.engine import Settings, run
 from ppgmonitor.engine.rhythm import RhythmSummary, summarise_rhythm
 from ppgmonitor.formats import FileRecording, OpenOptions, open_recording
+from ppgmonitor.formats.file_names import SUFFIXES, suffix_of
 from ppgmonitor.formats.recording import error_context
 from ppgmonitor.formats.result_files import Writer, result_files
-from ppgmonitor.ingest.options import NotAWaveform
+from ppgmonitor.ingest.options import NoRecording, NotAWaveform
 from ppgmonitor.model import Array, InputError, Reason
 from ppgmonitor.model.vitals import SUMMARY_VITALS
 
 MEDIAN_VITALS = tuple(vital.value for vital in SUMMARY_VITALS)
 _SUMMED_UP = (*MEDIAN_VITALS, "rhythm", "spo2_reason", "repaired_frames")
+SHORT_S = 10.0  # without a pulse rate, a shorter recording may well have a pulse
 
 
 class Status(StrEnum):
@@ -72,13 +74,19 @@ def analyze_file(
     try:
         return _analyze(source, task, on_progress)
     except InputError as error:
-        harmless = source.from_folder and isinstance(error, NotAWaveform)
+        harmless = source.from_folder and _is_no_recording(source.path, error)
         return Outcome(source, Status.SKIPPED if harmless else Status.REFUSED, str(error))
     except OSError as error:
         place = error.filename or source.path
         return Outcome(source, Status.FAILED, f"{place}: {error.strerror or error}")
     except Exception as error:
         return Outcome(source, Status.FAILED, f"{source.path}: {type(error).__name__}: {error}")
+
+
+def _is_no_recording(path: Path, error: InputError) -> bool:
+    """Any file is tried, but one that is not even named like a recording cannot fail a batch."""
+    is_other_kind = suffix_of(path) not in SUFFIXES and not isinstance(error.__cause__, OSError)
+    return is_other_kind or isinstance(error, NotAWaveform | NoRecording)
 
 
 def _analyze(source: Input, task: Task, on_progress: Callable[[float], None] | None) -> Outcome:
@@ -117,6 +125,8 @@ def analyze_recording(
                 on_progress(recording.progress)
     seconds = {name: np.concatenate(parts) for name, parts in vitals.items()}
     shown = {name: seconds[name][~np.isnan(seconds[name])] for name in MEDIAN_VITALS}
+    is_too_short = recording.read_s < SHORT_S and not len(shown["hr_bpm"])
+    short = f"it lasts {recording.read_s:.1f} s, too short for a pulse rate; record {SHORT_S:g} s"
     return Outcome(
         source,
         Status.DONE,
@@ -126,7 +136,7 @@ def analyze_recording(
         beats=beats,
         medians={name: round(float(np.median(v)), 2) for name, v in shown.items() if len(v)},
         hr_shown_pct=round(100 * len(shown["hr_bpm"]) / max(len(seconds["hr_bpm"]), 1), 1),
-        notes=(*recording.notes, *_signal_notes(seconds)),
+        notes=(*recording.notes, *_signal_notes(seconds), *[short] * is_too_short),
         rhythm=summarise_rhythm(seconds["rhythm"]),
     )
 

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ppgmonitor.batch.analysis import Input, Outcome, Status, Task, analyze_file
+from ppgmonitor.batch.analysis import SHORT_S, Input, Outcome, Status, Task, analyze_file
 from ppgmonitor.batch.inputs import find_inputs
 from ppgmonitor.batch.summary import summary_of, write_summary
 from ppgmonitor.cli import BAD_INPUT_STATUS, FAILURE_STATUS
@@ -49,9 +49,13 @@ def run(args: argparse.Namespace) -> int:
     with contextlib.closing(ProgressBar()) as bar:
         for outcome in _outcomes(inputs, task, args, bar):
             outcomes.append(outcome)
-            _report(outcome, bar, as_json=args.json, is_batch=is_batch)
+            if outcome.status is not Status.SKIPPED:
+                _report(outcome, bar, as_json=args.json)
             if is_batch:
                 bar.show(len(outcomes) / len(inputs), f"{len(outcomes)} of {len(inputs)} files")
+        for outcome in outcomes:
+            if outcome.status is Status.SKIPPED:
+                _report(outcome, bar, as_json=args.json)
         counts = Counter(outcome.status for outcome in outcomes)
         if is_batch:
             table = f"; see {write_summary(task.out, outcomes)}" if task.out else ""
@@ -115,13 +119,13 @@ def _core_count() -> int:
     return os.cpu_count() or 1
 
 
-def _report(outcome: Outcome, bar: ProgressBar, *, as_json: bool, is_batch: bool) -> None:
+def _report(outcome: Outcome, bar: ProgressBar, *, as_json: bool) -> None:
     if outcome.status is not Status.DONE:
         lead = "skipped " if outcome.status is Status.SKIPPED else ""
         bar.print(f"ppgmonitor: {lead}{outcome.problem}", sys.stderr)
     for note in outcome.notes:
         bar.print(f"note: {outcome.input.path}: {note}", sys.stderr)
-    if as_json and (is_batch or outcome.status is Status.DONE):
+    if as_json:
         bar.print(json.dumps(summary_of(outcome)), sys.stdout)
     elif outcome.status is Status.DONE:
         bar.print(_sentence(outcome), sys.stdout)
@@ -135,10 +139,11 @@ def _sentence(outcome: Outcome) -> str:
     ]
     if outcome.rhythm.prevailing:
         vitals.append(outcome.rhythm.text.lower())
+    is_short = (outcome.duration_s or 0) < SHORT_S
     return (
         f"{outcome.input.name}: {outcome.duration_s:.0f} s of {', '.join(outcome.channels)} "
         f"at {outcome.rate_hz:g} Hz; {outcome.beats} beats; "
-        + (", ".join(vitals) or "no pulse found")
+        + (", ".join(vitals) or ("too short" if is_short else "no pulse found"))
     )
 
 

@@ -1,14 +1,20 @@
-"""What a file's name says: whether to try it when it is found in a folder, and its NAME."""
+"""What a file's name says: whether to pass it over in a folder, and its NAME."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
-SUFFIXES = (
+# These keep a plain NAME beside a file of another kind, as `a.hea` does beside `a.mat`.
+MAIN_SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".log"),
     *(".xlsx", ".xlsm", ".xls", ".ods"),
     *(".edf", ".bdf", ".hea", ".xdf", ".xdfz"),
+)
+SUFFIXES = (
+    *MAIN_SUFFIXES,
+    *(".mat", ".npy", ".npz", ".h5", ".hdf5", ".json", ".jsonl", ".parquet"),
+    *(".acq", ".avro", ".puls", ".zip"),
 )
 RESULT_KINDS = ("vitals", "beats", "signals")
 
@@ -27,7 +33,7 @@ def name_of(path: Path) -> str:
     return _unpacked(path).stem
 
 
-def may_be_recording(path: Path) -> bool:
-    """Leave out other kinds of file, hidden ones, a spreadsheet's locks and earlier results."""
+def is_passed_over(path: Path) -> bool:
+    """Tell hidden files, a spreadsheet's locks and earlier results, by their path in a folder."""
     is_result = path.name.endswith(tuple(f".{kind}.csv" for kind in RESULT_KINDS))
-    return suffix_of(path) in SUFFIXES and not path.name.startswith((".", "~$")) and not is_result
+    return is_result or any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)

@@ -170,6 +170,25 @@ def _acceleration(block: Block, zero_s: float) -> Iterator[Acceleration]:
 
 
 @contextlib.contextmanager
+def complaints_of(library: str) -> Iterator[list[str]]:
+    """Give a list that gets a note if a library logs an error, which is then not printed."""
+    import logging
+
+    notes: list[str] = []
+
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            notes[:] = ["parts of it are damaged and were left out"]
+
+    logger = logging.getLogger(library)
+    handlers, logger.handlers = logger.handlers, [Handler(logging.ERROR)]
+    try:
+        yield notes
+    finally:
+        logger.handlers = handlers
+
+
+@contextlib.contextmanager
 def reading_as(kind: str) -> Iterator[None]:
     """Libraries raise whatever their parsers trip over; the user gets one line."""
     try:
@@ -177,6 +196,9 @@ def reading_as(kind: str) -> Iterator[None]:
             yield
     except (InputError, FileNotFoundError, PermissionError):
         raise
-    except Exception as error:
+    except BaseException as error:
+        # A library in Rust panics with something that is no Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         detail = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(f"it cannot be read as {kind} ({detail})") from error

@@ -10,6 +10,7 @@ from pathlib import Path
 from ppgmonitor.formats.loggers import (
     bids,
     biopac,
+    cmrr,
     emotibit,
     empatica,
     opensignals,
@@ -18,8 +19,9 @@ from ppgmonitor.formats.loggers import (
 from ppgmonitor.formats.loggers.beside import with_accelerometer
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.tables.cells import is_number
+from ppgmonitor.formats.tables.header import unwrapped_header
 from ppgmonitor.formats.tables.layout import SAMPLE_ROWS
-from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines, rewritten
+from ppgmonitor.formats.tables.lines import Chunk, Lines, first_lines, replaced, rewritten
 from ppgmonitor.formats.tables.reader import open_table
 from ppgmonitor.formats.tables.separators import is_comment, unquote_whole
 from ppgmonitor.formats.tables.table import TextTable
@@ -32,11 +34,13 @@ _READERS = (
     empatica.read,
     emotibit.read,
     biopac.read,
+    cmrr.read,
     bids.read,
     serial_capture.read,
 )
 _LEAST_IN_ONE_LINE = 20
 _MOST_LISTS = 20
+_WRAPPED_LINES = 200
 _DOCUMENT = re.compile(r'\s*(\[\s*)?\{\s*"|\s*<(\?xml|!doctype|html)', re.IGNORECASE)
 
 
@@ -64,8 +68,12 @@ def _as_rows(lines: Lines) -> Lines:
     head = [line for line in first_lines(lines, SAMPLE_ROWS) if line.strip()]
     # An object on a line of its own is a row of a log, or a table's header.
     if _DOCUMENT.match("".join(head[:3])) and not (head[1:] and head[0].rstrip().endswith("}")):
-        raise NotAWaveform("it is JSON, XML or HTML, not a table", "export the signal as CSV")
+        raise NotAWaveform(
+            "it is XML, HTML or damaged JSON, not a table", "export the signal as CSV"
+        )
     data = [line for line in head if not is_comment(line)]
+    if wrapped := unwrapped_header(first_lines(lines, _WRAPPED_LINES)):
+        return replaced(lines, wrapped)
     if len(head) < SAMPLE_ROWS and (listings := _listings(data)):
         return _as_columns(lines, listings)
     if data and sum(unquote_whole(line) != line for line in data) > 0.9 * len(data):
@@ -86,8 +94,8 @@ def _listings(data: list[str]) -> list[str]:
 
 
 def _cells_of_list(line: str) -> list[str]:
-    has_other_marks = re.search(r"[;\t]|\d \d", line.strip())
-    marks = r"[;\t]" if re.search(r"[;\t]", line) else r",?\s+" if has_other_marks else ","
+    has_other_marks = re.search(r"[;\t]|\d +[-+.]?\d", line.strip())
+    marks = r"[;\t]" if re.search(r"[;\t]", line.strip()) else r",?\s+" if has_other_marks else ","
     return [cell.strip() for cell in re.split(marks, line.strip(" \t[](),;"))]
 
 

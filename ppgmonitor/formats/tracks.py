@@ -13,6 +13,8 @@ from ppgmonitor.ingest.rate import RateEstimate
 from ppgmonitor.ingest.time_base import NO_ROWS, Block, TimeBase, joined
 from ppgmonitor.model import Array, Marker, Temperature
 
+BLOCK_ROWS = 1 << 15
+
 
 @dataclass
 class Tally:
@@ -42,6 +44,34 @@ class Tally:
 
 
 Track = Callable[[Tally], Iterator[Block]]
+
+
+def sampled(runs: Sequence[tuple[float, float, Array]]) -> Track:
+    """Return a track of arrays (n, columns), each after its start in seconds and its rate."""
+
+    def read(tally: Tally) -> Iterator[Block]:
+        for done, (start_s, rate_hz, values) in enumerate(runs):
+            for first in range(0, len(values), BLOCK_ROWS):
+                part = values[first : first + BLOCK_ROWS].astype(np.float64)
+                tally.progress = (done + first / len(values)) / len(runs)
+                yield Block(start_s + np.arange(first, first + len(part)) / rate_hz, part)
+
+    return read
+
+
+def marked(track: Track, markers: Sequence[Marker]) -> Track:
+    """Give each block the markers that are due by its end."""
+    markers = sorted(markers, key=lambda marker: marker.time_s)
+    times_s = [marker.time_s for marker in markers]
+
+    def read(tally: Tally) -> Iterator[Block]:
+        done = 0
+        for block in filter(len, track(tally)):
+            due = int(np.searchsorted(times_s, block.times_s[-1], side="right"))
+            yield replace(block, events=(*block.events, *markers[done:due]))
+            done = due
+
+    return read
 
 
 def repaired(track: Track, rate: RateEstimate, unit_s: float = 1.0) -> Track:

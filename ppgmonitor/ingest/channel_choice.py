@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from ppgmonitor.ingest.column_names import axis_of, is_time, role_of
+from ppgmonitor.ingest.column_names import axis_of, bare_words, is_time, role_of
 from ppgmonitor.model.errors import InputError
 from ppgmonitor.model.stream import Channel, Role
 
@@ -69,6 +69,9 @@ def _recognised(names: Sequence[str]) -> list[tuple[int, str]]:
     letters = {name.strip().lower() for name in names}
     roles = {role_of(name) for name in names if len(name.strip()) > 1}
     is_camera = letters >= set("rgb") and "c" not in letters
+    # "A (V)" and "B (V)" are the inputs of an oscilloscope.
+    if any(bare_words(name) == ["a"] for name in names):
+        names = ["" if bare_words(name) == ["b"] and not is_camera else name for name in names]
     is_oximeter = Role.INFRARED in roles and Role.RED not in roles
     return [
         (i, name)

@@ -25,26 +25,42 @@ class Quantity(Enum):
     UNKNOWN = auto()
 
 
+def _unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    parts = unicodedata.normalize("NFKD", text)
+    return unicodedata.normalize("NFC", "".join(c for c in parts if not unicodedata.combining(c)))
+
+
 def _vocabulary(text: str) -> frozenset[str]:
-    return frozenset(text.split())
+    return frozenset(_unaccented(text).split())
 
 
 _LIGHTS = {
     Role.AMBIENT: _vocabulary("ambient amb dark"),
     Role.INFRARED: _vocabulary(
-        "ir nir ired infrared infra infrarot infrarouge infrarrojo 红外 红外光 850 880 940"
+        "ir nir ired infrared infra infrarot infrarouge infrarrojo 红外 红外光 "
+        "赤外 赤外光 赤外線 紅外 紅外光 적외선 ик инфракрасный υπέρυθρο infrarosso infravermelho "
+        "infrarood 850 880 940"
     ),
-    Role.RED: _vocabulary("red rot rouge rojo 红光 660"),
-    Role.GREEN: _vocabulary("green grn grun gruen vert verde 绿光 525 530"),
+    Role.RED: _vocabulary(
+        "red rot rouge rojo rosso vermelho rood "
+        "红 红光 紅光 赤 赤色 赤色光 적색 красный κόκκινο 660"
+    ),
+    Role.GREEN: _vocabulary(
+        "green grn grun gruen vert verde groen 绿 绿光 綠光 緑 緑色 녹색 зелёный πράσινο 525 530"
+    ),
     Role.BLUE: _vocabulary("blue blau bleu azul"),
 }
 _INITIALS = {"r": Role.RED, "g": Role.GREEN, "b": Role.BLUE}
-_PULSE_WAVE = re.compile(r"ppg|pleth|^plet$|bvp|^optic|^pulsewave|^pulsesensor|фпг|脈波|脉搏波")
+_PULSE_WAVE = re.compile(
+    r"ppg|pleth|^plet$|bvp|^optic|^pulsewave|^pulsesensor|фпг|脈波|脉搏波|脈搏波|맥파"
+)
 _FILLERS = _vocabulary("mean avg average value val raw channel ch led adc count counts signal")
 _TIMES = _vocabulary(
     "time times timestamp timestamps timer stamp datetime date elapsed epoch unix utc clock uptime "
     "millis micros nanos timems timeus zeit zeitstempel uhrzeit datum temps tiempo tempo tijd "
-    "时间 時間 時刻 время"
+    "时间 時間 時刻 时间戳 タイムスタンプ 시간 время χρόνος czas zaman"
 )
 _TIMES_ALONE = _vocabulary(
     "t ts s sec secs second seconds ms msec millisecond milliseconds us usec μs microseconds "
@@ -66,27 +82,33 @@ _OTHER_QUANTITIES = _vocabulary(
 _TEMPERATURE = re.compile(r"(chip|die|skin|sensor)?temp(erature)?(c|degc|celsius)?|celsius")
 _PLAIN_SIGNAL = re.compile(r"(raw)?(signal|raw|adc|a\d)(raw|value)?\d?")
 _ACCELEROMETER = re.compile(r"(acc|acl|accel|acceleration|accelerometer)([xyz]?)")
-_BRACKETS = re.compile(r"[\[(][^\])]*[\])]")
+_BRACKETS = re.compile(
+    r"[\[(（][^\])）]*[\])）]|(?<=\S) \w+ ?= ?\d\S*"
+)  # or a setting: "ir gain=4"
+_WORD_BREAK = re.compile(
+    r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})"
+    r"|(?<=[A-Za-z])(?=[^\0-\u2e7f])|(?<=[^\0-\u2e7f])(?=[A-Za-z])"  # Latin beside East Asian
+)
 
 
 def words_of(name: str) -> list[str]:
     """Split `irValue_2 [mV]` into ir, value, 2, m, v."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", plain)
+    plain = _unaccented(name)
+    spaced = _WORD_BREAK.sub(" ", plain)
     return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
 
 
-def _bare_words(name: str) -> list[str]:
+def bare_words(name: str) -> list[str]:
     """The words of a name without its unit."""
     return words_of(_BRACKETS.sub(" ", name))
 
 
 def _core(name: str) -> set[str]:
-    return {word for word in _bare_words(name) if not word.isdigit()}
+    return {word for word in bare_words(name) if not word.isdigit()}
 
 
 def _key(name: str) -> str:
-    return "".join(_bare_words(name))
+    return "".join(bare_words(name))
 
 
 def is_heart_rate(name: str) -> bool:
@@ -96,11 +118,11 @@ def is_heart_rate(name: str) -> bool:
 
 def is_interval(name: str) -> bool:
     """Tell whether the column holds the times between beats."""
-    return bool(set(words_of(name)) & _INTERVALS) or _bare_words(name) == ["r", "r"]
+    return bool(set(words_of(name)) & _INTERVALS) or bare_words(name) == ["r", "r"]
 
 
 def is_time(name: str) -> bool:
-    bare = _bare_words(name)
+    bare = bare_words(name)
     if is_interval(name) or any(_PULSE_WAVE.search(word) for word in bare[-1:]):
         return False
     return bool(set(bare) & _TIMES) or (0 < len(bare) <= 2 and set(bare) <= _TIMES_ALONE)
@@ -108,6 +130,7 @@ def is_time(name: str) -> bool:
 
 def is_counter(name: str) -> bool:
     core = _core(name)
+    core -= {"index"} if "finger" in core else set()
     return bool(core & _COUNTERS) or name.strip() == "#" or (bool(core) and core <= _COUNTERS_ALONE)
 
 
@@ -131,7 +154,7 @@ def is_other_quantity(name: str) -> bool:
 def axis_of(name: str) -> int | None:
     """Return 0, 1 or 2 for an accelerometer's x, y or z."""
     words = words_of(name)
-    bare = _bare_words(name)
+    bare = bare_words(name)
     if len(bare) == 1 and bare[0] in ("ax", "ay", "az"):
         return "xyz".index(bare[0][1])
     letters = [word for word in words if word in ("x", "y", "z")]
@@ -155,7 +178,7 @@ def _light_of(name: str) -> Role | None:
     for role, vocabulary in _LIGHTS.items():
         if words & vocabulary:
             return role
-    rest = [w for w in _bare_words(name) if w not in _FILLERS and not _PULSE_WAVE.search(w)]
+    rest = [w for w in bare_words(name) if w not in _FILLERS and not _PULSE_WAVE.search(w)]
     return _INITIALS.get(rest[0]) if len(rest) == 1 else None
 
 

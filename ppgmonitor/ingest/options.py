@@ -66,6 +66,10 @@ class NotAWaveform(NeedsChoice):
         super().__init__("channels", cause, remedy)
 
 
+class NoRecording(InputError):
+    """An empty file, a picture or the like. In a folder it is skipped, and is no fault."""
+
+
 @contextlib.contextmanager
 def previewing(preview: Callable[[], Preview]) -> Iterator[None]:
     """Let whoever has to choose see the file. The preview is made only if it is looked at."""

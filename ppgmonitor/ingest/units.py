@@ -55,6 +55,7 @@ _UNITS = (
 def stated_time_unit(*labels: str) -> str | None:
     """Return the key in `TIME_UNITS` that the first telling unit or column name states."""
     for label in labels:
+        label = re.sub(r"\w+ ?= ?\d[\w.]*", "", label)  # a setting, as in "t (dt=20ms)"
         # Both spellings count, for "mS" and for "timeMs".
         words = {*words_of(label), *words_of(label.lower())}
         for unit, spellings in _UNIT_WORDS.items():

@@ -12,6 +12,7 @@ from ppgmonitor.ingest.channel_choice import ChannelChoice, choose_channels, lis
 from ppgmonitor.ingest.column_names import (
     Quantity,
     axis_of,
+    bare_words,
     is_heart_rate,
     is_interval,
     is_other_quantity,
@@ -96,8 +97,15 @@ def unexplained(names: Sequence[str], columns: Sequence[int]) -> list[int]:
 
 def _likeliest(names: Sequence[str], columns: Sequence[int]) -> list[int]:
     pulses = [i for i in columns if _has_word(names[i], _PULSE)]
-    signals = [i for i in columns if quantity_of(names[i]) is Quantity.SIGNAL and names[i][1:]]
+    worded = [i for i in columns if len("".join(bare_words(names[i]))) > 1]
+    signals = [i for i in worded if quantity_of(names[i]) is Quantity.SIGNAL]
     return _rawest(names, pulses or signals or columns)
+
+
+def likely_waves(names: Sequence[str]) -> list[int]:
+    """Return the likeliest of the columns whose names do not rule out a pulse wave."""
+    candidates = unexplained(names, range(len(names)))
+    return _likeliest(names, candidates) if candidates else []
 
 
 def live_waves(names: Sequence[str], columns: Sequence[int]) -> tuple[int, ...]:

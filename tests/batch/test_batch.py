@@ -30,8 +30,8 @@ def test_no_two_inputs_share_a_name(tmp_path, paths, names):
 
 
 def test_a_folder_gives_its_recordings_at_any_depth(tmp_path):
-    wanted = ["b.EDF", "deep/er/a.csv.gz"]
-    for name in [*wanted, ".hidden.csv", "~$open.xlsx", "a.vitals.csv", "a.png", ".git/c.txt"]:
+    wanted = ["a.png", "b.EDF", "deep/er/a.csv.gz"]
+    for name in [*wanted, ".hidden.csv", "~$open.xlsx", "a.vitals.csv", ".git/c.txt"]:
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch()
     assert [each.path for each in find_inputs([tmp_path])] == [tmp_path / name for name in wanted]

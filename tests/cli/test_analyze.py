@@ -134,7 +134,9 @@ def test_bad_input_gets_one_line_and_status_2(rest, monkeypatch, capsys, argumen
     saved(rest.parent, "", "empty.csv")
     assert analyze(*arguments) == 2
     printed = capsys.readouterr()
-    assert (printed.out, printed.err.count("\n")) == ("", 1)
+    assert printed.err.count("\n") == 1
+    statuses = [json.loads(line)["status"] for line in printed.out.splitlines()]
+    assert statuses == ["refused"] * ("--json" in arguments)
     assert cause in printed.err
 
 

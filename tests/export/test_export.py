@@ -23,6 +23,7 @@ from ppgmonitor.model import (
     StreamInfo,
 )
 from ppgmonitor.review import Review
+from tests.formats.samples import read
 from tests.rigs.recordings import Listed, retimed, simulated
 
 REST = simulated("rest,duration_s=30")
@@ -187,6 +188,54 @@ def test_edf_keeps_time_through_gaps_and_names_them(edf):
     assert np.array_equal(red[1450:3450], counts[1000:])
     assert set(red[999:1450]) == {counts[999]}
     assert notes == [(9.99, 4.51, "No data"), (34.5, 0.5, "No data")]
+
+
+@pytest.mark.parametrize("name", ["a.edf", "a.bdf"])
+@pytest.mark.parametrize("gap_s", [0.25, 4.5, 3000])
+def test_an_edf_export_reads_back_with_its_gaps(tmp_path, name, gap_s):
+    def delayed(times_s):
+        return times_s + (times_s >= 10) * gap_s + (times_s >= 20) * 0.5
+
+    packets = [
+        dataclasses.replace(each, times_s=delayed(each.times_s))
+        for each in (REST.acceleration(), REST.frames())
+    ]
+    review, span = Review.of_recording(Listed(REST.info, packets)), Span(2.25, gap_s + 28.5)
+    export_review(review, tmp_path / name, span=span)
+    found, frames = read(tmp_path / name), [each for each, _ in review.traces.raw(span)]
+    assert found.times_s + 2.25 == pytest.approx(np.concatenate([each.times_s for each in frames]))
+    assert np.array_equal(found.values, np.concatenate([each.values for each in frames]))
+    assert np.diff(found.motion_s).max() == pytest.approx(max(gap_s, 0.5), abs=0.05)
+    assert found.markers == []
+
+
+def test_one_channels_gap_reads_back_as_missing_samples(tmp_path):
+    values = REST.frames().values.copy()
+    values[:300, 0] = values[900:1400, 1] = values[2500:, 2] = np.nan
+    info = dataclasses.replace(REST.info, has_acceleration=False)
+    review = Review.of_recording(Listed(info, [Frames(REST.frames().times_s, values)]))
+    export_review(review, tmp_path / "a.edf")
+    np.testing.assert_array_equal(read(tmp_path / "a.edf").values, values)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Finger clip sensor {}", "Photoplethysmogram, {}", "PPG left index finger {}", "{} PPG"],
+)
+def test_long_labels_read_back_with_their_roles(tmp_path, name):
+    channels = tuple(Channel(name.format(each.role), each.role) for each in REST.info.channels)
+    info = dataclasses.replace(REST.info, channels=channels, has_acceleration=False)
+    export_review(Review.of_recording(Listed(info, [REST.frames()])), tmp_path / "a.edf")
+    assert read(tmp_path / "a.edf").roles == [each.role for each in channels]
+
+
+def test_a_long_edf_export_runs_on_from_block_to_block(edf):
+    wave = 1000 * np.sin(np.arange(40_000) / 99.7 * 6)
+    signals, _, _ = edf(of_samples(wave, rate_hz=99.7))
+    grid_s = np.arange(40_000) / 100
+    np.testing.assert_allclose(
+        signals["ppg"][:40_000], 1000 * np.sin(grid_s * 6), atol=4
+    )  # 0.55 ms
 
 
 def test_edf_resamples_a_rate_that_is_not_whole(edf):

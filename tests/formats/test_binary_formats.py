@@ -3,8 +3,10 @@
 import datetime
 import gzip
 import struct
+import zipfile
 
 import edfio
+import fastavro
 import numpy as np
 import openpyxl
 import pytest
@@ -154,6 +156,9 @@ def test_says_what_a_wfdb_record_lacks(tmp_path):
 
 
 def xdf_stream(number, kind, rate_hz, labels, times_s, rows, offset_s=0.0):
+    """`offset_s` may have a value for each time. It is measured at every 200th."""
+    offsets_s = np.broadcast_to(offset_s, len(times_s))
+
     def chunk(tag, content):
         return struct.pack("<BIHI", 4, len(content) + 6, tag, number) + content
 
@@ -168,11 +173,14 @@ def xdf_stream(number, kind, rate_hz, labels, times_s, rows, offset_s=0.0):
     samples = b"".join(
         struct.pack("<Bd", 8, time_s - offset_s)
         + (bytes([1, len(row)]) + row.encode() if is_text else np.asarray(row, "<f8").tobytes())
-        for time_s, row in zip(times_s, rows, strict=True)
+        for time_s, offset_s, row in zip(times_s, offsets_s, rows, strict=True)
     )
     return (
         chunk(2, header.encode())
-        + chunk(4, struct.pack("<dd", times_s[0], offset_s))
+        + b"".join(
+            chunk(4, struct.pack("<dd", t - o, o))
+            for t, o in list(zip(times_s, offsets_s, strict=True))[::200]
+        )
         + chunk(3, struct.pack("<BI", 4, len(rows)) + samples)
     )
 
@@ -188,6 +196,18 @@ def test_xdf_joins_its_streams_on_one_clock(tmp_path):
     assert (found.info.rate_hz, found.values.tolist()) == (100, WAVE[:, None].tolist())
     assert found.motion_s[:950] == pytest.approx(1 + TIMES[:1900:2])
     assert found.markers == [Marker(5.0, "go")]
+
+
+@pytest.mark.parametrize("reset_s", [0, 900, -900, 3])
+def test_xdf_follows_a_clock_that_drifts_or_is_reset(tmp_path, reset_s):
+    offsets_s = -700 + 0.01 * TIMES.clip(max=18) + reset_s * (TIMES >= 8)
+    streams = [
+        xdf_stream(1, "PPG", 100, [], 50 + TIMES, WAVE[:, None], offsets_s),
+        xdf_stream(2, "Markers", 0, [], [65.0], ["go"]),
+    ]
+    found = read(saved(tmp_path, b"XDF:" + b"".join(streams), "lab.xdf"))
+    assert found.times_s == pytest.approx(TIMES, abs=0.025)
+    assert found.times_s[1500] == pytest.approx(found.markers[0].time_s, abs=1e-3)
 
 
 def workbook(folder, **sheets):
@@ -229,6 +249,96 @@ def test_a_sheet_can_be_named(tmp_path):
 
 def test_refuses_a_sheet_that_spans_too_many_cells(tmp_path):
     book = openpyxl.Workbook()
-    book.active["A1"] = book.active["ZZ200000"] = 1
+    for step in range(1, 700):
+        book.active.cell(300 * step, step, 1)
     book.save(tmp_path / "wide.xlsx")
     assert "spans over 50,000,000 cells" in refusal(tmp_path / "wide.xlsx")
+
+
+@pytest.mark.parametrize("places", [["AU1048576"], ["XFD3"], ["XFD1048576", "A500000", "ZZ1"]])
+def test_far_cells_of_a_workbook_are_left_out(tmp_path, places):
+    book = openpyxl.load_workbook(
+        workbook(tmp_path, data=[["time", "ppg"], *np.c_[TIMES, WAVE].tolist()])
+    )
+    for place in places:
+        book.active[place] = 1
+    book.active["B900000"].number_format = "0.00"
+    book.save(tmp_path / "book.xlsx")
+    found = read(tmp_path / "book.xlsx")
+    assert found.wave == WAVE.tolist()
+    assert found.notes == f"cells far from the table were left out: {len(places)}"
+
+
+def test_a_far_cell_of_an_ods_file_costs_nothing(tmp_path):
+    def row(*values, before=""):
+        cell = '<table:table-cell office:value-type="float" office:value="{}"/>'
+        return f"<table:table-row>{before}{''.join(map(cell.format, values))}</table:table-row>"
+
+    empty = '<table:table-cell table:number-columns-repeated="16000"/>'
+    rows = "".join(map(row, TIMES, WAVE))
+    rows += f'<table:table-row table:number-rows-repeated="1000000">{empty}</table:table-row>'
+    with zipfile.ZipFile(tmp_path / "book.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        book.writestr(
+            "content.xml",
+            '<office:spreadsheet><table:table table:name="data">'
+            f"{rows}{row(1, before=empty)}</table:table></office:spreadsheet>",
+        )
+    assert read(tmp_path / "book.ods").wave[:COUNT] == WAVE.tolist()
+
+
+def embraceplus(folder, limits, bvp=WAVE):
+    def typed(value, name):
+        if isinstance(value, dict):
+            fields = [{"name": key, "type": typed(each, name + key)} for key, each in value.items()]
+            return {"type": "record", "name": name, "fields": fields}
+        return {"type": "array", "items": "double"} if isinstance(value, list) else "double"
+
+    start_us, still = 1.7e15, [0] * 640
+    raw = {
+        "accelerometer": {"timestampStart": start_us + 1e6, "samplingFrequency": 32}
+        | {"imuParams": limits, "x": still, "y": still, "z": [2048] * 640},
+        "tags": {"tagsTimeMicros": [start_us + 5e6]},
+        "bvp": {"timestampStart": start_us, "samplingFrequency": 64, "values": list(bvp)},
+    }
+    with (folder / "a.avro").open("wb") as file:
+        fastavro.writer(file, typed({"rawData": raw}, "file"), [{"rawData": raw}], "deflate")
+    return folder / "a.avro"
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {"conversionFactor": 1 / 2048},
+        {"physicalMin": -16, "physicalMax": 16, "digitalMin": -32768, "digitalMax": 32768},
+    ],
+)
+def test_reads_an_embraceplus_file_with_its_accelerometer_and_tags(tmp_path, limits):
+    found = read(embraceplus(tmp_path, limits))
+    assert (found.info.rate_hz, found.wave) == (64, WAVE.tolist())
+    assert (found.motion_s[0], found.motion_g[0].tolist()) == (1, [0, 0, 1])
+    assert (found.markers, found.info.started_unix_s) == ([Marker(5, "Tag")], 1.7e9)
+    assert "no BVP samples" in refusal(embraceplus(tmp_path, limits, bvp=[]))
+
+
+def acq_bytes(channels):
+    """A file of AcqKnowledge 3.0 for Windows at 100 Hz, with a marker at 5 s."""
+    graph = struct.pack("<hiihhhd", 0, 34, 400, len(channels), 0, 0, 10.0).ljust(400, b"\0")
+    described = b"".join(
+        struct.pack("<ih40s22x20sidd", 200, i, name, b"Volts", COUNT, 1, 0).ljust(200, b"\0")
+        for i, name in enumerate(channels)
+    )
+    kinds = struct.pack("<hh", 4, 0) + struct.pack("<hh", 2, 2) * len(channels)
+    samples = np.column_stack(list(channels.values())).astype("<i2").tobytes()
+    markers = struct.pack("<iii4xh3s", 15, 1, 500, 2, b"go")
+    return graph + described + kinds + samples + markers + bytes(16)
+
+
+def test_reads_an_acqknowledge_file(tmp_path, capsys):
+    data = acq_bytes({b"ECG100C": -WAVE, b"PPG100C": WAVE})
+    found = read(saved(tmp_path, data, "a.acq"))
+    assert (found.info.rate_hz, found.wave) == (100, WAVE.tolist())
+    assert found.markers == [Marker(5, "go")]
+    assert "AcqKnowledge" in refusal(saved(tmp_path, data[:500], "cut.acq"))
+    assert capsys.readouterr().err == ""

@@ -21,20 +21,17 @@ from ppgmonitor.ingest.options import OpenOptions
 from ppgmonitor.ingest.time_base import Block
 from ppgmonitor.model import Array, InputError, Marker
 
+RECORD_COUNT = slice(236, 244)
+# An annotation over samples that only fill a gap. ": LABEL" may follow, for one signal's gap.
+NO_DATA = "No data"
+
+_SAME_TIME_S = 0.00065  # a gap's ends are real samples, whose stamps may have been rounded
 _FIELD_BYTES = 256  # of the header, and of each signal's part of it
 _SLICE_BYTES = 1 << 20
 _MAX_RECORD_BYTES = 1 << 28
 _HEADER_LENGTH = slice(184, 192)
-_RECORD_COUNT = slice(236, 244)
 _RECORD_DURATION = slice(244, 252)
 _ONSET = re.compile(rb"[-+]\d{1,12}(?:\.\d+)?(?=\x14\x14)")
-
-
-def recognises(path: Path, head: bytes) -> bool:
-    has_date = re.fullmatch(rb"\d\d\D\d\d\D\d\d", head[168:176])
-    is_called_so = bool({".edf", ".bdf"} & {suffix.lower() for suffix in path.suffixes[-2:]})
-    is_marked = head[:8].rstrip(b" \0") == b"0" and (is_called_so or bool(has_date))
-    return is_marked or head.startswith(b"\xffBIOSEMI")
 
 
 def read(path: Path, options: OpenOptions) -> Contents:
@@ -87,7 +84,7 @@ class _File:
             self.kind = "BDF" if header.startswith(b"\xff") else "EDF"
             count = int(self._number(header[252:256], "number of signals", 1, MAX_COLUMNS))
             self._header = header = _repaired(header + stream.read(_FIELD_BYTES * count), count)
-        self.record_count = int(self._number(header[_RECORD_COUNT], "number of records", -1))
+        self.record_count = int(self._number(header[RECORD_COUNT], "number of records", -1))
         self.record_s = self._number(header[_RECORD_DURATION], "duration of a record", 1e-6)
         self.has_gaps = header[192:197].endswith(b"+D")
         starts = range(_FIELD_BYTES + 216 * count, _FIELD_BYTES + 224 * count, 8)
@@ -118,7 +115,7 @@ class _File:
             stream.read(len(header))
             wanted = max(_SLICE_BYTES // record_bytes, 1) * record_bytes
             while count := len(data := stream.read(wanted)) // record_bytes:
-                header[_RECORD_COUNT] = b"%-8d" % count
+                header[RECORD_COUNT] = b"%-8d" % count
                 with reading_as(self.kind):
                     part = bytes(header) + data[: count * record_bytes]
                     edf = parse(part, header_encoding="latin-1")
@@ -140,15 +137,46 @@ class _File:
         """The signals have one rate."""
 
         def blocks(tally: Tally) -> Iterator[Block]:
+            gaps: list[Any] = []
+            markers: tuple[Marker, ...] = ()
             for part in self.slices(tally):
                 with reading_as(self.kind):
-                    values = np.column_stack([part.edf.signals[i].data for i in signals])
+                    chosen = [part.edf.signals[i] for i in signals]
+                    values = np.column_stack([signal.data for signal in chosen]).astype(np.float64)
                 per_record = len(values) // len(part.onsets_s)
                 within_s = np.arange(per_record) * (self.record_s / max(per_record, 1))
-                times_s = np.add.outer(part.onsets_s, within_s).ravel()
-                yield Block(times_s, values.astype(np.float64), _markers(part, tally))
+                block = Block(np.add.outer(part.onsets_s, within_s).ravel(), values)
+                notes = _annotations(part, tally)
+                markers += tuple(
+                    Marker(note.onset, note.text) for note in notes if not _is_gap(note)
+                )
+                gaps = [gap for gap in gaps if gap.onset + gap.duration >= part.onsets_s[0]]
+                gaps += filter(_is_gap, notes)
+                if len(block := self._without(gaps, block, [signal.label for signal in chosen])):
+                    yield Block(block.times_s, block.values, markers)
+                    markers = ()
 
         return blocks
+
+    def _without(self, gaps: Sequence[Any], block: Block, labels: Sequence[str]) -> Block:
+        """Leave out the filling in gaps, or make it NaN if only one signal has the gap."""
+        is_kept = np.ones(len(block), dtype=bool)
+        margin_s = min(_SAME_TIME_S, 0.35 * np.diff(block.times_s[:2]).min(initial=np.inf))
+        for gap in gaps:
+            end_s = gap.onset + gap.duration
+            # The filling at either end of a file starts with its annotation.
+            is_padding = gap.onset == 0 or abs(end_s - self.record_count * self.record_s) < margin_s
+            start_s = gap.onset + (-margin_s if is_padding else margin_s)
+            rows = slice(*np.searchsorted(block.times_s, [start_s, end_s - margin_s]))
+            if gap.text == NO_DATA:
+                is_kept[rows] = False
+            elif (label := gap.text.removeprefix(f"{NO_DATA}: ")) in labels:
+                block.values[rows, labels.index(label)] = np.nan
+        return block[is_kept] if gaps else block
+
+
+def _is_gap(note: Any) -> bool:
+    return bool(note.duration) and note.text.partition(": ")[0] == NO_DATA
 
 
 def _repaired(header: bytes, signals: int) -> bytes:
@@ -162,12 +190,12 @@ def _repaired(header: bytes, signals: int) -> bytes:
     return bytes(repaired)
 
 
-def _markers(part: _Slice, tally: Tally) -> tuple[Marker, ...]:
+def _annotations(part: _Slice, tally: Tally) -> list[Any]:
     """edfio counts from the first record that it was given."""
     try:
         with reading_as("annotations"):
             start_s = float(part.onsets_s[0])
-            return tuple(Marker(start_s + note.onset, note.text) for note in part.edf.annotations)
+            return [note._replace(onset=start_s + note.onset) for note in part.edf.annotations]
     except InputError:
         tally.remark("some annotations are damaged and were left out")
-        return ()
+        return []

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import re
+import shutil
+import tempfile
+import weakref
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ppgmonitor.formats.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_LINE_CHARS
+from ppgmonitor.formats.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_LINE_CHARS, check_size
 from ppgmonitor.formats.recording import Contents, reading_as
 from ppgmonitor.formats.signal_groups import Group, open_groups
 from ppgmonitor.formats.tracks import Tally, Track
-from ppgmonitor.formats.unpacking import check_size
+from ppgmonitor.formats.unpacking import archive_of, is_file, load_bytes
 from ppgmonitor.ingest.options import OpenOptions
 from ppgmonitor.ingest.time_base import Block
 from ppgmonitor.model import InputError
@@ -23,12 +27,9 @@ _KIND = "a WFDB record"
 _BLOCK_SAMPLES = 1 << 20  # of all signals together
 
 
-def recognises(path: Path, _head: bytes) -> bool:
-    is_signal_file = path.suffix in (".dat", ".mat") and path.with_suffix(".hea").is_file()
-    return path.suffix == ".hea" or is_signal_file
-
-
 def read(path: Path, options: OpenOptions) -> Contents:
+    if archive_of(path):
+        return _read_from_archive(path.with_suffix(".hea"), options)
     if path.with_suffix(".hea").stat().st_size > MAX_LINE_CHARS:
         raise InputError("it is too long to be a WFDB header")
     # An absolute path, which wfdb cannot take for a web address.
@@ -61,7 +62,31 @@ def read(path: Path, options: OpenOptions) -> Contents:
     contents = open_groups("WFDB", [group(count, list(run)) for count, run in runs], options)
     is_whole = header.sig_len and options.rate_hz is None
     duration_s = header.sig_len / header.fs if is_whole else None
-    return dataclasses.replace(contents, duration_s=duration_s)
+    return dataclasses.replace(contents, duration_s=duration_s, main_path=path.with_suffix(".hea"))
+
+
+def _read_from_archive(path: Path, options: OpenOptions) -> Contents:
+    """wfdb needs real files. Their copies last for as long as the recording is in use."""
+    folder = Path(tempfile.mkdtemp(prefix="ppgmonitor-"))
+    try:
+        _copy_record(path, folder)
+        contents = read(folder / path.name, options)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    weakref.finalize(contents.pulse, shutil.rmtree, folder, ignore_errors=True)
+    return dataclasses.replace(contents, main_path=path)
+
+
+def _copy_record(header: Path, folder: Path) -> None:
+    """Each line of a header starts with the name of a signal file, or of a segment's record."""
+    text = load_bytes(header, "WFDB headers", MAX_LINE_CHARS)
+    (folder / header.name).write_bytes(text)
+    for name in dict.fromkeys(re.findall(r"^\w[\w.-]*", text.decode("latin-1"), re.MULTILINE)):
+        if is_file(signals := header.with_name(name)):
+            (folder / name).write_bytes(load_bytes(signals, "WFDB records in an archive"))
+        elif not (folder / f"{name}.hea").exists() and is_file(header.with_name(f"{name}.hea")):
+            _copy_record(header.with_name(f"{name}.hea"), folder)
 
 
 def _track(name: str, header: Any, signals: list[int], per_frame: int) -> Track:

@@ -5,44 +5,30 @@ from __future__ import annotations
 import dataclasses
 import datetime
 import itertools
-import re
-import zipfile
 from collections.abc import Generator
 from pathlib import Path
 from typing import Any
 
-from ppgmonitor.formats.limits import MAX_EXPANSION, MAX_LOADED_BYTES, MAX_WORKBOOK_CELLS
+from ppgmonitor.formats.binary.stray_cells import without_stray_cells
 from ppgmonitor.formats.recording import Contents, reading_as
 from ppgmonitor.formats.tables.lines import Chunk, Lines
 from ppgmonitor.formats.text_readers import read_lines
 from ppgmonitor.formats.tracks import Tally
-from ppgmonitor.formats.unpacking import check_size
+from ppgmonitor.formats.unpacking import open_seekable
 from ppgmonitor.ingest.options import NeedsChoice, NotAWaveform, OpenOptions
 from ppgmonitor.model import InputError
 
 _KIND = "a workbook"
 _CHUNK_ROWS = 1 << 13
-_SCAN_BYTES = 1 << 22
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_ZIP = b"PK\x03\x04"
-_COLUMN = re.compile(rb""" r=["']([A-Z]+)\d""")
-_ROW = re.compile(rb"""row r=["'](\d{1,12})""")
-
-
-def recognises(path: Path, head: bytes) -> bool:
-    is_office = path.suffix.lower() in (".xlsx", ".xlsm", ".ods") or b"[Content_Types].xml" in head
-    return head.startswith(_OLD_EXCEL) or (head.startswith(_ZIP) and is_office)
 
 
 def read(path: Path, options: OpenOptions) -> Contents:
     """Take the sheet that the user names, or else the first with a pulse wave."""
     from python_calamine import CalamineWorkbook
 
-    check_size(path.stat().st_size, MAX_LOADED_BYTES, "workbooks")
-    with reading_as(_KIND), path.open("rb") as file:
-        if zipfile.is_zipfile(path):
-            _check_unpacked(path)
-        workbook = CalamineWorkbook.from_filelike(file)
+    with open_seekable(path, "workbooks") as file, reading_as(_KIND):
+        trimmed, dropped = without_stray_cells(file)
+        workbook = CalamineWorkbook.from_filelike(trimmed)
     names = _sheets_to_try(workbook.sheet_names, options.sheet)
     faults: list[InputError] = []
     for name in names:
@@ -56,6 +42,7 @@ def read(path: Path, options: OpenOptions) -> Contents:
             faults.append(fault)
             continue
         notes = [f"sheet '{name}' was read; --sheet chooses another"] * (len(names) > 1)
+        notes += [f"cells far from the table were left out: {dropped:,}"] * bool(dropped)
         return dataclasses.replace(contents, assumptions=(*notes, *contents.assumptions))
     raise faults[0] if faults else InputError("it has no sheets")
 
@@ -66,36 +53,6 @@ def _sheets_to_try(names: list[str], wanted: str | None) -> list[str]:
     if found := [name for name in names if name.casefold() == wanted.casefold()]:
         return found
     raise InputError(f"--sheet: there is no sheet '{wanted}'; the sheets are {', '.join(names)}")
-
-
-def _check_unpacked(path: Path) -> None:
-    with zipfile.ZipFile(path) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-        check_size(unpacked, MAX_LOADED_BYTES, "workbooks")
-        if unpacked > MAX_EXPANSION * max(path.stat().st_size, 1 << 16):
-            raise InputError(
-                f"it unpacks to over {MAX_EXPANSION} times its size, the limit for decompression"
-            )
-        for name in archive.namelist():
-            if "worksheets/" in name and _cells_spanned(archive, name) > MAX_WORKBOOK_CELLS:
-                raise InputError(
-                    f"a sheet spans over {MAX_WORKBOOK_CELLS:,} cells, the limit; save it as CSV"
-                )
-
-
-def _cells_spanned(archive: zipfile.ZipFile, name: str) -> int:
-    """The library sets memory aside for the whole rectangle, however little of it is filled."""
-    rows, columns, rest = 0, 0, b""
-    with archive.open(name) as member:
-        while data := member.read(_SCAN_BYTES):
-            text, rest = rest + data, data[-32:]
-            rows = max([rows, *map(int, _ROW.findall(text))])
-            columns = max([columns, *map(_column_number, set(_COLUMN.findall(text)))])
-    return rows * columns
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:6])))
 
 
 def _lines_of(sheet: Any) -> Lines:

@@ -4,79 +4,74 @@ from __future__ import annotations
 
 import dataclasses
 import io
-import logging
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ppgmonitor.formats.limits import MAX_LOADED_BYTES
-from ppgmonitor.formats.recording import Contents, reading_as
+from ppgmonitor.formats.recording import Contents, complaints_of, reading_as
 from ppgmonitor.formats.signal_groups import Group, open_groups
-from ppgmonitor.formats.tracks import Tally, Track, repaired
-from ppgmonitor.formats.unpacking import check_size, open_bytes
+from ppgmonitor.formats.tracks import BLOCK_ROWS, Tally, Track, marked, repaired
+from ppgmonitor.formats.unpacking import load_bytes
 from ppgmonitor.ingest.column_names import axis_of, is_other_quantity, role_of
 from ppgmonitor.ingest.options import OpenOptions
 from ppgmonitor.ingest.rate import HEAD_STAMPS, estimate_rate
 from ppgmonitor.ingest.time_base import Block
 from ppgmonitor.model import Array, Marker
 
-_BLOCK_ROWS = 1 << 14
-_READ_BYTES = 1 << 24
 _UNEVEN = 0.05  # of a period: such stamps are those of the computer, not of the sensor
-
-
-def recognises(_path: Path, head: bytes) -> bool:
-    return head.startswith(b"XDF:")
+_RESET_S = 1.0  # no drift or measurement changes a clock's offset by this much at once
 
 
 def read(path: Path, options: OpenOptions) -> Contents:
-    streams, notes = _load(path)
+    import pyxdf
+
+    data = io.BytesIO(load_bytes(path, "XDF files"))
+    with reading_as("XDF"), complaints_of("pyxdf") as notes:
+        # pyxdf would fit each clock to the whole file, so that its end changed its start.
+        streams, _ = pyxdf.load_xdf(data, synchronize_clocks=False, dejitter_timestamps=False)
     numeric = [s for s in streams if isinstance(s["time_series"], np.ndarray)]
     groups = [group for stream in numeric if (group := _group(stream))]
     contents = open_groups("XDF", groups, options)
     markers = [m for s in streams if isinstance(s["time_series"], list) for m in _markers(s)]
     return dataclasses.replace(
         contents,
-        pulse=_marked(contents.pulse, sorted(markers, key=lambda marker: marker.time_s)),
+        pulse=marked(contents.pulse, markers),
         assumptions=(*contents.assumptions, *notes),
     )
 
 
-class _Complaints(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__(logging.ERROR)
-        self.notes: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.notes = ["parts of it are damaged and were left out"]
-
-
-def _load(path: Path) -> tuple[list[Any], list[str]]:
-    import pyxdf
-
-    check_size(path.stat().st_size, MAX_LOADED_BYTES, "XDF files")
-    data = io.BytesIO()
-    with open_bytes(path, Tally()) as stream:
-        while data.write(stream.read(_READ_BYTES)):
-            check_size(data.tell(), MAX_LOADED_BYTES, "XDF files")
-    data.seek(0)
-    logger, complaints = logging.getLogger("pyxdf"), _Complaints()
-    logger.addHandler(complaints)
-    try:
-        # pyxdf would fit each clock to the whole file, so that its end changed its start.
-        with reading_as("XDF"):
-            streams, _ = pyxdf.load_xdf(data, synchronize_clocks=False, dejitter_timestamps=False)
-    finally:
-        logger.removeHandler(complaints)
-    return streams, complaints.notes
-
-
 def _times_s(stream: Any) -> Array:
-    """On the recording computer's clock."""
-    offset_s = next(iter(stream.get("clock_values", ())), 0.0)
-    return np.asarray(stream["time_stamps"], dtype=np.float64) + float(offset_s)
+    """Return the stamps on the recording computer's clock, by the offsets measured around each."""
+    stamps_s = np.asarray(stream["time_stamps"], dtype=np.float64)
+    runs = _offset_runs(np.array([stream.get("clock_times", []), stream.get("clock_values", [])]))
+    if not runs or not len(stamps_s):
+        return stamps_s
+    # After the sender restarts, its stamps jump as its offsets do, but the other way.
+    steps_s, start, parts = np.diff(stamps_s), 0, []
+    for (clock_s, offsets_s), following in zip(runs, [*runs[1:], None], strict=True):
+        end = len(stamps_s)
+        if following is not None:
+            jump_s = offsets_s[-1] - following[1, 0]
+            pause_s = following[0, 0] - clock_s[-1] - jump_s
+            near = np.abs(stamps_s[start:-1] - clock_s[-1]) <= abs(pause_s) + _RESET_S
+            jumps = near & (np.abs(steps_s[start:]) > min(abs(jump_s) / 2, _RESET_S))
+            late = jumps if jumps.any() else stamps_s[start:-1] >= clock_s[-1]
+            end = start + 1 + int(late.argmax()) if late.any() else end
+        parts.append(stamps_s[start:end] + np.interp(stamps_s[start:end], clock_s, offsets_s))
+        start = end
+    return np.concatenate(parts)
+
+
+def _offset_runs(measured: Array) -> list[Array]:
+    """Split (2, n) times and offsets where the sender's clock was reset, and drop outliers."""
+    measured = measured[:, np.isfinite(measured).all(axis=0)]
+    before_s, own_s, after_s = measured[1, :-2], measured[1, 1:-1], measured[1, 2:]
+    is_outlier = np.abs(own_s - (before_s + after_s) / 2) > 2 * np.abs(after_s - before_s)
+    measured = np.delete(measured, np.flatnonzero(is_outlier) + 1, axis=1)
+    runs = np.split(measured, np.flatnonzero(np.abs(np.diff(measured[1])) > _RESET_S) + 1, axis=1)
+    return [run for run in runs if run.shape[1] > 1] or [run for run in runs[:1] if run.size]
 
 
 def _text(node: Any, *keys: str) -> Any:
@@ -96,8 +91,8 @@ def _group(stream: Any) -> Group | None:
 
     def track(chosen: Sequence[int]) -> Track:
         def blocks(tally: Tally) -> Iterator[Block]:
-            for start in range(0, len(times_s), _BLOCK_ROWS):
-                rows = slice(start, start + _BLOCK_ROWS)
+            for start in range(0, len(times_s), BLOCK_ROWS):
+                rows = slice(start, start + BLOCK_ROWS)
                 tally.progress = start / len(times_s)
                 yield Block(times_s[rows], samples[rows, list(chosen)].astype(np.float64))
 
@@ -125,16 +120,3 @@ def _names_and_units(info: Any, count: int) -> tuple[list[str], list[str]]:
 def _markers(stream: Any) -> Iterator[Marker]:
     for time_s, texts in zip(_times_s(stream).tolist(), stream["time_series"], strict=False):
         yield Marker(time_s, " ".join(map(str, texts)))
-
-
-def _marked(track: Track, markers: list[Marker]) -> Track:
-    times_s = [marker.time_s for marker in markers]
-
-    def blocks(tally: Tally) -> Iterator[Block]:
-        done = 0
-        for block in filter(len, track(tally)):
-            due = int(np.searchsorted(times_s, block.times_s[-1], side="right"))
-            yield dataclasses.replace(block, events=tuple(markers[done:due]))
-            done = due
-
-    return blocks

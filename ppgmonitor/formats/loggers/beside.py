@@ -9,9 +9,10 @@ from pathlib import Path
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.tables.lines import text_lines
 from ppgmonitor.formats.tables.reader import scale_of_axes, timed
-from ppgmonitor.formats.tables.table import TextTable
+from ppgmonitor.formats.tables.table import Table, TextTable
 from ppgmonitor.formats.tables.time_column import clock_columns, find_clock
 from ppgmonitor.formats.tracks import head_of, scaled
+from ppgmonitor.formats.unpacking import is_file
 from ppgmonitor.ingest.channel_choice import find_axes
 from ppgmonitor.ingest.options import OpenOptions
 from ppgmonitor.model import InputError
@@ -27,7 +28,7 @@ def file_beside(path: Path, own_word: str, other_word: str) -> Path | None:
     before, after = path.name[: found[-1].start()], path.name[found[-1].end() :]
     spellings = (other_word.upper(), other_word.lower(), other_word.title())
     paths = (path.with_name(before + word + after) for word in spellings)
-    return next((other for other in paths if other.is_file()), None)
+    return next((other for other in paths if is_file(other)), None)
 
 
 def with_accelerometer(contents: Contents, path: Path, options: OpenOptions) -> Contents:
@@ -38,7 +39,7 @@ def with_accelerometer(contents: Contents, path: Path, options: OpenOptions) -> 
     try:
         if options.rate_hz is not None:
             raise InputError("--rate replaces the times that tie the two together")
-        return _joined(contents, TextTable(text_lines(other)), other, options)
+        return with_motion_table(contents, TextTable(text_lines(other)), other.name, options)
     except (InputError, OSError) as error:
         return left_out(contents, other, error)
 
@@ -48,7 +49,10 @@ def left_out(contents: Contents, other: Path, reason: Exception) -> Contents:
     return dataclasses.replace(contents, assumptions=(*contents.assumptions, note))
 
 
-def _joined(contents: Contents, table: TextTable, other: Path, options: OpenOptions) -> Contents:
+def with_motion_table(
+    contents: Contents, table: Table, origin: str, options: OpenOptions
+) -> Contents:
+    """Add the accelerometer in a timed table. Raises `InputError` if that does not fit."""
     # In a file called ACC, plain x, y and z are the accelerometer's.
     named = list(enumerate(table.names))
     axes = list(find_axes(named) or find_axes([(i, f"acc {name}") for i, name in named]))
@@ -64,6 +68,6 @@ def _joined(contents: Contents, table: TextTable, other: Path, options: OpenOpti
         clock = find_clock(table, [column], axes, options.time_unit)
         motion = scaled(timed(table, axes, clock), to_g)
         if (abs(head_of(motion, 1, 3).times_s - start_s) < _LATEST_START_S).any():
-            notes = [*contents.assumptions, f"the accelerometer is from {other.name}", *notes]
+            notes = [*contents.assumptions, f"the accelerometer is from {origin}", *notes]
             return dataclasses.replace(contents, motion=motion, assumptions=tuple(notes))
     raise InputError("its times do not match")

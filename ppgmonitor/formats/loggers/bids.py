@@ -13,17 +13,17 @@ from ppgmonitor.formats.tables.lines import Lines
 from ppgmonitor.formats.tables.reader import untimed
 from ppgmonitor.formats.tables.table import TextTable
 from ppgmonitor.formats.tracks import evenly
+from ppgmonitor.formats.unpacking import is_file, load_bytes
 from ppgmonitor.ingest.options import OpenOptions
 from ppgmonitor.model import InputError
 
 
 def read(path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
     sidecar = path.with_name(f"{name_of(path)}.json")
-    if suffix_of(path) != ".tsv" or not sidecar.is_file():
+    if suffix_of(path) != ".tsv" or not is_file(sidecar):
         return None
     try:
-        with sidecar.open("rb") as file:
-            described = json.loads(file.read(MAX_LINE_CHARS))
+        described = json.loads(load_bytes(sidecar, "descriptions", MAX_LINE_CHARS))
         names, rate_hz = list(map(str, described["Columns"])), float(described["SamplingFrequency"])
     except (ValueError, LookupError, TypeError, RecursionError):
         return None  # some other program's file

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import ast
 import dataclasses
 import json
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,10 +15,11 @@ import numpy as np
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import Group, open_groups
 from ppgmonitor.formats.tables.lines import Lines, first_lines
+from ppgmonitor.formats.tables.reader import untimed
 from ppgmonitor.formats.tables.separators import unquote_whole
 from ppgmonitor.formats.tables.table import TextTable
-from ppgmonitor.formats.tracks import Tally, Track
-from ppgmonitor.ingest.options import OpenOptions
+from ppgmonitor.formats.tracks import Tally, Track, evenly
+from ppgmonitor.ingest.options import GIVE_RATE, NeedsChoice, OpenOptions
 from ppgmonitor.ingest.time_base import Block
 from ppgmonitor.model import InputError
 
@@ -27,24 +30,40 @@ _HEAD_LINES = 12
 
 def read(_path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
     head = [unquote_whole(line.strip().rstrip("\t,;")) for line in first_lines(lines, _HEAD_LINES)]
-    described = next((line for line in head if line.startswith("# {")), None)
+    described = next((line for line in head if re.match(r"# ?\{", line)), None)
     if described is None or not any("opensignals" in line.lower() for line in head):
         return None
     try:
-        devices = sorted(json.loads(described[1:]).values(), key=lambda d: d.get("position", 0))
-        rate_hz = float(devices[0]["sampling rate"])
-        signals, width = _signals(devices)
+        devices = _devices(described[1:].strip())
+        stated = devices[0].get("sampling rate")
+        rate_hz = float(options.rate_hz or 0 if stated is None else stated)
         if not rate_hz > 0:
-            raise ValueError(f"a sampling rate of {rate_hz:g}")
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"its OpenSignals header is damaged ({error})") from error
-    table = TextTable(lines)
-    if len(table.columns) != width:
-        raise InputError(f"its header lists {width} columns, but rows have {len(table.columns)}")
+            raise ValueError("it gives no sampling rate")
+        table = TextTable(lines)
+        signals, width = _signals(devices, len(table.columns))
+        if len(table.columns) != width:
+            raise ValueError(f"it lists {width} columns, but rows have {len(table.columns)}")
+    except InputError:
+        raise
+    except (
+        ValueError,
+        SyntaxError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        RecursionError,
+    ) as error:
+        if options.rate_hz is not None:
+            return None  # the rows are still a table
+        cause = f"its OpenSignals header is damaged ({error})"
+        raise NeedsChoice("rate", cause, f"{GIVE_RATE}, and the column with --channels") from error
     columns, names = list(signals), list(signals.values())
 
     def track(chosen: Sequence[int]) -> Track:
-        return lambda tally: _blocks(table, [columns[i] for i in chosen], rate_hz, tally)
+        used = [columns[i] for i in chosen]
+        if 0 in signals:  # there is no sequence number
+            return evenly(untimed(table, used), rate_hz)
+        return lambda tally: _blocks(table, used, rate_hz, tally)
 
     group = Group(names, [""] * len(names), rate_hz, track)
     contents = open_groups("OpenSignals", [group], options)
@@ -54,14 +73,31 @@ def read(_path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
     return contents
 
 
-def _signals(devices: list[dict[str, Any]]) -> tuple[dict[int, str], int]:
-    """Return the name of each sensor's column, and the number of columns."""
+def _devices(text: str) -> list[dict[str, Any]]:
+    """Some versions write Python's quotes, and some tools leave out the level of the device."""
+    try:
+        described = json.loads(text)
+    except ValueError:
+        described = ast.literal_eval(text)
+    devices = [described] if "sampling rate" in described else described.values()
+    return sorted(devices, key=lambda device: device.get("position", 0))
+
+
+def _signals(devices: list[dict[str, Any]], row_width: int) -> tuple[dict[int, str], int]:
+    """Return the name of each sensor's column, and the number of columns.
+
+    A device's sensors are its last columns, also where a short header does not list those.
+    """
     signals, width = {}, 0
     for device in devices:
-        width += len(device["column"])
-        sensors = [str(sensor) for sensor in device["sensor"]]
+        width += len(device["column"]) if "column" in device else row_width // len(devices)
+        labels = device.get("label") or [f"CH{number}" for number in device.get("channels", ())]
+        sensors = [str(sensor) for sensor in device.get("sensor") or ["RAW"] * len(labels)]
+        if not 0 < len(sensors) <= width:
+            raise ValueError(f"it lists {len(sensors)} sensors")
+        labels = labels or [f"CH{i + 1}" for i in range(len(sensors))]
         lights = iter(["red", "ir"] * len(sensors))
-        for i, (sensor, label) in enumerate(zip(sensors, device["label"], strict=True)):
+        for i, (sensor, label) in enumerate(zip(sensors, labels, strict=True)):
             if "spo2" in sensor.lower() and sensors.count(sensor) % 2 == 0:
                 sensor = f"SpO2 {next(lights)}"
             signals[width - len(sensors) + i] = (

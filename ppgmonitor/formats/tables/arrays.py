@@ -14,10 +14,8 @@ from ppgmonitor.formats.tables.cells import LARGEST, decimal_marks, numbers_of
 from ppgmonitor.formats.tables.layout import SAMPLE_ROWS, Column, Kind, kind_of
 from ppgmonitor.formats.tables.stamps import StampReader, has_unpadded_milliseconds
 from ppgmonitor.formats.tables.table import NumberTable
-from ppgmonitor.formats.tracks import Tally
+from ppgmonitor.formats.tracks import BLOCK_ROWS, Tally
 from ppgmonitor.model import Array, InputError
-
-_BLOCK_ROWS = 1 << 15
 
 
 class Series(NamedTuple):
@@ -26,7 +24,7 @@ class Series(NamedTuple):
     cells: Sequence[str] = ()  # the first ones, of a column of text
 
 
-def series_of(name: str, values: Any) -> Series:
+def series_of(name: str, values: Any, unit: str = "") -> Series:
     if np.ndim(values) != 1:
         raise InputError(f"'{name}' must hold one value for each row, got shape {np.shape(values)}")
     if is_temporal(values):
@@ -38,7 +36,7 @@ def series_of(name: str, values: Any) -> Series:
             raise
         return _text_series(name, ["" if cell is None else str(cell) for cell in values])
     numbers = np.where(np.abs(numbers) <= LARGEST, numbers, np.nan)
-    return Series(Column(name, "", Kind.NUMBER, "."), numbers)
+    return Series(Column(name, unit, Kind.NUMBER, "."), numbers)
 
 
 def _text_series(name: str, cells: list[str]) -> Series:
@@ -53,7 +51,7 @@ def _text_series(name: str, cells: list[str]) -> Series:
     return Series(Column(name, "", kind, mark), numbers, sample)
 
 
-def table_of(series: Sequence[Series]) -> NumberTable:
+def table_of(series: Sequence[Series], preamble: Sequence[str] = ()) -> NumberTable:
     lengths = {each.column.name or "data": len(each.numbers) for each in series}
     if len({len(each.numbers) for each in series}) > 1:
         listed = ", ".join(f"{name} has {length:,}" for name, length in lengths.items())
@@ -65,12 +63,12 @@ def table_of(series: Sequence[Series]) -> NumberTable:
     count = len(series[0].numbers)
 
     def blocks(tally: Tally) -> Generator[Array, None, None]:
-        for start in range(0, count, _BLOCK_ROWS):
-            end = min(start + _BLOCK_ROWS, count)
+        for start in range(0, count, BLOCK_ROWS):
+            end = min(start + BLOCK_ROWS, count)
             parts = [each.numbers[start:end] for each in series]
             yield np.column_stack([*parts, np.arange(start, end)])
 
-    table = NumberTable([each.column for each in series], blocks)
+    table = NumberTable([each.column for each in series], blocks, preamble)
     # Labels show whether the rows take turns between several sensors.
     own_cells = zip(*table.layout.sample, strict=True)
     cells = (each.cells or own for each, own in zip(series, own_cells, strict=True))

@@ -9,11 +9,12 @@ from itertools import pairwise, takewhile
 from ppgmonitor.formats.tables.cells import bare, is_number, number_of
 from ppgmonitor.formats.tables.separators import (
     SPACES,
+    is_comment,
     is_value,
     split,
 )
 from ppgmonitor.formats.tables.stamps import DATE
-from ppgmonitor.ingest.column_names import is_other_quantity, role_of
+from ppgmonitor.ingest.column_names import is_other_quantity, is_time, role_of
 from ppgmonitor.model import InputError
 
 HEADER_LINES = 4  # names, units and the like
@@ -27,10 +28,29 @@ _NAMES_FOLLOW = re.compile(
     r"^\s*(#+|%|//) ?(?![,;\t])((columns?|fields|format|labels?):=?\s*)?", re.I
 )
 _NEAR_ROWS = 5
+_SETTING = re.compile(r"[^:=\[(]*[:=] ?[-+]?[\d.:-]+ ?(?!nm)\w{0,3}")
+_OPENS_CELL = re.compile(r'(^|[,;\t]) ?"[^"]*$')
 
 
 def is_known_name(name: str) -> bool:
     return role_of(name) is not None or is_other_quantity(name)
+
+
+def unwrapped_header(lines: Sequence[str]) -> dict[int, str]:
+    """Return the changes that put on one line a header whose quoted cells hold line breaks."""
+    changes: dict[int, str] = {}
+    start = None
+    for i, line in enumerate(lines):
+        if start is None and is_value(re.split(r"[,;\t]", line)[0]):
+            break  # the rows have begun
+        if line.count('"') % 2 == 0:
+            continue
+        if start is not None:
+            changes |= dict.fromkeys(range(start, i), "") | {i: " ".join(lines[start : i + 1])}
+            start = None
+        elif _OPENS_CELL.search(line) and not is_comment(line):
+            start = i
+    return changes
 
 
 def find_header(
@@ -84,12 +104,20 @@ def _names_in(line: str, separator: str, width: int) -> list[str]:
 
 
 def _may_be_header(cells: list[str], width: int) -> bool:
-    is_prose = any(
-        len(cell.split()) > 6 or cell.endswith(("...", "!", ":")) or re.search(r"[:=] ?\d", cell)
-        for cell in cells
-    )
-    if is_prose or not any(cells) or cells[0].lower().startswith("sep="):
+    if not any(cells) or cells[0].lower().startswith("sep="):
         return False
+    if any(map(_is_prose, cells)):
+        # A name may carry a setting, as "red (gain=4)" does; a line of settings names no wave.
+        plain = [cell for cell in cells if not _SETTING.fullmatch(cell)]
+        waves = [cell for cell in cells if role_of(cell) and not _SETTING.fullmatch(cell)]
+        is_named = waves or (
+            width > 1 and any(map(is_time, plain)) and not any(map(is_value, cells))
+        )
+        is_sentence = width == 1 and _is_prose(re.sub(r"[\[(].*[\])]", "", cells[0]))
+        if len(cells) != width or not is_named or is_sentence:
+            return False
+        if width == 1:
+            return True
     if any(map(is_value, cells)) and sum(map(is_known_name, cells)) < max(2, len(cells) / 2):
         return _are_units(cells)
     if len(cells) == width:
@@ -98,6 +126,11 @@ def _may_be_header(cells: list[str], width: int) -> bool:
     return len(cells) > 1 and (
         _are_units(cells) or has_remarks or sum(map(is_known_name, cells)) > 1
     )
+
+
+def _is_prose(cell: str) -> bool:
+    is_long = len(cell.split()) > 6
+    return is_long or cell.endswith(("...", "!", ":")) or bool(re.search(r"[:=] ?\d", cell))
 
 
 def _are_units(cells: list[str]) -> bool:

@@ -19,7 +19,7 @@ from ppgmonitor.formats.tables.separators import (
 )
 from ppgmonitor.formats.tables.stamps import is_stamp
 from ppgmonitor.ingest.column_names import Quantity, quantity_of
-from ppgmonitor.ingest.options import NotAWaveform
+from ppgmonitor.ingest.options import NoRecording, NotAWaveform
 from ppgmonitor.model import InputError
 
 SAMPLE_ROWS = 200
@@ -107,9 +107,9 @@ def _likely_rows(lines: Sequence[str], filled: list[int]) -> list[int]:
 def _no_table(lines: Sequence[str]) -> InputError:
     filled = [line.strip() for line in lines if line.strip()]
     if not filled:
-        return InputError("the file is empty")
+        return NoRecording("the file is empty")
     if len(filled) <= HEADER_LINES and any(map(is_known_name, _FIELD.findall(" ".join(filled)))):
-        return InputError("it has a header but no rows of numbers")
+        return NoRecording("it has a header but no rows of numbers")
     where = f" in its first {MAX_PREAMBLE_LINES:,} lines" if len(lines) >= HEAD_LINES else ""
     return NotAWaveform(f"it holds no table of numbers{where}")
 

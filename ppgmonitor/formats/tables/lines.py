@@ -10,14 +10,18 @@ from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ppgmonitor.formats.limits import MAX_LINE_CHARS
+from ppgmonitor.formats.limits import MAX_LINE_CHARS, MAX_PARSED_BYTES
 from ppgmonitor.formats.tracks import Tally
-from ppgmonitor.formats.unpacking import open_bytes, read_head
+from ppgmonitor.formats.unpacking import load_bytes, open_bytes, read_head
+from ppgmonitor.ingest.options import NoRecording
 from ppgmonitor.model import InputError
 
 HIDDEN = "#"  # stands in for a line that is no row, so that the others keep their numbers
 
 _CHUNK_BYTES = 1 << 18
+# A line of so many numbers holds a whole signal, and may be of any length.
+_ENDLESS_BYTES = 60_000
+_ENDLESS_ROW = re.compile(rb"(?:[-+.\w]{0,40}+[ \t,;]++)++[-+.\w]{0,40}")
 # Byte-order marks also turn up inside files that were joined.
 _UNSEEN = ("\0", "\ufeff", "\x1a", "\u200b")
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
@@ -30,20 +34,21 @@ _MARKS = (
 )
 _EXPORT = "export the signal as CSV or EDF"
 _NOT_TEXT = {
-    b"PK\x03\x04": "a ZIP archive; unpack it first",
+    b"PK\x03\x04": "a ZIP archive inside another; unpack it first",
+    b"Rar!": "a RAR archive; unpack it first",
     b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it first",
     b"\x1f\x8b": "compressed twice; unpack it first",
-    b"MATLAB ": f"a MATLAB file; {_EXPORT}",
-    b"\x89HDF": f"an HDF5 file; {_EXPORT}",
-    b"\x93NUMPY": f"a NumPy file; {_EXPORT}",
-    b"PAR1": f"a Parquet file; {_EXPORT}",
+    b"MATLAB ": "a MATLAB file whose header is damaged",
+    **{
+        b"\x80%c" % version: "a Python pickle, which is unsafe to load; save it with numpy.savez"
+        for version in range(2, 6)
+    },
     b"SQLite format": f"a database; {_EXPORT}",
     b"RIFF": f"a sound or video file; {_EXPORT}",
     b"%PDF": "a PDF document, not a recording",
     b"\x89PNG": "a picture, not a recording",
     b"\xff\xd8\xff": "a picture, not a recording",
-    b"version https://git-lfs": "a Git LFS pointer; fetch the data with 'git lfs pull'",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "big5", "cp949"]
 _CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
@@ -87,7 +92,11 @@ Lines = Callable[[Tally], Generator[Chunk, None, None]]
 
 
 def text_lines(path: Path) -> Lines:
-    encoding = encoding_of(read_head(path))
+    encoding = encoding_of(head := read_head(path))
+    if _ENDLESS_ROW.fullmatch(head[-_ENDLESS_BYTES:]) and len(head) > _ENDLESS_BYTES:
+        whole = load_bytes(path, "files with a row for each signal", MAX_PARSED_BYTES)
+        chunk = Chunk(_split(whole.decode(encoding, "replace") + "\n", is_last=True)[0], 1)
+        return lambda _: (each for each in [chunk])
 
     def read(tally: Tally) -> Generator[Chunk, None, None]:
         decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
@@ -108,11 +117,16 @@ def text_lines(path: Path) -> Lines:
 
 def rewritten(lines: Lines, rewrite: Callable[[str], str]) -> Lines:
     """Return the same lines, each passed through `rewrite`."""
+    return substituted(lines, lambda text: re.sub(".+", lambda line: rewrite(line[0]), text))
+
+
+def substituted(lines: Lines, substitute: Callable[[str], str]) -> Lines:
+    """Return the same lines, with many at a time passed through `substitute`."""
 
     def read(tally: Tally) -> Generator[Chunk, None, None]:
         with contextlib.closing(lines(tally)) as chunks:
             for chunk in chunks:
-                yield chunk.with_lines(list(map(rewrite, chunk.lines)))
+                yield Chunk(substitute(chunk.text), chunk.first_number, chunk.unfinished)
 
     return read
 
@@ -171,14 +185,16 @@ def encoding_of(head: bytes) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
+    if head.startswith(b"version https://git-lfs"):
+        raise InputError("it is a Git LFS pointer; fetch the data with 'git lfs pull'")
     for magic, kind in _NOT_TEXT.items():
         if head.startswith(magic):
-            raise InputError(f"it is {kind}")
+            raise NoRecording(f"it is {kind}")
     if wide := _unmarked_utf16(head):
         return wide
     filled = head.rstrip(b"\0")  # loggers leave the unused end of a file as zeros
     if len(_CONTROLS.findall(filled)) + filled.count(0) > len(filled) / 20 or not filled:
-        raise InputError(f"it is neither text nor a binary format that is known here; {_EXPORT}")
+        raise NoRecording(f"it is neither text nor a binary format that is known here; {_EXPORT}")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:

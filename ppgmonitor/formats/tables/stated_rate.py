@@ -28,11 +28,14 @@ _NOT_SAMPLING = re.compile(r"filter|pass|notch|cut|band|mains|line|power|clock|c
 _FACTORS = {"khz": 1e3, "s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6}
 
 
-def stated_rates_hz(preamble: Sequence[str]) -> list[float]:
-    """Return each different rate that is stated; of several, those said of the pulse wave."""
+def stated_rates_hz(preamble: Sequence[str], *, is_labelled: bool = False) -> list[float]:
+    """Return each different rate that is stated; of several, those said of the pulse wave.
+
+    With `is_labelled`, a bare "50 Hz" is not enough.
+    """
     lines = [line[:1000] for line in preamble]
     found = [(line, rate_hz) for line in lines for rate_hz in _statements(line.lower())]
-    if not found:
+    if not found and not is_labelled:
         found = [
             (line, _rate_hz(bare, is_step=False))
             for line in lines

@@ -83,7 +83,7 @@ def _fraction_after(table: Table, column: int) -> tuple[int, float] | None:
     ticks, steps = np.diff(seconds) == 1, np.diff(parts)
     if not ticks.any() or (seconds % 1).any() or not ((steps < 0) == ticks).mean() > 0.995:
         return None
-    sizes = [size for size in (1e3, 1e6, 1e9) if 0.8 * size < np.nanmax(parts) < size]
+    sizes = [size for size in (1e3, 1e6, 1e9) if 0.8 * size < np.fmax.reduce(parts) < size]
     return (column + 1, 1 / sizes[0]) if sizes and (steps[ticks] < 0).all() else None
 
 
@@ -103,7 +103,7 @@ def find_clock(table: Table, columns: list[int], waves: list[int], unit: str | N
             faults.append(fault)
     if not clocks:
         raise faults[0]
-    own = min(clocks, key=lambda clock: _distance(table.names, clock.column, waves[0]))
+    own = min(clocks, key=lambda clock: _distance(table.names, clock, waves[0]))
     alike = [c for c in clocks if abs(c.rate.rate_hz / own.rate.rate_hz - 1) < _SAME_RATE]
     least = min(clock.rate.jitter for clock in alike)
     clock = next(clock for clock in alike if clock.rate.jitter <= 1.5 * least + 0.002)
@@ -116,10 +116,13 @@ def find_clock(table: Table, columns: list[int], waves: list[int], unit: str | N
     return replace(clock, notes=(*clock.notes, note))
 
 
-def _distance(names: Sequence[str], clock: int, wave: int) -> tuple[bool, bool, bool, int]:
+def _distance(names: Sequence[str], clock: Clock, wave: int) -> tuple[int, ...]:
     """Where each signal has a time column, it is named after it or stands just before it."""
-    is_own = any(len(word) > 1 and role_of(word) for word in words_of(names[clock]))
-    return not is_own, not is_time(names[clock]), clock > wave, abs(wave - clock)
+    column, name = clock.column, names[clock.column]
+    is_own = any(len(word) > 1 and role_of(word) for word in words_of(name))
+    # Without a name, a column that rises in steps may as well be a count or a heart rate.
+    is_stepped = not is_time(name) and clock.rate.is_bursty and clock.guessed_unit is not None
+    return not is_own, not is_time(name), is_stepped, column > wave, abs(wave - column)
 
 
 def filled_forward(stamps: Array, before: float = math.nan) -> Array:

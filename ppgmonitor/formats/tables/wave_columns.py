@@ -14,7 +14,7 @@ from ppgmonitor.formats.tables.table import Table
 from ppgmonitor.ingest import shapes
 from ppgmonitor.ingest.channel_choice import ChannelChoice, choose_channels, list_columns
 from ppgmonitor.ingest.column_names import is_heart_rate, is_interval, role_of
-from ppgmonitor.ingest.options import NeedsChoice, NotAWaveform
+from ppgmonitor.ingest.options import NeedsChoice, NoRecording, NotAWaveform
 from ppgmonitor.ingest.wave_finding import (
     CHOOSE,
     OVERRULE,
@@ -27,6 +27,7 @@ from ppgmonitor.ingest.wave_finding import (
 from ppgmonitor.model import InputError
 
 _SIGNAL_NUMBER = re.compile(r"(ch|channel|sensor|led|tag|type)?[ _]?(id|no)?(?<=.)", re.IGNORECASE)
+_LEAST_ROWS = 8
 _MOST_UNNAMED = 3  # more than red, infrared and green are likely to include something else
 
 
@@ -49,6 +50,8 @@ def _choose(table: Table, text: str | None, clocks: list[int]) -> tuple[ChannelC
     if text is not None:
         counters = [i for i, name in enumerate(table.names) if not name and _counts(table, i)]
         return _checked(table, choose_channels(table.names, text, reserved=clocks + counters)), []
+    if len(table.head) < _LEAST_ROWS and not any(map(role_of, table.names)):
+        raise NoRecording(f"it has too few rows of numbers to be a recording ({len(table.head)})")
     numeric = [i for i, column in enumerate(table.columns) if _is_numeric(table, i)]
     if choice := recognised_waves(["" if i in clocks else n for i, n in enumerate(table.names)]):
         if shapes.turns_taken(table.head[:, choice.columns[0]]) > 1:
@@ -68,6 +71,8 @@ def _choose(table: Table, text: str | None, clocks: list[int]) -> tuple[ChannelC
     if any(is_heart_rate(name) or is_interval(name) for name in table.names):
         candidates = [i for i in candidates if not shapes.is_flag(table.head[:, i])]
     candidates = candidates or _misnamed_waves(table, others)
+    if candidates and not any(table.names[i] for i in candidates):
+        return _unnamed_waves(table, candidates)
     return only_wave(table.names, shapes.moving_columns(table.head, candidates))
 
 
@@ -89,31 +94,37 @@ def _checked(table: Table, choice: ChannelChoice) -> ChannelChoice:
 
 
 def _misnamed_waves(table: Table, columns: list[int]) -> list[int]:
-    """A pulse wave is often saved as "hr"; its values give it away."""
+    """A pulse wave is often saved as "hr" or "sample"; its values give it away."""
     return [
         i
         for i in columns
-        if is_heart_rate(table.names[i])
-        and not shapes.may_be_heart_rates(table.head[:, i])
+        if (
+            (is_heart_rate(table.names[i]) and not shapes.may_be_heart_rates(table.head[:, i]))
+            or (
+                table.names[i].lower() in ("sample", "samples")
+                and not shapes.is_clock(table.head[:, i])
+            )
+        )
         and not shapes.is_flag(table.head[:, i])
     ]
 
 
 def _unnamed_waves(table: Table, columns: list[int]) -> tuple[ChannelChoice, list[str]]:
     if not columns:
-        raise InputError("it has a time or a counter, but no column of samples")
+        raise NoRecording("it has a time or a counter, but no column of samples")
     if shapes.is_pulse_sensor_plot(table.head[:, columns]):
         columns = columns[2:]
     columns = shapes.moving_columns(table.head, columns)
     numbers = ", ".join(str(i + 1) for i in columns[:20])
+    lack = "its columns have no names" if any(table.names) else "it has no header"
     if len(columns) > _MOST_UNNAMED:
-        cause = f"it has no header, and any of columns {numbers} may be the pulse"
+        cause = f"{lack}, and any of columns {numbers} may be the pulse"
         raise NeedsChoice("channels", cause, CHOOSE)
     notes = []
     if len(table.columns) > 1:
         taken = f"columns {numbers} were" if len(columns) > 1 else f"column {numbers} was"
         advice = " (for SpO2, say which is which: --channels red,ir)" * (len(columns) > 1)
-        notes = [f"it has no header; {taken} taken as the pulse wave{advice}"]
+        notes = [f"{lack}; {taken} taken as the pulse wave{advice}"]
     return picked(table.names, columns), notes
 
 

@@ -1,0 +1,30 @@
+"""Physiology logs of the CMRR multiband sequences on Siemens scanners, one for each sensor."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.tables.lines import Lines, first_lines, substituted
+from ppgmonitor.formats.tables.reader import open_table
+from ppgmonitor.formats.tables.table import TextTable
+from ppgmonitor.ingest.options import NotAWaveform, OpenOptions
+
+_HEAD_LINES = 40
+_TYPE = re.compile(r"LogDataType\W+(\w+)|^\W*\d+\W+(PULS|RESP|ECG|EXT)\d?\W+\d", re.MULTILINE)
+_OTHERS = {"RESP": "breathing", "ECG": "an ECG", "EXT": "an external trigger"}
+# Only the rows with a trigger fill the last column.
+_TRIGGERS = re.compile(r'[ \t,;]+"?(?:[A-Z]+\d?_TRIGGER|SIGNAL)\b.*')
+
+
+def read(_path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
+    head = "\n".join(first_lines(lines, _HEAD_LINES))
+    found = _TYPE.search(head) if "LogDataType" in head or "ACQ_TIME_TICS" in head else None
+    if found is None:
+        return None
+    if (signal := found[1] or found[2]) != "PULS":
+        held = _OTHERS.get(signal, "the times of a scan")
+        raise NotAWaveform(f"it holds {held}, not a pulse waveform", "open the _PULS.log instead")
+    lines = substituted(lines, lambda text: _TRIGGERS.sub("", text).replace("VALUE", "PULS"))
+    return open_table(TextTable(lines), options, "CMRR")
