@@ -77,7 +77,9 @@ _FORMATS: dict[str, _Test] = {
     "loggers.siemens_pmu": _starts(
         rb"\s*(1 (1 )?2 (40 280|20 2) |(\d+ ){4,6}5002 [A-Za-z])", ".puls"
     ),
-    "variables.json_text": _starts(rb"(\xef\xbb\xbf|\xff\xfe)?[\s\0]*[\[{]"),
+    "variables.json_text": _starts(
+        rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?([\s\0]|(/\0?/|`\0?`)[^\n]*+)*+[\[{]"
+    ),
 }
 
 

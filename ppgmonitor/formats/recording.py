@@ -196,9 +196,6 @@ def reading_as(kind: str) -> Iterator[None]:
             yield
     except (InputError, FileNotFoundError, PermissionError):
         raise
-    except BaseException as error:
-        # A library in Rust panics with something that is no Exception.
-        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
-            raise
+    except Exception as error:
         detail = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(f"it cannot be read as {kind} ({detail})") from error

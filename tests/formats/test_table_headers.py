@@ -18,6 +18,8 @@ ROWS = lines_of("{:.2f},{:.0f},{:.0f}", TIMES, WAVE, WAVE + 9)
         "t [dt=20ms],Red [LED: 7 mA],IR [LED: 7 mA]",
         "time,LED=660nm,LED=940nm",
         "time,ch1=red,ch2=ir",
+        "time,red λ=660,ir λ=880",
+        '="time",="red",="ir"',
         "Time:,Red:,IR:",
         "time,the red light as it left the left index finger,ir",
         '"time\n(s)","red\n(counts)","ir\n(counts)"',

@@ -125,6 +125,13 @@ def test_asks_if_a_guessed_unit_gives_a_pulse_that_no_heart_has(tmp_path, per_s,
     assert read(path, rate_hz=rate_hz).info.rate_hz == rate_hz
 
 
+@pytest.mark.parametrize("step_s", [30, 60])
+def test_a_trend_of_heart_rates_is_no_wave_in_milliseconds(tmp_path, step_s):
+    rates_bpm = 70 + np.random.default_rng(0).integers(0, 9, 600)
+    path = saved(tmp_path, "time,value\n" + lines_of("{},{}", step_s * np.arange(600), rates_bpm))
+    assert "--time-unit" in refusal(path)
+
+
 def test_a_header_that_the_pulse_supports_beats_a_guessed_unit(tmp_path):
     found = read(ticking(tmp_path, "ticks", 400, above="# fs = 100\n"))
     assert found.info.rate_hz == 100

@@ -75,6 +75,7 @@ FLAT = {
     "labelled rows": {"data": np.array([OTHER, WAVE]), "labels": ["RESP", "PLETH"], "srate": 50},
     "a step and its unit": {"data": np.c_[WAVE, OTHER], "labels": ["PPG100C", "EDA100C"]}
     | {"isi": 20, "isi_units": "ms"},
+    "in pieces": {"ppg": WAVE.reshape(-1, 10), "fs": 50, "sample_period": 0.02},
     "time in a matrix": {"ppg": np.c_[TIMES, WAVE]},
     "beside its peaks": {"x": WAVE, "locations": np.arange(24) * 41.0, "sampling_rate": 50},
 }
@@ -86,6 +87,7 @@ NESTED = {
         "param": {"samplingrate": {"pleth": 50, "co2": 25}},
         "labels": {"pleth": {"artif": {"x": OTHER[:30]}}},
     },
+    "a filter's setting": {"ppg": WAVE, "fs": 50, "filter": {"freq": 8}},
     "x and y": {"ppg": {"x": TIMES, "y": WAVE}},
     "list of signals": {
         "signals": [
@@ -142,7 +144,9 @@ def test_lists_the_variables_and_asks(tmp_path, kind, tree, listed, choice):
 
 def test_another_signals_rate_is_not_borrowed(tmp_path):
     path = written(tmp_path, "mat 5", {"ppg": WAVE, "ecg": {"v": OTHER, "fs": 250}, "fs_acc": 32})
-    assert "--rate" in refusal(path)
+    assert "(variables: ppg 1000, ecg.v 1000, ecg.fs, fs_acc); give the sample rate" in refusal(
+        path
+    )
 
 
 def test_splits_a_labchart_export_into_its_channels(tmp_path):
@@ -214,6 +218,7 @@ PACKETS = [{"time": STAMPS[i], "ppg": WAVE[i : i + 10].tolist()} for i in range(
 DOCUMENTS = {
     "records": json.dumps([{"timestamp": t, "value": v} for t, v in ROWS]),
     "nested records": json.dumps({"data": [{"t": t, "ppg": {"green": v}} for t, v in ROWS]}),
+    "as pasted": f"```json\n// a note\n{json.dumps(ROWS)[:-1]},]\n```",
     "pairs": json.dumps(ROWS),
     "pairs under a header": json.dumps([("time", "ppg"), *ROWS]),
     "numbers as text": json.dumps([{"time": str(t), "ppg": str(v)} for t, v in ROWS]),

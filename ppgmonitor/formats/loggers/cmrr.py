@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 from pathlib import Path
 
@@ -26,5 +27,9 @@ def read(_path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
     if (signal := found[1] or found[2]) != "PULS":
         held = _OTHERS.get(signal, "the times of a scan")
         raise NotAWaveform(f"it holds {held}, not a pulse waveform", "open the _PULS.log instead")
-    lines = substituted(lines, lambda text: _TRIGGERS.sub("", text).replace("VALUE", "PULS"))
-    return open_table(TextTable(lines), options, "CMRR")
+    options = dataclasses.replace(options, time_unit=options.time_unit or "tics")
+    return open_table(TextTable(substituted(lines, _plain)), options, "CMRR")
+
+
+def _plain(text: str) -> str:
+    return _TRIGGERS.sub("", text.replace("\xa0", " ")).replace("VALUE", "PULS")

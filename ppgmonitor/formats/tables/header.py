@@ -28,7 +28,7 @@ _NAMES_FOLLOW = re.compile(
     r"^\s*(#+|%|//) ?(?![,;\t])((columns?|fields|format|labels?):=?\s*)?", re.I
 )
 _NEAR_ROWS = 5
-_SETTING = re.compile(r"[^:=\[(]*[:=] ?[-+]?[\d.:-]+ ?(?!nm)\w{0,3}")
+_SETTING = re.compile(r"[^:=\[(\s]* ?[:=] ?[-+]?[\d.:-]+ ?(?!nm)\w{0,3}")
 _OPENS_CELL = re.compile(r'(^|[,;\t]) ?"[^"]*$')
 
 
@@ -100,7 +100,7 @@ def _names_in(line: str, separator: str, width: int) -> list[str]:
     if len(cells) == 1 and width > 1:  # a comment that has a separator of its own
         others = (re.split(mark, text.strip()) for mark in ("[,;\t]", r"\s+"))
         cells = next((c for c in others if len(c) == width and all(map(is_known_name, c))), cells)
-    return [" ".join(cell.split()).strip("\"'") for cell in cells]
+    return [" ".join(cell.split()).removeprefix('="').strip("\"'") for cell in cells]
 
 
 def _may_be_header(cells: list[str], width: int) -> bool:

@@ -197,6 +197,10 @@ def checked_guess(table: Table, clock: Clock, head: Block) -> list[str]:
         raise NeedsChoice("rate", cause, f"{GIVE_RATE}, or the unit with --time-unit")
     if is_ordinary:
         return []
+    # A trend with a row each minute or half minute would pass for a slow wave in milliseconds.
+    is_trend = unit == "ms" and any(abs(rate_hz * step_ms - 1000) < 5 for step_ms in (30, 60))
+    if is_trend and found_bpm is None and not any(map(role_of, table.names)):
+        _refuse_rates(name, unit, 1 / (rate_hz * clock.unit_s), head.values[:, 0])
     if found_bpm is None:
         return [f"{reading}; no pulse at its start confirms that, so check the rate"]
     is_usual = RESTING_BPM[0] <= found_bpm <= RESTING_BPM[1]
@@ -230,16 +234,20 @@ def _likely_unit(name: str, first: float, step: float, values: Array) -> str:
         return unit
     # About one row a second, in the next unit up, is what a list of rates or intervals has.
     if step * TIME_UNITS[unit] * 1000 <= 5:
-        if shapes.may_be_heart_rates(values) or shapes.may_be_intervals(values):
-            raise NotAWaveform(
-                f"it seems to hold heart rates or intervals, not a waveform ({name} steps by "
-                f"{step:.4g})",
-                f"if it is a waveform, give --time-unit {unit} or --rate HZ",
-            )
+        _refuse_rates(name, unit, step, values)
         if abs(step - 1) < 0.01:
             cause = f"{name} steps by 1, which may be a sample count or milliseconds"
             raise NeedsChoice("rate", cause, f"{GIVE_RATE}, or --time-unit ms")
     return unit
+
+
+def _refuse_rates(name: str, unit: str, step: float, values: Array) -> None:
+    if shapes.may_be_heart_rates(values) or shapes.may_be_intervals(values):
+        raise NotAWaveform(
+            f"it seems to hold heart rates or intervals, not a waveform ({name} steps by "
+            f"{step:.4g})",
+            f"if it is a waveform, give --time-unit {unit} or --rate HZ",
+        )
 
 
 def _checked(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ from ppgmonitor.formats.variables.reader import open_variables
 from ppgmonitor.ingest.options import OpenOptions
 from ppgmonitor.model import InputError
 
+# As people leave it: comments, the fences of Markdown, and a comma after the last item.
+_WRAPPING = re.compile(r"^[ \t]*(?://|```).*|,(?=\s*[\]}])", re.MULTILINE)
 _CUT_CHARS = 2000  # an error this near the end of the head may come from where it was cut off
 
 
@@ -28,7 +31,7 @@ def read(path: Path, options: OpenOptions) -> Contents | None:
         rest = start[json.JSONDecoder().raw_decode(start)[1] :].lstrip()
     except json.JSONDecodeError as error:
         rest = ""
-        is_lines = start.partition("\n")[0].rstrip(", \r").endswith("}") and start[0] == "{"
+        is_lines = start.partition("\n")[0].rstrip(", \r").endswith("}") and start[:1] == "{"
         if (is_lines and "\n" in start) or (not is_object and error.pos < len(start) - _CUT_CHARS):
             return None
     except (RecursionError, ValueError):
@@ -50,7 +53,7 @@ def read(path: Path, options: OpenOptions) -> Contents | None:
 
 
 def _text_of(data: bytes, encoding: str) -> str:
-    return data.decode(encoding, errors="replace").lstrip("\ufeff").strip()
+    return _WRAPPING.sub("", data.decode(encoding, errors="replace").lstrip("\ufeff")).strip()
 
 
 def _read_lines(text: str, options: OpenOptions) -> Contents:

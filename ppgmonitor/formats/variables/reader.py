@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ppgmonitor.formats.limits import MAX_COLUMNS
 from ppgmonitor.formats.loggers.beside import with_motion_table
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.tables.arrays import series_of, table_of
@@ -42,19 +43,24 @@ def open_variables(kind: str, tree: Any, options: OpenOptions, unread: str = "")
     variables = variables_in(tree)
     signals = signals_in(variables)
     if not signals:
-        listed = list_columns([_described(each) for each in variables])
         cause = f"this {kind} file holds no vector or matrix of {LEAST_SAMPLES} samples or more"
-        raise NotAWaveform(cause + f" (variables: {listed})" * bool(variables), unread)
-    tables = defaultdict(list)
+        raise NotAWaveform(cause + _listing(variables), unread)
+    by_key = defaultdict(list)
     for signal in signals:
-        tables[signal.table_key].append(signal)
+        by_key[signal.table_key].append(signal)
+    tables = [part for table in by_key.values() for part in _within_limit(table)]
     chosen: list[Signal] = []
     with previewing(lambda: _preview(signals, chosen)):
-        own, text = _choose(signals, list(tables.values()), options.channels)
+        own, text = _choose(signals, tables, options.channels)
         chosen += _waves(own, text)
         table = _table(own, rates_of(chosen[0], variables))
-        contents = open_table(table, dataclasses.replace(options, channels=text), kind)
-    for other in tables.values():
+        try:
+            contents = open_table(table, dataclasses.replace(options, channels=text), kind)
+        except NeedsChoice as question:
+            cause = question.cause + _listing(variables)
+            question.args = (str(question).replace(question.cause, cause, 1),)
+            raise
+    for other in tables:
         is_beside = other is not own and other[0].table_key[:-1] == own[0].table_key[:-1]
         if is_beside and not (contents.motion or contents.pulse_has_motion):
             contents = _with_motion(
@@ -65,9 +71,17 @@ def open_variables(kind: str, tree: Any, options: OpenOptions, unread: str = "")
     )
 
 
-def _described(variable: Variable) -> str:
-    shape = " × ".join(map(str, variable.values.shape))
-    return f"{dotted(variable.place)} {shape}".strip()
+def _within_limit(table: list[Signal]) -> list[list[Signal]]:
+    """So many signals are the segments of a data set, of which the user has to choose one."""
+    return [table] if len(table) <= MAX_COLUMNS else [[signal] for signal in table]
+
+
+def _listing(variables: Sequence[Variable]) -> str:
+    shapes = (" × ".join(map(str, each.values.shape)) for each in variables)
+    described = [
+        f"{dotted(v.place)} {shape}".strip() for v, shape in zip(variables, shapes, strict=True)
+    ]
+    return f" (variables: {list_columns(described)})" if any(v.place for v in variables) else ""
 
 
 def _names(signals: Sequence[Signal]) -> list[str]:
@@ -117,10 +131,11 @@ def _likeliest(tables: list[list[Signal]]) -> list[Signal]:
     waves = [each for each in waves if len(each.values) > _SHORT_SHARE * longest]
     # Two structs that each hold a "ppg" are two recordings, however alike in length.
     is_repeated = len({each.name for each in waves}) < len({each.place for each in waves})
-    if len({each.table_key for each in waves}) > 1 or is_repeated:
+    own = next(table for table in tables if waves[0] in table)
+    if is_repeated or not set(waves) <= set(own):
         listed = list_columns([each.full_name for each in waves])
         raise NeedsChoice("channels", f"it is not clear which of {listed} is the pulse", CHOOSE)
-    return next(table for table in tables if waves[0] in table)
+    return own
 
 
 def _waves(table: list[Signal], text: str | None) -> list[Signal]:

@@ -15,7 +15,7 @@ from ppgmonitor.formats.tables.header import is_known_name
 from ppgmonitor.formats.tables.separators import is_value
 from ppgmonitor.formats.tables.stamps import is_stamp
 from ppgmonitor.formats.tables.stated_rate import stated_rates_hz
-from ppgmonitor.formats.variables.tree import LEAST_SAMPLES, Place, Variable, dotted
+from ppgmonitor.formats.variables.tree import LEAST_SAMPLES, Place, Variable, dotted, runs_on
 from ppgmonitor.ingest import shapes
 from ppgmonitor.ingest.column_names import axis_of, is_counter, is_time, role_of, words_of
 from ppgmonitor.ingest.units import TIME_UNITS, is_unix_time
@@ -48,7 +48,7 @@ class Signal:
 def signals_in(variables: Sequence[Variable]) -> list[Signal]:
     texts = [each for each in variables if each.values.ndim < 2 and _is_text(each.values)]
     found: list[Signal] = []
-    for each in variables:
+    for each in map(_unfolded, variables):
         if each.values.dtype.kind in "cV" or max(each.values.shape, default=0) < LEAST_SAMPLES:
             continue
         if each.values.ndim == 1 and (name := _name_of(each, variables)) is not None:
@@ -59,6 +59,15 @@ def signals_in(variables: Sequence[Variable]) -> list[Signal]:
         if len(found) > MAX_VARIABLES:
             raise InputError(f"it has over {MAX_VARIABLES:,} signals, the limit")
     return found
+
+
+def _unfolded(variable: Variable) -> Variable:
+    """Join a wave that was saved in pieces, with a row or a column for each."""
+    if variable.values.ndim == 2 and variable.values.dtype.kind in "iuf":
+        for pieces in (variable.values, variable.values.T):
+            if len(pieces) >= LEAST_SAMPLES and runs_on(pieces):
+                return Variable(variable.place, pieces.ravel())
+    return variable
 
 
 def _is_text(values: NDArray[Any]) -> bool:
@@ -105,7 +114,7 @@ def _name_of(variable: Variable, variables: Sequence[Variable]) -> str | None:
 def _is_alone(variable: Variable, variables: Sequence[Variable]) -> bool:
     """Tell whether no other array in its struct could be the signal that names the struct."""
     return not any(
-        each is not variable
+        each.place != variable.place
         and (each.place[:-1], each.values.shape) == (variable.place[:-1], variable.values.shape)
         and not is_time(str(each.place[-1]))
         for each in variables
@@ -164,7 +173,7 @@ def rates_of(signal: Signal, variables: Sequence[Variable]) -> list[float]:
     singles = {
         each.place: each.values for each in variables if 0 < each.values.size < LEAST_SAMPLES
     }
-    ranked: dict[tuple[bool, int], set[float]] = {}
+    ranked: dict[tuple[bool, int, int], set[float]] = {}
     for place, values in singles.items():
         pairs = list(zip(place, signal.place, strict=False))
         shared = next((i for i, (a, b) in enumerate(pairs) if a != b), len(pairs))
@@ -175,7 +184,7 @@ def rates_of(signal: Signal, variables: Sequence[Variable]) -> list[float]:
         unit = singles.get((*place[:-1], f"{place[-1]}_units"), "") if place else ""
         for value in set(map(str, values.flat)):
             if rates_hz := _stated_hz(_keys(place), value, str(unit)):
-                ranked.setdefault((bool(about), shared), set()).update(rates_hz)
+                ranked.setdefault((bool(about), shared, -len(place)), set()).update(rates_hz)
     return sorted(ranked[max(ranked)]) if ranked else []
 
 
@@ -196,6 +205,7 @@ def _stated_hz(keys: Sequence[str], value: str, unit: str) -> list[float]:
             name = _RATE_WORDS.get(" ".join(words), " ".join(words))
             if name == "rate" and "pulse" in words_of(key):
                 return []
-            unit = unit or "s" * (name == "dt")
+            is_step = name == "dt" or words[-1] in ("interval", "period")
+            unit = unit or "s" * (is_step and value.startswith("0.") and value[-1].isdigit())
             return stated_rates_hz([f"{name} = {value[:100]} {unit}"], is_labelled=True)
     return []

@@ -177,6 +177,12 @@ def _are_packets(cells: Sequence[Any]) -> bool:
         values = np.array(lists, dtype=np.float64)
     except (ValueError, TypeError):
         return False
-    # Successive samples run on from the end of one row to the start of the next.
-    onward = np.abs(values[1:, 0] - values[:-1, -1])
-    return bool(np.median(onward) < 0.75 * np.median(np.abs(np.diff(values, axis=0))))
+    return runs_on(values)
+
+
+def runs_on(matrix: NDArray[Any]) -> bool:
+    """Tell whether the rows are successive pieces of one wave, and not samples of several."""
+    values = matrix[:_LOOKED_AT].astype(np.float64)
+    onward = np.median(np.abs(values[1:, 0] - values[:-1, -1]))
+    along, down = (np.abs(np.diff(values[:, :_LOOKED_AT], axis=axis)) for axis in (1, 0))
+    return bool(along.size and onward < 0.75 * np.median(down) and onward <= 4 * along.mean())
