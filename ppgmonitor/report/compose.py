@@ -1,25 +1,28 @@
-"""Puts a report together from a review."""
+"""What the report of a review says: its vitals, trends, typical pulse, settings and events."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from ppgmonitor.model import FrameFlag, Marker, Origin, Span
+from ppgmonitor.engine import Settings
+from ppgmonitor.engine.presets import profile_stages, with_profile
+from ppgmonitor.model import Array, FrameFlag, Marker, Origin, Reason, Span, StreamInfo
 from ppgmonitor.model.vitals import Vital
-from ppgmonitor.report.content import Fact, Report, Strip
-from ppgmonitor.report.setup_facts import setup_facts
-from ppgmonitor.report.vitals import colour_of, trends_of, variability_facts, vital_row
+from ppgmonitor.report.content import Fact, Report, Strip, Trend, VitalRow, print_colour
 from ppgmonitor.review import Review
-from ppgmonitor.review.statistics import SpanStatistics
+from ppgmonitor.review.statistics import SpanStatistics, Summary
+from ppgmonitor.review.time_axis import format_reach
+from ppgmonitor.review.variability import Variability
 from ppgmonitor.store import Event, EventKind, SessionState
-from ppgmonitor.text.phrases import format_duration, format_moment
+from ppgmonitor.text.phrases import format_curve, format_duration, format_moment
 from ppgmonitor.text.translation import N_, _
 
 _STRIP_LENGTHS_S = (10.0, 5.0)
 _BANNERS = {Origin.SIMULATED: N_("Simulated data"), Origin.REPLAYED: N_("Replayed data")}
+_NEARLY_WHOLE_PCT = 80  # a lower coverage is explained
 
 
 def session_report(review: Review, span: Span | None = None) -> Report:
@@ -40,7 +43,7 @@ def session_report(review: Review, span: Span | None = None) -> Report:
     happenings = [(each.time_s, each.text) for each in sorted(logged, key=lambda each: each.time_s)]
     return dataclasses.replace(
         _report(_("Session report"), subject, review, statistics, medians, facts),
-        variability=variability_facts(statistics.variability),
+        variability=_variability_facts(statistics.variability),
         notes=session.notes if session else "",
         events=tuple(each for each in happenings if span is None or covered.holds(each[0])),
     )
@@ -78,12 +81,12 @@ def _report(
         value_heading=_("Median"),
         banner=_(_BANNERS[origin]) if origin in _BANNERS else "",
         facts=(*_when_and_what(review, span), *more_facts),
-        vitals=tuple(vital_row(review, statistics, v, values[v]) for v in vitals),
-        trends=tuple(trends_of(review, span, (v for v in vitals if values[v] is not None))),
+        vitals=tuple(_vital_row(review, statistics, v, values[v]) for v in vitals),
+        trends=tuple(_trends_of(review, span, (v for v in vitals if values[v] is not None))),
         gated=tuple(each for each in review.gated() if each.overlaps(span)),
         excluded=tuple(each for each in review.annotations.excluded_spans if each.overlaps(span)),
         strip=_typical_strip(review, span),
-        settings=tuple(setup_facts(review, span)),
+        settings=tuple(_setup_facts(review, span)),
     )
 
 
@@ -114,8 +117,143 @@ def _typical_strip(review: Review, within: Span) -> Strip | None:
     caption = _("{channel}, filtered, with systole upward. A mark is a detected beat.")
     return Strip(
         caption.format(channel=review.info.channels[reading.channel].name),
-        colour_of(Vital.PULSE),
+        _colour_of(Vital.PULSE),
         signals.times_s,
         values,
         peaks_s[(peaks_s >= span.start_s) & (peaks_s <= span.end_s)],
     )
+
+
+def _colour_of(vital: Vital) -> str:
+    return print_colour(vital.spec.colour)
+
+
+def _vital_row(
+    review: Review, statistics: SpanStatistics, vital: Vital, value: float | None
+) -> VitalRow:
+    """`value` is the figure to print. Where it is withheld, so is its range."""
+    look, span, summary = vital.spec, statistics.span, statistics.vitals[vital]
+    name, unit = _(look.full_name), _(look.unit)
+    if value is None:
+        return VitalRow(name, unit, _colour_of(vital), "", note=_why_withheld(review, span, vital))
+    notes = _cautions(review, span, vital, summary)
+    if vital is Vital.SPO2 and statistics.colours_may_be_swapped:
+        notes.insert(0, _(Reason.COLOURS_SWAPPED.text))
+    spread, coverage_pct = "", 0.0
+    if summary is not None:
+        spread = format_reach(summary.low, summary.high, look.decimals, between=" – ")
+        coverage_pct = summary.coverage_pct
+        gaps_explained = coverage_pct < _NEARLY_WHOLE_PCT and not summary.by_device
+        if gaps_explained and (reason := _usual_reason(review, span, vital)):
+            notes.append(_("Gaps: {reason}").format(reason=_(reason.text)))
+    figure = f"{value:.{look.decimals}f}"
+    return VitalRow(name, unit, _colour_of(vital), figure, spread, coverage_pct, " · ".join(notes))
+
+
+def _within(review: Review, span: Span, field: str) -> Array:
+    times_s = review.readings.column("time_s")
+    return review.readings.column(field)[(times_s > span.start_s) & (times_s <= span.end_s)]
+
+
+def _usual_reason(review: Review, span: Span, vital: Vital) -> Reason:
+    withheld = np.isnan(_within(review, span, vital))
+    reasons = _within(review, span, vital.spec.reason_field)[withheld].astype(int)
+    return Reason(int(np.bincount(reasons, minlength=1).argmax()))
+
+
+def _why_withheld(review: Review, span: Span, vital: Vital) -> str:
+    if not review.info.has_wave:
+        return _("Not given by the device")
+    if reason := _usual_reason(review, span, vital):
+        return _(reason.text)
+    return _("Needs the signal's DC level") if vital is Vital.PERFUSION else _("Withheld")
+
+
+def _cautions(review: Review, span: Span, vital: Vital, summary: Summary | None) -> list[str]:
+    if summary is not None and summary.by_device:
+        return [_("The device's own")]
+    if vital is Vital.SPO2:
+        changed = [settings for time_s, settings in review.settings_changes if span.holds(time_s)]
+        if not all(s.spo2_curve.calibrated for s in (review.settings_at(span.start_s), *changed)):
+            return [_("Uncalibrated")]
+    if vital is Vital.PRV and _within(review, span, "prv_degraded").any():
+        return [_("Coarse: the input slowed")]
+    return []
+
+
+def _trends_of(review: Review, span: Span, vitals: Iterable[Vital]) -> Iterator[Trend]:
+    for vital in vitals:
+        course, look = review.trends[vital], vital.spec
+        inside = (course.times_s >= span.start_s) & (course.times_s <= span.end_s)
+        if look.is_main and np.isfinite(course.values[inside]).any():
+            title = f"{_(look.full_name)}, {_(look.unit)}"
+            times_s, values = course.times_s[inside], course.values[inside]
+            yield Trend(title, _colour_of(vital), times_s, values, look)
+
+
+def _variability_facts(variability: Variability) -> tuple[Fact, ...]:
+    if variability.reason is Reason.IRREGULAR:
+        return ((_("Withheld"), _(variability.reason.text)),)
+    if variability.rmssd_ms is None:
+        return ()
+    lf_hf = variability.spectrum.lf_hf if variability.spectrum else None
+    return (
+        ("RMSSD", f"{variability.rmssd_ms:.0f} ms"),
+        ("SDNN", f"{variability.sdnn_ms:.0f} ms"),
+        ("pNN50", f"{variability.pnn50_pct:.0f} %"),
+        ("SD1 / SD2", f"{variability.sd1_ms:.0f} / {variability.sd2_ms:.0f} ms"),
+        ("LF/HF", _("Withheld") if lf_hf is None else f"{lf_hf:.2f}"),
+        (_("Time used"), f"{variability.used_pct:.0f} %"),
+    )
+
+
+def _setup_facts(review: Review, span: Span) -> Iterator[Fact]:
+    yield from _signal_facts(review, span)
+    for event in review.events:
+        if event.kind == EventKind.ALARM_LIMITS:
+            yield _("Alarm limits"), event.text.partition(": ")[2]
+
+
+def _signal_facts(review: Review, span: Span) -> Iterator[Fact]:
+    info = review.info
+    if info.facts:
+        yield _("Source"), " · ".join(f"{name}: {text}" for name, text in info.facts.items())
+    if not info.has_wave:
+        yield _("Signal"), _("None: the device sends only its own numbers")
+        return
+    names = ", ".join(channel.name for channel in info.channels)
+    motion = f" · {_('accelerometer')}" if info.has_acceleration else ""
+    yield _("Signal"), f"{info.rate_hz:.4g} Hz · {names}{motion}"
+    settings = review.settings_at(span.start_s)
+    yield _("Filters"), _filters(settings, info)
+    yield _("Profile"), _profile(settings)
+    if info.has_red_and_infrared:
+        yield _("SpO2 curve"), _curve(settings)
+    if changes := sum(span.holds(max(time_s, 0)) for time_s in review.rerun.changes_s):
+        text = _("{count}; the settings above are those at the start")
+        yield _("Changes"), text.format(count=changes)
+
+
+def _filters(settings: Settings, info: StreamInfo) -> str:
+    preset = with_profile(settings.preset, settings.profile)
+    stages = "; ".join(f"{stage.title} ({stage.summary(info.rate_hz)})" for stage in preset.stages)
+    return f"{preset.name}: {stages.replace(' ()', '')}"
+
+
+def _profile(settings: Settings) -> str:
+    profile = settings.profile
+    if profile is None or not any(profile_stages(settings.preset)):
+        return _("None")
+    return _("Calibrated {date}: smoothing {smoothing} Hz, baseline {baseline} Hz").format(
+        date=format_moment(profile.calibrated_unix_s),
+        smoothing=f"{profile.smoothing_hz:.3g}",
+        baseline=f"{profile.baseline_hz:.3g}",
+    )
+
+
+def _curve(settings: Settings) -> str:
+    curve = settings.spo2_curve
+    parts = [_("Calibrated") if curve.calibrated else _("Uncalibrated"), format_curve(curve)]
+    if settings.swap_red_ir:
+        parts.append(_("red and infrared swapped"))
+    return " · ".join(parts)

@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ppgmonitor import __version__
-from ppgmonitor.report import charts
 from ppgmonitor.report.content import Fact, Report, VitalRow
-from ppgmonitor.report.lettering import one_line, width_of, wrapped
+from ppgmonitor.report.fonts import one_line, width_of, wrapped
 from ppgmonitor.report.page import (
     INK,
     MUTED,
     PAGE_HEIGHT,
     PAGE_WIDTH,
-    RIGHT,
     RULE,
     WASH,
     Box,
@@ -36,6 +34,8 @@ _MOST_NOTE_LINES = 14
 _MOST_ENTRY_LINES = 4
 _MOST_EVENTS_TOGETHER = 30  # a list that needs the second page begins there
 _BANNER_COLOUR = "#8a4b00"
+_GATED_COLOUR = "#fbe6c2"
+_EXCLUDED_COLOUR = "#dde1e6"
 
 
 class _Layout:
@@ -71,7 +71,7 @@ class _Layout:
         end = self.page.text(_LEFT, self.y - 6, text, 9.5, bold=True)
         for line in wrapped(remark, _RIGHT - end - 8, _SMALL, 1):
             self.page.text(end + 8, self.y - 6, line, _SMALL, MUTED)
-        self.page.line([(_LEFT, self.y - 1), (_RIGHT, self.y - 1)])
+        self.page.rule(_LEFT, _RIGHT, self.y - 1)
 
     def masthead(self) -> None:
         report = self.report
@@ -79,7 +79,7 @@ class _Layout:
         self.page.text(_LEFT, self.y, report.title, 17, bold=True)
         if report.banner:
             width = width_of(report.banner, 9, bold=True) + 16
-            self.page.fill(Box(_RIGHT - width, self.y - 15, width, 18), charts.GATED_COLOUR)
+            self.page.fill(Box(_RIGHT - width, self.y - 15, width, 18), _GATED_COLOUR)
             self.page.text(
                 _RIGHT - width + 8, self.y - 3, report.banner, 9, _BANNER_COLOUR, bold=True
             )
@@ -112,12 +112,11 @@ class _Layout:
             _("Vitals"), 0, _("Coverage is the share of the time in which a value was confirmed.")
         )
         self.y += 11
-        for x, text, align in (
-            (138, self.report.value_heading, RIGHT),
-            (178, _("Range"), 0),
-            (244, _("Coverage"), 0),
-        ):
-            self.page.text(_LEFT + x, self.y, text, _SMALL, MUTED, align=align)
+        self.page.text(
+            _LEFT + 138, self.y, self.report.value_heading, _SMALL, MUTED, ends_at_x=True
+        )
+        self.page.text(_LEFT + 178, self.y, _("Range"), _SMALL, MUTED)
+        self.page.text(_LEFT + 244, self.y, _("Coverage"), _SMALL, MUTED)
         self.y += 4
         for index, row in enumerate(self.report.vitals):
             if index % 2 == 0:
@@ -129,12 +128,12 @@ class _Layout:
         page = self.page
         page.text(_LEFT + 5, y, row.name, _BODY, bold=True)
         colour = row.colour if row.value else MUTED
-        page.text(_LEFT + 138, y + 1, row.value or "– –", 12, colour, bold=True, align=RIGHT)
+        page.text(_LEFT + 138, y + 1, row.value or "– –", 12, colour, bold=True, ends_at_x=True)
         page.text(_LEFT + 142, y, row.unit, _SMALL, MUTED)
         page.text(_LEFT + 178, y, row.spread, _BODY)
         page.fill(Box(_LEFT + 244, y - 5.5, 44, 5), RULE)
         page.fill(Box(_LEFT + 244, y - 5.5, 0.44 * row.coverage_pct, 5), colour)
-        page.text(_LEFT + 316, y, f"{int(row.coverage_pct)} %", _BODY, align=RIGHT)
+        page.text(_LEFT + 316, y, f"{int(row.coverage_pct)} %", _BODY, ends_at_x=True)
         lines = wrapped(row.note, _WIDTH - 332, _SMALL, 2)
         for number, line in enumerate(lines):
             page.text(_LEFT + 328, y + 8 * number - 4.5 * (len(lines) - 1), line, _SMALL, MUTED)
@@ -150,21 +149,24 @@ class _Layout:
         self._legend()
         for trend in report.trends:
             box = Box(_LEFT + _AXIS_ROOM, self.y + 17, _WIDTH - _AXIS_ROOM, height)
-            charts.shade(self.page, box, report.span, report.gated, charts.GATED_COLOUR)
-            charts.shade(self.page, box, report.span, report.excluded, charts.EXCLUDED_COLOUR)
-            last = trend is report.trends[-1]
-            charts.draw_trend(self.page, box, trend, report.span, time_labels=last)
-            self.y = box.bottom
+            axes = self.page.trend(box, trend, report.span, time_labels=trend is report.trends[-1])
+            for spans, colour in (
+                (report.gated, _GATED_COLOUR),
+                (report.excluded, _EXCLUDED_COLOUR),
+            ):
+                bars = [(span.start_s, span.length_s) for span in spans]
+                axes.broken_barh(bars, (0, 1), fc=colour, transform=axes.get_xaxis_transform())
+            self.y = box.y + box.height
         self.y += 8
 
     def _legend(self) -> None:
         x = _RIGHT
         for stretches, text, colour in (
-            (self.report.excluded, _("Excluded"), charts.EXCLUDED_COLOUR),
-            (self.report.gated, _("Motion"), charts.GATED_COLOUR),
+            (self.report.excluded, _("Excluded"), _EXCLUDED_COLOUR),
+            (self.report.gated, _("Motion"), _GATED_COLOUR),
         ):
             if stretches:
-                self.page.text(x, self.y - 6, text, _SMALL, MUTED, align=RIGHT)
+                self.page.text(x, self.y - 6, text, _SMALL, MUTED, ends_at_x=True)
                 x -= width_of(text, _SMALL) + 13
                 self.page.fill(Box(x, self.y - 12, 10, 7), colour)
                 x -= 10
@@ -173,8 +175,8 @@ class _Layout:
         if (strip := self.report.strip) is not None:
             self.heading(_("Typical pulse"), 76, strip.caption)
             box = Box(_LEFT + _AXIS_ROOM, self.y + 6, _WIDTH - _AXIS_ROOM, 62)
-            charts.draw_strip(self.page, box, strip)
-            self.y = box.bottom + 8
+            self.page.strip(box, strip)
+            self.y = box.y + box.height + 8
 
     def variability(self) -> None:
         if self.report.variability:
@@ -231,10 +233,10 @@ class _Layout:
         for number, line in enumerate(wrapped(_(NOT_A_MEDICAL_DEVICE), _WIDTH, 7, 2)):
             self.pages[0].text(_LEFT, y + 11 + 9 * number, line, 7)
         for number, page in enumerate(self.pages, 1):
-            page.line([(_LEFT, y), (_RIGHT, y)])
+            page.rule(_LEFT, _RIGHT, y)
             page.text(_LEFT, y + 30, f"ppgmonitor {__version__}", _SMALL, MUTED)
             count = _("Page {number} of {count}").format(number=number, count=len(self.pages))
-            page.text(_RIGHT, y + 30, count, _SMALL, MUTED, align=RIGHT)
+            page.text(_RIGHT, y + 30, count, _SMALL, MUTED, ends_at_x=True)
 
 
 def pages_of(report: Report) -> list[Page]:

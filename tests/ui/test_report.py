@@ -1,3 +1,4 @@
+import numpy as np
 import pypdf
 import pytest
 from PySide6.QtPrintSupport import QPrinter
@@ -5,7 +6,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.model import InputError, Marker
-from ppgmonitor.report import session_report
+from ppgmonitor.report import Printout, printout_of, session_report
 from ppgmonitor.review import Review
 from ppgmonitor.ui import report
 
@@ -28,14 +29,16 @@ def test_saving_says_how_it_went(context, qtbot, monkeypatch, tmp_path, review, 
 def test_the_printer_gets_both_pages(qapp, tmp_path, review):
     printer = QPrinter()
     printer.setOutputFileName(str(tmp_path / "printed.pdf"))
-    report.print_report(session_report(review), printer)
+    printout = printout_of(session_report(review))
+    report.print_report(printout, printer)
     pages = pypdf.PdfReader(tmp_path / "printed.pdf").pages
-    first, second = ("".join(page.extract_text().split()) for page in pages)
-    assert "Sessionreport" in first
-    assert "Marker39" in second
+    assert len(pages) == 2
+    for page, picture in zip(pages, printout.pictures, strict=True):
+        assert (picture[..., 0] < 128).sum() > 10_000
+        assert np.array_equal(page.images[0].image.convert("RGB"), picture[..., :3])
 
 
 def test_no_printer_is_said_plainly(qapp, monkeypatch, review):
     monkeypatch.setattr(report, "has_printer", lambda: False)
     with pytest.raises(InputError, match="no default printer"):
-        report.print_report(session_report(review))
+        report.print_report(Printout(session_report(review), []))

@@ -13,6 +13,7 @@ from ppgmonitor.kiosk import KioskFlow, Quality, SpotResult, Visit
 from ppgmonitor.kiosk.visit import keep, keeps_unasked, may_keep, report_of
 from ppgmonitor.model import InputError, Reason, Rhythm
 from ppgmonitor.model.vitals import KIOSK_TILES, Vital
+from ppgmonitor.report import printout_of
 from ppgmonitor.text.translation import N_, _
 from ppgmonitor.ui import report
 from ppgmonitor.ui.context import AppContext
@@ -114,7 +115,7 @@ class ResultScreen(QWidget):
     def _print(self) -> None:
         self._attempt(
             self.print_button,
-            report_of,
+            lambda visit: printout_of(report_of(visit)),
             report.print_report,
             (N_("Your result is being printed."), _PRINT_FAILED),
         )

@@ -74,7 +74,7 @@ def printed(monkeypatch):
     """The reports that reach the printer, which is a list."""
     reports = []
     monkeypatch.setattr(report, "has_printer", lambda: True)
-    monkeypatch.setattr(report, "print_report", reports.append)
+    monkeypatch.setattr(report, "print_report", lambda printout: reports.append(printout.report))
     return reports
 
 
