@@ -54,6 +54,8 @@ class Analysis:
             value = getattr(self, vital)
             reason = self._usual_reason(vital.spec.reason_field) if value is None else ""
             lines.append(f"  {vital:<13} {value}" + (f" ({reason})" if reason else ""))
+        if self.rhythm:
+            lines.append(f"  {'rhythm':<13} {self.rhythm}")
         return "\n".join([*lines, *(f"  note: {note}" for note in self.notes)])
 
     def to_pandas(
@@ -66,7 +68,7 @@ class Analysis:
         import pandas
 
         if table == "summary":
-            unknown = {vital.value: float for vital in SUMMARY_VITALS}
+            unknown = dict.fromkeys([*map(str, SUMMARY_VITALS), "irregular_pct"], float)
             return pandas.DataFrame([self._summary]).astype(unknown)
         if table == "signals":
             columns = dict(vars(self.signals))

@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgmonitor.export.channel_labels import AXIS_LABELS, channel_labels
 from ppgmonitor.export.edf_signal import LONGEST_FILLED_S, SAME_TIME_S, EdfSignal, GapFinder
+from ppgmonitor.export.tables import AXIS_LABELS, channel_labels
 from ppgmonitor.formats.binary.edf import NO_DATA, RECORD_COUNT
 from ppgmonitor.formats.safe_output import written_whole
 from ppgmonitor.model import Array, InputError, Span

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import functools
 from collections.abc import Callable, Sequence
@@ -12,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.engine.results import no_signals
-from ppgmonitor.export.channel_labels import AXIS_LABELS, channel_labels
 from ppgmonitor.formats.result_files import result_file
 from ppgmonitor.formats.safe_output import csv_line, csv_rows, number_cells, whole_text_file
-from ppgmonitor.model import Array, Reading, Results, Span, Table
+from ppgmonitor.ingest.channel_choice import choose_channels
+from ppgmonitor.model import Array, InputError, Reading, Results, Span, StreamInfo, Table
 from ppgmonitor.review import Review
 from ppgmonitor.review.annotations import touching
 from ppgmonitor.review.copying import Progress
@@ -23,9 +24,24 @@ from ppgmonitor.review.logbook import logbook
 from ppgmonitor.review.statistics import counted_beats
 from ppgmonitor.review.traces import rows_of
 
+AXIS_LABELS = ("acc_x", "acc_y", "acc_z")
 _TIME = "%.6f"
 _MOTION_HELD_S = 0.5
 _DEVICE_NUMBERS = ("hr_bpm", "spo2_pct", "resp_per_min", "perfusion_pct", "in_contact")
+
+
+def channel_labels(info: StreamInfo, fitted: Callable[[str], str] = str) -> list[str]:
+    """Return the channels' names if a reader can tell their roles by them, or else the roles.
+
+    `fitted` makes of a name what the format can hold.
+    """
+    names = [fitted(channel.name) for channel in info.channels]
+    roles = [channel.role for channel in info.channels]
+    with contextlib.suppress(InputError):
+        understood = [channel.role for channel in choose_channels(names).channels]
+        if understood == roles and len({name.casefold() for name in names}) == len(names):
+            return names
+    return [f"{role}_{number}" for number, role in enumerate(roles, start=1)]
 
 
 def _within(times_s: Array, span: Span) -> NDArray[np.bool_]:

@@ -23,7 +23,7 @@ _MAINS_HZ = (50, 60, 100, 120)
 def pulse_bpm(head: Block, rate_hz: float) -> float | None:
     """Return the median pulse rate that the engine finds in some rows, or None."""
     channels = tuple(Channel(str(i), Role.PPG) for i in range(head.values.shape[1]))
-    pipeline = Pipeline(StreamInfo(channels, rate_hz), signals=False)
+    pipeline = Pipeline(StreamInfo(channels, rate_hz), signals=False, check_units=False)
     frames = Frames(head.times_s - head.times_s[:1], np.ascontiguousarray(head.values))
     rates_bpm = shapes.known(pipeline.push(frames).readings.column("hr_bpm"))
     return float(np.median(rates_bpm)) if len(rates_bpm) else None

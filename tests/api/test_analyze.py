@@ -239,6 +239,7 @@ def test_data_frames_agree_with_the_result_files(tmp_path):
     summary = result.to_pandas("summary")
     assert (summary.hr_bpm.item(), summary.beats.item()) == (result.hr_bpm, len(result.beats))
     assert np.isnan(summary.spo2_pct.item())
+    assert set(summary.columns) <= set(ppgmonitor.Analysis.__annotations__)
 
 
 @pytest.fixture
