@@ -1,13 +1,12 @@
-"""The engine's speed beside its peers, all called from Python in one run.
+"""The speed of the engine and of `ppgmonitor analyze`, beside their peers in one run.
 
-    python benchmarks/speed.py [peers] [simd] [engine] [analyze]
+    python benchmarks/speed.py [peers] [simd] [engine] [analyze] [memory] [many]
 
-Each time is the best of several in CPU seconds, with the contenders taking turns. Latency is wall
-time, and needs an idle machine. The exit status is 1 if a ratio falls short.
+Each time is the best of several in CPU seconds, with the contenders taking turns. Latency and files
+a second are wall time, and need an idle machine. The exit status is 1 if a ratio falls short.
 """
 
 import platform
-import subprocess
 import sys
 import tempfile
 import time
@@ -15,6 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import whole_process
 from tables import print_table
 
 from ppgmonitor import filters as f
@@ -39,14 +39,7 @@ KERNELS = {
     "FIR, mean, Savitzky-Golay": f.Fir(),
     "Median": f.MovingMedian(),
 }
-# The last line printed is the process's own peak memory, which a child's rusage would not give.
-ANALYZE = """
-import sys, time
-from ppgmonitor.cli import main
-main(sys.argv[1:])
-peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
-print(time.process_time(), int(peak.split()[1]) / 1024)
-"""
+MOST_MB = 300
 shortfalls = []
 
 
@@ -70,7 +63,7 @@ def duration(seconds):
 
 def judged(name, ratio, least):
     if ratio < least:
-        shortfalls.append(name)
+        shortfalls.append(f"{name} (under {least}×)")
     return f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.1f}×"
 
 
@@ -78,7 +71,7 @@ def versus(name, peer_name, least, ours, *peer_forms, **timing):
     """The peer counts with the fastest of its forms."""
     ours_s, *peers_s = best_times_s(ours, *peer_forms, **timing)
     ratio = judged(name, min(peers_s) / ours_s, least)
-    return name, peer_name, duration(ours_s), duration(min(peers_s)), ratio, f"{least}×"
+    return name, peer_name, duration(ours_s), duration(min(peers_s)), ratio
 
 
 def noisy_sine(frames, channels):
@@ -168,7 +161,7 @@ def peers():
         yield from scipy_rows()
         yield from (row() for row in (wavelet_row, kalman_row, pipeline_row))
 
-    print_table("Against the peers", ("Work", "Peer", "Ours", "Theirs", "Ratio", "Aim"), rows())
+    print_table("Against the peers", ("Work", "Peer", "Ours", "Theirs", "Ratio"), rows())
 
 
 def simd():
@@ -195,7 +188,7 @@ def frame_time_row(name, **scenario):
     (best_s,) = best_times_s(
         partial(through_pipeline, source.info, list(source.packets())), rounds=5
     )
-    return name, duration(best_s / (600 * source.info.rate_hz)), "under 1 µs"
+    return name, duration(best_s / (600 * source.info.rate_hz))
 
 
 def thread_rows():
@@ -207,14 +200,10 @@ def thread_rows():
         engine.settle()
         latencies_s.append(engine.load.latency_s)
         engine.poll()
-    yield "Ring to ring at 500 Hz, median", duration(np.median(latencies_s)), ""
-    yield (
-        "Ring to ring at 500 Hz, 99th percentile",
-        duration(np.percentile(latencies_s, 99)),
-        "under 1 ms",
-    )
+    yield "Ring to ring at 500 Hz, median", duration(np.median(latencies_s))
+    yield "Ring to ring at 500 Hz, 99th percentile", duration(np.percentile(latencies_s, 99))
     (idle_s,) = best_times_s(partial(time.sleep, 2), rounds=1)
-    yield "CPU use of an idle engine", f"{100 * idle_s / 2:.3f} %", "asleep"
+    yield "CPU use of an idle engine", f"{100 * idle_s / 2:.3f} %"
     engine.finish()
 
 
@@ -225,39 +214,46 @@ def engine():
         yield frame_time_row("The same at 500 Hz", rate_hz=500)
         yield from thread_rows()
 
-    print_table("The whole engine", ("Figure", "Measured", "Aim"), rows())
-
-
-def analyze_row(folder, hours):
-    path = Path(folder, f"{hours}.csv")
-    with path.open("w") as file:
-        file.write("time_s,red,ir,green\n")
-        for packet in simulate(Scenario(duration_s=3600 * hours), block_s=60).packets():
-            if isinstance(packet, Frames):
-                np.savetxt(file, np.c_[packet.times_s, packet.values], "%.2f,%d,%d,%d")
-    command = [sys.executable, "-c", ANALYZE, "analyze", path, "--out", folder, "--json"]
-    cpu_s, peak_mb = map(float, subprocess.check_output(command).splitlines()[-1].split())
-    return f"{hours} h", duration(cpu_s), f"{peak_mb:.0f} MiB"
+    print_table("The whole engine", ("Figure", "Measured"), rows())
 
 
 def analyze():
+    with tempfile.TemporaryDirectory() as folder:
+        rows = (
+            (name, duration(ours_s), duration(theirs_s), judged(name, theirs_s / ours_s, least))
+            for name, least, ours_s, theirs_s in whole_process.races(Path(folder))
+        )
+        header = "Two hours at 100 Hz", "`analyze`", "pandas and `ppg_process`", "Ratio"
+        print_table("The whole process", header, rows)
+
+
+def memory():
+    def row(name, *peaks_mb):
+        shortfalls.extend([f"memory with {name}"] * (max(peaks_mb) >= MOST_MB))
+        return name, *(f"{peak_mb:.0f}" for peak_mb in peaks_mb)
+
     if sys.platform != "linux":
         return print("\nThe memory of `analyze` is measured on Linux only.")
     with tempfile.TemporaryDirectory() as folder:
-        rows = (analyze_row(folder, hours) for hours in (1, 10))
-        header = "CSV of 3 channels at 100 Hz", "CPU time", "Peak memory"
-        return print_table("`analyze` streams", header, rows)
+        rows = (row(*each) for each in whole_process.peaks_mb(Path(folder)))
+        return print_table("Peak memory", ("File at 100 Hz", "1 hour (MB)", "24 hours (MB)"), rows)
+
+
+def many():
+    with tempfile.TemporaryDirectory() as folder:
+        rows = ((jobs, f"{each:.0f}") for jobs, each in whole_process.files_per_s(Path(folder)))
+        print_table("200 files of one minute", ("`--jobs`", "Files a second"), rows)
 
 
 def main():
-    parts = {part.__name__: part for part in (peers, simd, engine, analyze)}
+    parts = {part.__name__: part for part in (peers, simd, engine, analyze, memory, many)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     print(platform.system(), platform.machine(), simd_path(), "Python", platform.python_version())
     for name in sys.argv[1:] or parts:
         parts[name]()
     if shortfalls:
-        sys.exit(f"\nShort of the aim: {'; '.join(shortfalls)}")
+        sys.exit(f"\nToo slow or too large: {'; '.join(shortfalls)}")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,9 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+# No command multiplies large matrices, and starting a thread for each core would delay them all.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 from ppgmonitor import __version__
 from ppgmonitor.model import InputError
 from ppgmonitor.model.errors import EngineError
