@@ -1,5 +1,6 @@
 import importlib
 import re
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -77,7 +78,8 @@ def test_the_example_of_a_new_sensor_is_detected(new_sensor_and_format):
 
 
 def test_the_example_of_a_new_format_is_read(new_sensor_and_format, tmp_path, monkeypatch):
-    monkeypatch.setattr(readers, "_FORMATS", (*readers._FORMATS, new_sensor_and_format[1]))
+    monkeypatch.setitem(sys.modules, "ppgmonitor.formats.binary.example", new_sensor_and_format[1])
+    monkeypatch.setitem(readers._FORMATS, "binary.example", readers._starts(rb"EXAMPLE1"))
     pulse = Pulse(72)
     levels = np.array([pulse.trace(i / 100, 2000, 9000) for i in range(2000)], "<u2")
     (path := tmp_path / "a.example").write_bytes(b"EXAMPLE1" + levels.tobytes())

@@ -14,8 +14,7 @@ from ppgmonitor.devices.console import Console
 from ppgmonitor.devices.errors import LinkError, UnavailableError
 from ppgmonitor.devices.link_watch import LinkWatch
 from ppgmonitor.devices.options import DeviceOptions
-from ppgmonitor.devices.reports import Arrival
-from ppgmonitor.devices.selection import Selection
+from ppgmonitor.devices.reports import Arrival, Selection
 from ppgmonitor.devices.stream_builder import StreamBuilder
 from ppgmonitor.model import InputError, LinkState, LinkStatus, SourceEvent
 

@@ -20,8 +20,8 @@ from ppgmonitor.devices.reports import (
     Listening,
     Movement,
     Samples,
+    select,
 )
-from ppgmonitor.devices.selection import select
 from ppgmonitor.devices.timing import Stamper, grid_rate_hz, measured_rate
 from ppgmonitor.ingest.rate import RateEstimate
 from ppgmonitor.ingest.units import CELSIUS_LIMITS, scale_to_g

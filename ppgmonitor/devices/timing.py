@@ -11,8 +11,7 @@ import numpy as np
 
 from ppgmonitor.devices.errors import UnavailableError
 from ppgmonitor.devices.options import SLOWEST_RATE_HZ
-from ppgmonitor.devices.reports import Layout, Movement, Samples
-from ppgmonitor.devices.selection import Selection
+from ppgmonitor.devices.reports import Layout, Movement, Samples, Selection
 from ppgmonitor.engine.clock import ArrivalClock
 from ppgmonitor.ingest.rate import RateEstimate, estimate_rate, is_same_rate
 from ppgmonitor.ingest.time_base import Block, TimeBase

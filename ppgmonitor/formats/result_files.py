@@ -142,7 +142,7 @@ def _beats(results: Results, channels: int) -> _Columns:
     columns.append(number_cells(beats.column("channel") + 1, "%d"))
     for channel in range(channels):
         ac, dc = beats.column("ac")[:, channel], beats.column("dc")[:, channel]
-        # A ratio means something only where the steady level is there to compare with.
+        # A ratio means something only where the DC level is there to compare with.
         ratio = np.divide(ac, dc, out=np.full(len(ac), np.nan), where=np.abs(ac) < _MOST_AC_DC * dc)
         columns += [number_cells(values, "%.6g") for values in (ac, dc, ratio)]
     return [*columns, _cells(beats.column("kind"), _words(BeatKind))]

@@ -9,7 +9,7 @@ from typing import Any
 
 from ppgmonitor.devices import DEVICE_KINDS, DeviceOptions, open_device
 from ppgmonitor.devices.device import Device
-from ppgmonitor.devices.selection import Selection
+from ppgmonitor.devices.reports import Selection
 from ppgmonitor.model import InputError, Role, StreamInfo
 
 PREFERENCE = "connect.sensors"

@@ -120,7 +120,7 @@ def test_notes_go_to_stderr_and_into_the_json(rest, capsys):
         ([], "required: FILE"),
         (["absent.csv", "--json"], "absent.csv: no such file"),
         (["empty.csv"], "empty.csv: the file is empty"),
-        (["rest.csv", "--rate", "5"], "between 20 and 2000 Hz, got 5"),
+        (["rest.csv", "--rate", "5"], "and 2000 Hz, got 5"),
         (["rest.csv", "--rate", "nan"], "got nan"),
         (["rest.csv", "--channels", "pleth"], "no column 'pleth'"),
         (["rest.csv", "--preset", "best"], "got 'best'"),

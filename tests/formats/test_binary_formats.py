@@ -98,7 +98,7 @@ def test_a_cut_edf_gives_its_whole_records(tmp_path):
         (edf_bytes([("EEG Fpz", "", WAVE), ("ECG", "", WAVE)]), "no pulse waveform"),
         (edf_bytes([("HR", "", range(20))]), "heart rates"),
         (edf_bytes([("Pulse", "bpm", WAVE)]), "no pulse waveform (columns: Pulse)"),
-        (edf_bytes([("Pleth", "", range(200))]), "'Pleth' is sampled at 10 Hz"),
+        (edf_bytes([("Pleth", "", range(100))]), "'Pleth' is sampled at 5 Hz"),
         (edf_bytes([("AUX1", "", WAVE), ("AUX2", "", WAVE)]), "which of AUX1, AUX2"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

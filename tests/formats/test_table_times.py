@@ -184,9 +184,9 @@ def test_says_when_the_header_or_the_flag_disagrees_with_the_times(tmp_path):
         ("time", TIMES[::-1], "run backwards", "oldest first"),
         ("time", np.random.default_rng(1).permutation(TIMES), "out of order", "--rate"),
         ("time", TIMES // 6 * 6 + UNIX_S, "too coarse", "--rate"),
-        ("time_s", TIMES * 10, "10 rows a second", "--time-unit"),
+        ("time_s", TIMES * 12.5, "8 rows a second", "--time-unit"),
         ("time_ms", TIMES, "100000 rows a second", "--time-unit"),
-        ("time", TIMES * 10, "10 Hz in seconds", "--time-unit"),
+        ("time", TIMES * 12.5, "8 Hz in seconds", "--time-unit"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

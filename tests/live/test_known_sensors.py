@@ -5,8 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ppgmonitor.devices import DeviceOptions
-from ppgmonitor.devices.reports import Layout
-from ppgmonitor.devices.selection import select
+from ppgmonitor.devices.reports import Layout, select
 from ppgmonitor.live import known_sensors
 from ppgmonitor.live.known_sensors import SensorChoice
 from ppgmonitor.model import Channel, Role

@@ -29,11 +29,11 @@ from ppgmonitor.devices.transports.ble_conversation import Conversation
 from ppgmonitor.devices.transports.ble_radio import (
     RADIO_LOCK,
     Sighting,
+    find,
     forget_devices,
     scan,
     submit,
 )
-from ppgmonitor.devices.transports.ble_search import find
 
 PROTOCOL_NAMES = tuple(protocol.name for protocol in BLE_PROTOCOLS)
 

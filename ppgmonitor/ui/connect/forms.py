@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSizePolicy, QWidget
 
 from ppgmonitor.devices import DeviceOptions, protocol_names
-from ppgmonitor.devices.selection import Selection
+from ppgmonitor.devices.reports import Selection
 from ppgmonitor.ingest.channel_choice import CHANNELS_HELP
 from ppgmonitor.live.known_sensors import channels_text, roles_in
 from ppgmonitor.live.link_facts import ROLE_NAMES

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from ppgmonitor.devices.protocols.text import TextDecoder
-from ppgmonitor.devices.reports import Damaged, Layout, Progress, Samples
-from ppgmonitor.devices.selection import select
+from ppgmonitor.devices.reports import Damaged, Layout, Progress, Samples, select
 from ppgmonitor.model import DeviceReading, Temperature
 
 WAVE = [500 + value * 37 % 90 for value in range(60)]

@@ -9,7 +9,7 @@ import pytest
 import serial
 
 from ppgmonitor.devices import DeviceOptions, open_device
-from ppgmonitor.devices.transports import Mailbox, ble_search, serial_io, serial_port
+from ppgmonitor.devices.transports import Mailbox, ble_radio, serial_io, serial_port
 from ppgmonitor.model import LinkState
 from tests.rigs import wait_until
 from tests.rigs.bluez import BlueZ
@@ -75,7 +75,7 @@ def test_bluetooth_that_cannot_be_used(radio, listen, setting, words):
 
 
 def test_a_bluetooth_sensor_out_of_reach(radio, listen, monkeypatch):
-    monkeypatch.setattr(ble_search, "_SEARCH_S", 0.5)
+    monkeypatch.setattr(ble_radio, "_SEARCH_S", 0.5)
     radio(strap())
     assert failure(listen("ble", "Polar")).startswith("Polar is not in reach")
 
