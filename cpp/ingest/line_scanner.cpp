@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdlib>
 #include <limits>
+#include <utility>
 
 namespace ppg {
 namespace {
@@ -27,7 +28,7 @@ class Cursor {
     const char mark = step.text.empty() ? '\0' : step.text.front();
     switch (step.kind) {
       case Step::kText:
-        return std::all_of(step.text.begin(), step.text.end(), [&](char c) { return take(c); });
+        return take(std::string_view(step.text));
       case Step::kBlanks:
         return skip(" \t", true);
       case Step::kPadding:
@@ -43,8 +44,8 @@ class Cursor {
         [[fallthrough]];
       case Step::kNumber:
         return number(mark, *out++);
-      case Step::kDigits:
-        return short_number(2, *out++);
+      case Step::kClock:
+        return clock(*out++);
       case Step::kFraction:
         return fraction(mark, *out++);
     }
@@ -58,6 +59,13 @@ class Cursor {
   bool take(char wanted) {
     if (at_ == end_ || *at_ != wanted) return false;
     ++at_;
+    return true;
+  }
+
+  bool take(std::string_view wanted) {
+    if (wanted.size() == 1) return take(wanted.front());
+    if (!std::string_view(at_, end_).starts_with(wanted)) return false;
+    at_ += wanted.size();
     return true;
   }
 
@@ -82,16 +90,30 @@ class Cursor {
   }
 
   int digits(std::uint64_t& value) {
-    const char* start = at_;
-    for (; is_digit(); ++at_) value = 10 * value + static_cast<std::uint64_t>(*at_ - '0');
-    return static_cast<int>(std::min<std::ptrdiff_t>(at_ - start, kMostDigits + 1));
+    // Local copies stay in registers, which the members cannot: a char may alias them.
+    const char* at = at_;
+    std::uint64_t sum = value;
+    for (const char* const end = end_; at < end && *at >= '0' && *at <= '9'; ++at) {
+      sum = 10 * sum + static_cast<std::uint64_t>(*at - '0');
+    }
+    value = sum;
+    const std::ptrdiff_t count = at - std::exchange(at_, at);
+    return static_cast<int>(std::min<std::ptrdiff_t>(count, kMostDigits + 1));
   }
 
   bool short_number(int most_digits, double& out) {
     std::uint64_t value = 0;
     const int count = digits(value);
-    out = static_cast<double>(value);
+    out = static_cast<double>(static_cast<std::int64_t>(value));
     return count > 0 && count <= most_digits;
+  }
+
+  bool clock(double& out) {
+    double hours = 0, minutes = 0, seconds = 0;
+    const bool fits = short_number(2, hours) && take(':') && short_number(2, minutes) &&
+                      take(':') && short_number(2, seconds);
+    out = 3600 * hours + 60 * minutes + seconds;
+    return fits;
   }
 
   bool fraction(char mark, double& out) {
@@ -145,6 +167,9 @@ Scan scan_lines(std::string_view text, const std::vector<PatternStep>& pattern) 
     scan.width += has_value(step.kind);
     if (step.kind == Step::kText) lines_in_match += std::ranges::count(step.text, '\n');
   }
+  const auto most = static_cast<std::size_t>(std::ranges::count(text, '\n')) + 1;
+  scan.values.reserve(most * scan.width);
+  scan.lines.reserve(most);
   std::vector<double> row(scan.width);
   const char* const end = text.data() + text.size();
   std::int64_t line = 0;

@@ -17,7 +17,7 @@ enum class Step : int {
   kCell,      // anything up to one of the characters in `text`, or anything in quotes
   kNumber,    // with the decimal mark in `text`; a whole number if that is empty
   kOptional,  // the same, or nothing, which gives NaN
-  kDigits,    // one or two, as in a time of day
+  kClock,     // h:m:s in seconds
   kFraction,  // the mark in `text` and digits, or nothing, which gives 0
 };
 

@@ -51,7 +51,7 @@ def test_scanned_lines_read_as_the_others_do(tmp_path_factory, header, form, dam
         return found
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(lines, "_CHUNK_BYTES", 9000)
+        patch.setattr(lines, "_CHUNK_BYTES", (9000, 9000))
         for module in (rows, serial_capture):
             patch.setattr(module, "scan", counting)
         quick = read(path)

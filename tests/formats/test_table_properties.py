@@ -72,7 +72,7 @@ def saved_tables(draw):
 def test_every_way_of_saving_reads_the_same(folder, table, chunk_bytes):
     data, rate_hz, red = table
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(lines, "_CHUNK_BYTES", chunk_bytes)
+        patch.setattr(lines, "_CHUNK_BYTES", (chunk_bytes, chunk_bytes))
         found = read(saved(folder, data))
     assert found.info.rate_hz == rate_hz
     assert found.times_s == pytest.approx(np.arange(COUNT) / rate_hz, abs=1e-6)

@@ -43,14 +43,9 @@ def read(
         text for text in first_lines(lines, HEAD_LINES) if text.strip() and not is_comment(text)
     ]
     first = texts[:MOST_LINES]
-    if not as_log and 2 * sum(bool(re.search(r"[A-Za-z>\[]", text)) for text in first) <= len(
-        first
-    ):
+    if not as_log and not _are_mostly_marked(first):
         return None
     head = list(map(read_line, first))
-    is_marked = [line and not line.wording and (line.labels or line.stamp) for line in head]
-    if not as_log and 2 * sum(map(bool, is_marked)) <= len(head):
-        return None
     head += map(read_line, texts[MOST_LINES:])
     headers = (
         header_in(text) for text, line in zip(first, head, strict=False) if not line or line.wording
@@ -60,6 +55,17 @@ def read(
     if learnt is None or (as_log and not _is_log(learnt, own, len(head))):
         return None
     return open_table(_Capture(lines, learnt, own), options, "log" if as_log else "serial capture")
+
+
+def _are_mostly_marked(texts: list[str]) -> bool:
+    """Tell whether most lines have labels or a terminal's stamp. Bare numbers are a table."""
+    unmarked = 0
+    for text in texts:
+        line = read_line(text) if re.search(r"[A-Za-z>\[]", text) else None
+        unmarked += not (line and not line.wording and (line.labels or line.stamp))
+        if 2 * unmarked >= len(texts):
+            return False
+    return bool(texts)
 
 
 def may_be_log(table: Table) -> bool:

@@ -18,7 +18,10 @@ from ppgmonitor.model import InputError
 
 HIDDEN = "#"  # stands in for a line that is no row, so that the others keep their numbers
 
-_CHUNK_BYTES = 1 << 18
+_CHUNK_BYTES = (
+    1 << 16,
+    MAX_LINE_CHARS,
+)  # small at first, since many readers look at the start only
 # A line of so many numbers holds a whole signal, and may be of any length.
 _ENDLESS_BYTES = 60_000
 _ENDLESS_ROW = re.compile(rb"(?:[-+.\w]{0,40}+[ \t,;]++)++[-+.\w]{0,40}")
@@ -100,11 +103,12 @@ def text_lines(path: Path) -> Lines:
 
     def read(tally: Tally) -> Generator[Chunk, None, None]:
         decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
-        number, rest = 1, ""
+        number, rest, done = 1, "", 0
         with open_bytes(path, tally) as stream:
-            following = stream.read(_CHUNK_BYTES)
+            following = stream.read(_CHUNK_BYTES[0])
             while data := following:
-                following = stream.read(_CHUNK_BYTES)
+                done += len(data)
+                following = stream.read(min(max(done // 3, _CHUNK_BYTES[0]), _CHUNK_BYTES[1]))
                 text, rest = _split(rest + decoder.decode(data), is_last=not following)
                 unfinished = not following and bool(rest.strip())
                 chunk = Chunk(f"{text}{rest}\n" if unfinished else text, number, unfinished)

@@ -90,7 +90,7 @@ class RowParser:
             return None
         line = chunk.first_lines(1)[0]
         cells = line.split(None if separator == SPACES else separator) + [""] * self._width
-        around = Field([(Step.PADDING, "" if separator == SPACES else " ")])
+        around = Field([(Step.PADDING, " " * (separator != SPACES and " " in chunk.text))])
         between = Field([(Step.BLANKS, "") if separator == SPACES else (Step.TEXT, separator)])
         fields = [Field([(Step.PADDING, " \t")])] * (separator == SPACES)
         for i in range(self._width):

@@ -27,7 +27,7 @@ class Step(IntEnum):
     CELL = 3
     NUMBER = 4
     OPTIONAL = 5
-    DIGITS = 6
+    CLOCK = 6
     FRACTION = 7
 
 
@@ -41,7 +41,7 @@ class Field:
 
     steps: Steps
     column: int | None = None
-    midnight_s: float | None = None  # of a stamp, whose steps give h, min, s and a fraction
+    midnight_s: float | None = None  # of a stamp, whose steps give a clock and a fraction
 
 
 def scan(text: str, fields: Sequence[Field], width: int) -> tuple[NDArray[np.int64], Array]:
@@ -52,8 +52,7 @@ def scan(text: str, fields: Sequence[Field], width: int) -> tuple[NDArray[np.int
     for field in fields:
         parts = [next(columns) for kind, _ in field.steps if kind >= Step.NUMBER]
         if field.midnight_s is not None:
-            hours, minutes, seconds, fraction = parts
-            parts = [field.midnight_s + 3600 * hours + 60 * minutes + seconds + fraction]
+            parts = [field.midnight_s + parts[0] + parts[1]]
         if field.column is not None:
             rows[:, field.column] = parts[0]
     if (is_huge := np.abs(rows) > LARGEST).any():

@@ -110,8 +110,7 @@ class StampReader:
         end = found.end("part" if found["part"] else "seconds")
         steps = [
             (Step.TEXT, cell[: found.start("hours")]),
-            *[(Step.DIGITS, ""), (Step.TEXT, ":")] * 2,
-            (Step.DIGITS, ""),
+            (Step.CLOCK, ""),
             (Step.FRACTION, cell[found.end("seconds")] if found["part"] else "."),
             (Step.TEXT, cell[end:]),
         ]

@@ -110,7 +110,7 @@ class TextTable(Table):
         self._lines = lines
 
     def rows(
-        self, columns: Sequence[int], tally: Tally, block_rows: int = 1 << 15
+        self, columns: Sequence[int], tally: Tally, block_rows: int = 1 << 18
     ) -> Generator[Array, None, None]:
         parser = RowParser(self.layout, columns, tally)
         with contextlib.closing(self._lines(tally)) as chunks:
