@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLabel, QProgressBar
+from scipy.io import savemat
 
 from ppgmonitor.formats import NeedsChoice, OpenOptions, open_recording
 from ppgmonitor.ui.opening import open_file, run_with_progress
@@ -64,9 +65,9 @@ def test_a_typed_rate_is_tried_on_the_file(tmp_path, ask, says, qtbot):
     assert "no time column" in words(dialog.notice)
     assert "--rate" not in words(dialog)
     assert not dialog.action.isEnabled()
-    qtbot.keyClicks(dialog.rate, "10")
-    says(dialog, "from 20 to 2,000 Hz")
-    qtbot.keyClicks(dialog.rate, "0")
+    qtbot.keyClicks(dialog.rate, "1")
+    says(dialog, "to 2,000 Hz")
+    qtbot.keyClicks(dialog.rate, "00")
     says(dialog, f"the pulse is {BPM} bpm")
     assert dialog.action.isEnabled()
     assert dialog.recording.info.rate_hz == 100
@@ -80,6 +81,15 @@ def test_columns_are_given_their_roles(tmp_path, ask, says):
     choose(dialog.columns.uses[2], "Infrared")
     says(dialog, "2 channels at 100 Hz")
     assert [channel.role for channel in dialog.recording.info.channels] == ["red", "ir"]
+
+
+def test_a_variable_is_chosen_from_a_matlab_file(tmp_path, ask, says):
+    tree = {"left": {"v": WAVE[:900], "fs": 250}, "right": {"v": WAVE, "fs": 100}}
+    savemat(tmp_path / "a.mat", tree)
+    dialog = ask(tmp_path / "a.mat")
+    assert "which of left.v, right.v" in words(dialog.notice)
+    choose(dialog.columns.uses[1], "Infrared")
+    says(dialog, "1 channel at 100 Hz")
 
 
 def test_the_unit_of_time_is_chosen(tmp_path, ask, says):
