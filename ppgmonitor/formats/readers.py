@@ -125,7 +125,7 @@ def recordings_in(path: Path) -> list[Path]:
 def _members(path: Path) -> list[Path]:
     from ppgmonitor.formats.archive import members_of
 
-    return [each for each in members_of(path) if not is_passed_over(each.relative_to(path))]
+    return sorted(each for each in members_of(path) if not is_passed_over(each.relative_to(path)))
 
 
 def _judged(path: Path) -> Iterator[tuple[Path, InputError | None]]:
@@ -143,13 +143,16 @@ def _judged(path: Path) -> Iterator[tuple[Path, InputError | None]]:
 
 def _read_archive(path: Path, options: OpenOptions) -> Contents:
     """Read the one recording in a ZIP archive, such as the export of an Empatica E4."""
-    judged = {member.relative_to(path): fault for member, fault in _judged(path)}
-    found = [name for name, fault in judged.items() if fault is None]
-    if len(found) > 1:
-        raise InputError(
-            f"it holds {len(found)} recordings ({list_columns(list(map(str, found)))}); "
-            f"unpack it, or open one as {path.name}/{found[0].as_posix()}"
-        )
+    judged: dict[Path, InputError | None] = {}
+    found: list[Path] = []
+    for member, fault in _judged(path):
+        judged[member.relative_to(path)] = fault
+        found += [member.relative_to(path)] * (fault is None)
+        if len(found) > 1:
+            raise InputError(
+                f"it holds several recordings, such as {found[0]} and {found[1]}; "
+                f"unpack it, or open one as {path.name}/{found[0].as_posix()}"
+            )
     if not found:
         # The cause that the user can act on is a damaged file, if there is one.
         damaged = [n for n, f in judged.items() if not isinstance(f, NoRecording | NotAWaveform)]
