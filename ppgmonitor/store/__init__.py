@@ -2,6 +2,7 @@
 
 from ppgmonitor.store.entries import Event, EventKind
 from ppgmonitor.store.errors import StoreError
+from ppgmonitor.store.sessions import Selection
 from ppgmonitor.store.settings import SensorSetup
 from ppgmonitor.store.store import Store, read_store
 from ppgmonitor.store.store_file import data_folder
@@ -11,6 +12,7 @@ from ppgmonitor.store.users import User, checked_name
 __all__ = [
     "Event",
     "EventKind",
+    "Selection",
     "SensorSetup",
     "Session",
     "SessionState",

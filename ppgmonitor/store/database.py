@@ -14,6 +14,7 @@ from typing import Any
 
 from ppgmonitor.store import schema, store_file
 from ppgmonitor.store.errors import StoreError, explain, read_only_store
+from ppgmonitor.store.missing_results import fill_missing_results
 
 _CONNECTION_SETTINGS = (
     "foreign_keys = ON",
@@ -55,8 +56,12 @@ class Database:
         database = cls(path, f"{path.as_uri()}?mode=rw")
         try:
             database._bring_up_to_date()
-        except BaseException:
+        except BaseException as error:
             database.close()
+            if isinstance(error, StoreError) and error.disk_full and path.stat().st_size:
+                database = cls.open_to_read(path)  # no room to upgrade it, yet it stays readable
+                database.refusal = error
+                return database
             raise
         return database
 
@@ -84,6 +89,10 @@ class Database:
     def migrate(self, up_to: int | None = None) -> None:
         with self.writing():
             schema.migrate(self._connection, up_to)
+
+    def fill_missing_results(self) -> None:
+        with self.writing():
+            fill_missing_results(self._connection)
 
     def close(self) -> None:
         with self._lock:

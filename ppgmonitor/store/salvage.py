@@ -49,6 +49,7 @@ def salvage(path: Path) -> Database:
     except OSError as error:
         raise explain(error, path) from error
     copy.migrate()
+    copy.fill_missing_results()
     copy.path, copy.refusal = path, damaged_store(path)
     return copy
 

@@ -8,6 +8,8 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Callable
 
+from ppgmonitor.store.missing_results import fill_missing_results
+
 APPLICATION_ID = int.from_bytes(b"PPGM", "big")
 
 # AUTOINCREMENT keeps the id of something deleted from ever naming something else.
@@ -97,15 +99,42 @@ CREATE TABLE exclusions (
 )
 """
 
+# `flags` holds words with spaces between them, and `ranges` JSON.
+_VERSION_2 = """
+CREATE TABLE results (
+    session_id INTEGER PRIMARY KEY REFERENCES sessions ON DELETE CASCADE,
+    hr_bpm REAL,
+    spo2_pct REAL,
+    resp_per_min REAL,
+    rhythm TEXT,
+    ranges TEXT NOT NULL,
+    flags TEXT NOT NULL,
+    spo2_basis TEXT NOT NULL,
+    is_visit INTEGER NOT NULL
+);
+ALTER TABLE sessions ADD COLUMN moved INTEGER NOT NULL DEFAULT 0;
+CREATE INDEX sessions_by_start ON sessions (started_unix_s);
+CREATE INDEX sessions_by_user ON sessions (user_id)
+"""
+
+
+def _run(connection: sqlite3.Connection, script: str) -> None:
+    # `executescript` would commit, and the whole migration has to be one transaction.
+    for statement in script.split(";"):
+        connection.execute(statement)
+
 
 def _create_version_1(connection: sqlite3.Connection) -> None:
-    # `executescript` would commit, and the whole migration has to be one transaction.
-    for statement in _VERSION_1.split(";"):
-        connection.execute(statement)
+    _run(connection, _VERSION_1)
     connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
 
 
-STEPS: list[Callable[[sqlite3.Connection], None]] = [_create_version_1]
+def _upgrade_to_version_2(connection: sqlite3.Connection) -> None:
+    _run(connection, _VERSION_2)
+    fill_missing_results(connection)
+
+
+STEPS: list[Callable[[sqlite3.Connection], None]] = [_create_version_1, _upgrade_to_version_2]
 
 
 def newest_version() -> int:

@@ -16,6 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.model import Beat, Frames, InputError, Marker, Packet, Reading, Table
+from ppgmonitor.model.session_result import Flag, Ranges
+from ppgmonitor.store import results
 from ppgmonitor.store.block_codec import Block, encode_entries, encode_records
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.entries import BLOCK_SAMPLES, Entry, Event, in_blocks, sample_count
@@ -33,6 +35,8 @@ class Batch:
     beats: list[NDArray[np.void]] = field(default_factory=list)
     markers: list[Marker] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
+    flags: list[Flag] = field(default_factory=list)  # of the alarms that were raised
+    ranges: list[Ranges] = field(default_factory=list)  # the last one is in force
 
     @classmethod
     def join(cls, batches: Iterable[Batch]) -> Batch:
@@ -61,19 +65,26 @@ class Batch:
 class SessionWriter:
     """For one thread. A failed `append` changes nothing, so its batch can be offered again."""
 
-    def __init__(self, database: Database, session_id: int, numbers_only: bool) -> None:
+    def __init__(
+        self, database: Database, session_id: int, numbers_only: bool, settings_json: str
+    ) -> None:
         self.session_id = session_id
         self._database = database
         self._numbers_only = numbers_only
         self._loose = Batch()
         self._loose_commits = 0
         self._clock = self._sealed_clock = SessionClock()
+        self._tally = results.Tally()
+        self._tally.add_settings(settings_json)
+        self._result_row: tuple[object, ...] = ()
 
     def append(self, batch: Batch, *, last: bool = False) -> None:
         loose = Batch.join([self._loose, batch])
         seal = last or self._loose_commits >= _MOST_LOOSE_COMMITS or loose.samples >= BLOCK_SAMPLES
         clock = copy.copy(self._sealed_clock if seal else self._clock)
         blocks = self._encoded(loose if seal else batch, clock)  # before taking the lock
+        tally = self._tally_with(batch)
+        result_row = results.to_row(tally.result(has_wave=not self._numbers_only))
         with self._database.writing():
             self._update_totals(batch, clock, last)
             if seal:
@@ -82,10 +93,21 @@ class SessionWriter:
                 statement = "INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
                 self._change(statement, kind, seal, *place, *block)
             self._add_annotations(batch, clock)
-        self._clock = clock
+            if result_row != self._result_row:
+                self._change(results.REPLACE, *result_row)
+        self._clock, self._tally, self._result_row = clock, tally, result_row
         self._loose, self._loose_commits = loose, self._loose_commits + 1
         if seal:
             self._loose, self._loose_commits, self._sealed_clock = Batch(), 0, clock
+
+    def _tally_with(self, batch: Batch) -> results.Tally:
+        tally = self._tally.copy()
+        tally.add_entries(batch.entries)
+        for records in batch.readings:
+            tally.add_readings(records)
+        tally.alarm_flags.update(batch.flags)
+        tally.ranges = batch.ranges[-1] if batch.ranges else tally.ranges
+        return tally
 
     def _encoded(self, batch: Batch, clock: SessionClock) -> list[tuple[str, BlockPlace, Block]]:
         blocks = [

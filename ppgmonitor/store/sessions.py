@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import datetime
+import functools
 import time
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from ppgmonitor.model import InputError, Origin, StreamInfo
+from ppgmonitor.model.session_result import Flag, SessionResult
+from ppgmonitor.store import results
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.documents import DECODING_ERRORS, info_from_json, to_json
 from ppgmonitor.store.session_writer import SessionWriter
@@ -15,11 +20,60 @@ from ppgmonitor.store.users import fold, require_user
 from ppgmonitor.text.phrases import format_moment
 
 _SILENCE_S = 5.0  # a recorder commits more often than this, also when no data comes
-_SELECT = """
-SELECT sessions.id, user_id, name, info, started_unix_s, duration_s, frames, notes,
-       finished, updated_unix_s
-FROM sessions LEFT JOIN users ON users.id = user_id
+_FROM = """
+FROM sessions LEFT JOIN users ON users.id = user_id LEFT JOIN results ON session_id = sessions.id
 """
+_SELECT = f"""
+SELECT sessions.id, user_id, name, info, started_unix_s, duration_s, frames, notes,
+       finished, updated_unix_s, moved, {results.COLUMNS} {_FROM}
+"""
+_MOST_PARAMETERS = 500
+# What the list can be sorted by, and how. A session without that value comes last.
+ORDERS = {
+    "id": "sessions.id",
+    "started": "started_unix_s",
+    "user": "name_key",
+    "length": "duration_s",
+    "hr_bpm": "hr_bpm",
+    "spo2_pct": "spo2_pct",
+    "resp_per_min": "resp_per_min",
+    "flags": "(flags LIKE 'urgent%') || nullif(flags, '')",
+    "source": "CASE WHEN json_valid(info) THEN lower(json_extract(info, '$.name')) END",
+    "notes": "nullif(lower(notes), '')",
+}
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which sessions to list.
+
+    Each word of `search` must be the ID, or occur in the user, source, date, notes or markers.
+    """
+
+    search: str = ""
+    user_id: int | None = None
+    day: datetime.date | None = None  # in the local time zone
+    flags: tuple[Flag, ...] = ()  # a session needs one of them
+    visits_only: bool = False
+
+    def as_sql(self) -> tuple[str, list[object]]:
+        """Return the condition and its parameters, for all but `search`."""
+        terms: list[str] = ["is_visit" if self.visits_only else "1"]
+        parameters: list[object] = []
+        if self.user_id is not None:
+            terms.append("user_id = ?")
+            parameters.append(self.user_id)
+        if self.day:
+            midnight = datetime.datetime.combine(self.day, datetime.time())
+            terms.append("started_unix_s >= ? AND started_unix_s < ?")
+            parameters += [(midnight + datetime.timedelta(n)).timestamp() for n in (0, 1)]
+        if self.flags:
+            terms.append(f"({' OR '.join(['instr(flags, ?)'] * len(self.flags))})")
+            parameters += [flag.value for flag in self.flags]
+        return " AND ".join(terms), parameters
+
+
+_info_from = functools.lru_cache(maxsize=256)(info_from_json)  # a kiosk's sessions share one
 
 
 def _state(finished: int, updated_unix_s: float) -> SessionState:
@@ -31,11 +85,13 @@ def _state(finished: int, updated_unix_s: float) -> SessionState:
 
 def _session_from(row: Any) -> Session:
     """One damaged row must not hide the other sessions."""
-    session_id, user_id, user, info, started_unix_s, duration_s, frames, notes, *ending = row
+    session_id, user_id, user, info, started_unix_s, duration_s, frames, notes = row[:8]
+    finished, updated_unix_s, moved, *result = row[8:]
     owner = session_id, user_id, None if user is None else str(user)
     try:
         figures = float(started_unix_s), float(duration_s), int(frames)
-        return Session(*owner, info_from_json(info), *figures, str(notes), _state(*ending))
+        rest = str(notes), _state(finished, updated_unix_s), results.from_row(result), bool(moved)
+        return Session(*owner, _info_from(info), *figures, *rest)
     except DECODING_ERRORS:
         return Session(
             *owner, StreamInfo((), 0, origin=Origin.LIVE), 0, 0, 0, "", SessionState.DAMAGED
@@ -47,16 +103,30 @@ class Sessions:
         self._database = database
 
     def all(self, search: str = "", *, user_id: int | None = None) -> list[Session]:
-        """Return the sessions, the newest first.
+        """Return the sessions, the newest first."""
+        return self.selected(Selection(search, user_id))
 
-        Each word of `search` must be the ID, or occur in the user, source, date, notes or markers.
-        """
-        rows = self._database.rows(
-            f"{_SELECT} WHERE ?1 IS NULL OR user_id = ?1 ORDER BY sessions.id DESC", user_id
-        )
-        sessions = [_session_from(row) for row in rows]
-        words = fold(search).split()
-        return self._matching(sessions, words) if words else sessions
+    def selected(self, selection: Selection, order: str = "id") -> list[Session]:
+        with self._database.reading():
+            return self.many(self.ids(selection, order))
+
+    def ids(self, selection: Selection, order: str = "id", descending: bool = True) -> list[int]:
+        """Return only the IDs, sorted by a key of `ORDERS`. This is quick for any number."""
+        where, parameters = selection.as_sql()
+        way = "DESC" if descending else "ASC"
+        rest = f"{_FROM} WHERE {where} ORDER BY {ORDERS[order]} {way} NULLS LAST, sessions.id {way}"
+        if words := fold(selection.search).split():
+            return self._matching(words, rest, parameters)
+        return [each for (each,) in self._database.rows(f"SELECT sessions.id {rest}", *parameters)]
+
+    def many(self, session_ids: Sequence[int]) -> list[Session]:
+        """Return these sessions in this order, without any that have been deleted."""
+        found = {}
+        for start in range(0, len(session_ids), _MOST_PARAMETERS):
+            part = session_ids[start : start + _MOST_PARAMETERS]
+            query = f"{_SELECT} WHERE sessions.id IN ({', '.join('?' * len(part))})"
+            found.update({row[0]: _session_from(row) for row in self._database.rows(query, *part)})
+        return [found[each] for each in session_ids if each in found]
 
     def get(self, session_id: int) -> Session:
         row = self._database.row(f"{_SELECT} WHERE sessions.id = ?", session_id)
@@ -91,7 +161,21 @@ class Sessions:
                 "INSERT INTO engine_starts VALUES (?, ?, ?)",
                 *(session_id, settings_json, restored_state),
             )
-        return SessionWriter(self._database, session_id, numbers_only=not info.channels)
+        return SessionWriter(self._database, session_id, not info.channels, settings_json)
+
+    def set_result(self, session_id: int, result: SessionResult) -> None:
+        with self._database.writing():
+            self.get(session_id)
+            self._database.change(results.REPLACE, session_id, *results.to_row(result))
+
+    def move(self, session_ids: Sequence[int], user_id: int | None) -> None:
+        """File sessions under another user, or with None under none. Their results stay."""
+        with self._database.writing():
+            require_user(self._database, user_id)
+            for session in map(self.get, session_ids):
+                if session.user_id != user_id:
+                    statement = "UPDATE sessions SET user_id = ?, moved = 1 WHERE id = ?"
+                    self._database.change(statement, user_id, session.id)
 
     def set_notes(self, session_id: int, notes: str) -> None:
         with self._database.writing():
@@ -104,18 +188,25 @@ class Sessions:
             self._database.erase("sessions", session.id)
         self._database.release_space()
 
-    def _matching(self, sessions: Iterable[Session], words: list[str]) -> list[Session]:
+    def _matching(self, words: list[str], rest: str, parameters: list[object]) -> list[int]:
         markers = dict(
             self._database.rows(
                 "SELECT session_id, group_concat(text, ' ') FROM markers GROUP BY 1"
             )
         )
-
-        def matches(session: Session) -> bool:
-            text = fold(
-                f"{session.user or 'guest'} {session.source_text} {session.notes} "
-                f"{format_moment(session.started_unix_s)} {markers.get(session.id, '')}"
-            )
-            return all(word in text or word == str(session.id) for word in words)
-
-        return [session for session in sessions if matches(session)]
+        columns = "sessions.id, name_key, info, finished, updated_unix_s, started_unix_s, notes"
+        wants_date = any(not word.strip("0123456789-:") for word in words)
+        sources: dict[tuple[str, SessionState], str] = {}
+        found = []
+        for row in self._database.rows(f"SELECT {columns} {rest}", *parameters):
+            session_id, user, info, finished, updated_unix_s, started_unix_s, notes = row
+            if (source := (info, _state(finished, updated_unix_s))) not in sources:
+                sources[source] = fold(self.get(session_id).source_text)
+            text = f"{user or 'guest'} {sources[source]}"
+            if wants_date and isinstance(started_unix_s, float):
+                text += f" {format_moment(started_unix_s)}"
+            if notes or session_id in markers:
+                text += " " + fold(f"{notes} {markers.get(session_id, '')}")
+            if all(word in text or word == str(session_id) for word in words):
+                found.append(session_id)
+        return found

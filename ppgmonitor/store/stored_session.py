@@ -27,6 +27,7 @@ from ppgmonitor.model import (
     StreamInfo,
     Table,
 )
+from ppgmonitor.model.session_result import SessionResult
 from ppgmonitor.model.table import default_records
 from ppgmonitor.store.block_codec import (
     Block,
@@ -67,6 +68,8 @@ class Session:
     frames: int
     notes: str
     state: SessionState
+    result: SessionResult = dataclasses.field(default_factory=SessionResult)
+    moved: bool = False  # to this user, from the one that it was recorded for
 
     @property
     def length_text(self) -> str:

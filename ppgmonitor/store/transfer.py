@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -62,8 +62,11 @@ def copy_sessions(source: Store, target: Store, ids: Collection[int] | None = No
             deque(_rows(old, "blocks", "session_id = ?", session.id), maxlen=0)
         for user in source.users.all() if ids is None else ():
             _copy_user(source, target, user.id)
-        present = target.sessions.all()
+        by_start = defaultdict(list)
+        for own in target.sessions.all():
+            by_start[own.started_unix_s].append(own)
         for session in sessions:
+            present = by_start[session.started_unix_s]
             if same := next((each for each in present if _holds(each, session)), None):
                 present.remove(same)
                 copied.append(Copied(session, same.id, was_there=True))
@@ -80,7 +83,9 @@ def _holds(own: Session, other: Session) -> bool:
         return False
     is_same = (own.started_unix_s, own.info) == (other.started_unix_s, other.info)
     is_as_long = own.frames >= other.frames and own.duration_s >= other.duration_s
-    return is_same and is_as_long and fold(own.user or "") == fold(other.user or "")
+    # An older backup must not bring a moved session back under the wrong person.
+    is_same_user = own.moved or other.moved or fold(own.user or "") == fold(other.user or "")
+    return is_same and is_as_long and is_same_user
 
 
 def _copy_user(source: Store, target: Store, user_id: int) -> int:
