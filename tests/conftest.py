@@ -40,11 +40,13 @@ def _away_from_real_data(tmp_path_factory):
 
 @pytest.fixture(scope="session", autouse=True)
 def _away_from_real_devices(tmp_path_factory):
-    """Hide this computer's Bluetooth and sound. The rigs bring their own."""
+    """Hide this computer's Bluetooth, desktop and sound. The rigs bring their own."""
     folder = tmp_path_factory.mktemp("devices")
     (folder / "alsa.conf").write_text("pcm.default { type null }\n")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={folder / 'no-bus'}")
+        patch.setenv("DBUS_SESSION_BUS_ADDRESS", f"unix:path={folder / 'no-bus'}")
+        patch.setenv("WAKEPY_FAKE_SUCCESS", "1")
         patch.setenv("PULSE_SERVER", f"unix:{folder / 'no-server'}")
         patch.setenv("ALSA_CONFIG_PATH", str(folder / "alsa.conf"))
         yield

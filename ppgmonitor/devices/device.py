@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from typing import Protocol
 
 from ppgmonitor.devices.console import Console
@@ -16,6 +17,7 @@ from ppgmonitor.devices.link_watch import LinkWatch
 from ppgmonitor.devices.options import DeviceOptions
 from ppgmonitor.devices.reports import Arrival, Selection
 from ppgmonitor.devices.stream_builder import StreamBuilder
+from ppgmonitor.devices.suspend import SleepWatch
 from ppgmonitor.model import InputError, LinkState, LinkStatus, SourceEvent
 
 FIRST_RETRY_S = 0.25
@@ -92,6 +94,7 @@ class _Run:
         self._emitting = threading.RLock()
         self._stopped = threading.Event()
         self._watch = LinkWatch()
+        self._sleep = SleepWatch()
         self._told: LinkStatus | None = None
         self._retry_s = FIRST_RETRY_S
 
@@ -126,6 +129,9 @@ class _Run:
         for arrival in arrivals:
             if self._stopped.is_set():
                 return
+            if self._sleep.has_woken():
+                self.builder.interrupt()
+            arrival = replace(arrival, time_s=arrival.time_s + self._sleep.slept_s)
             before_s = self.builder.last_data_s
             events = self.builder.push(arrival)
             is_new = bool(events) and events[0] is self.builder.info

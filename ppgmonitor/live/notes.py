@@ -52,15 +52,7 @@ def limits_note(vital: Vital, shown: Shown, settings: AlarmSettings) -> str:
     """Return the range that raises no alarm, or nothing for an SpO2 that cannot be measured."""
     if vital is Vital.SPO2 and not shown.is_offered:
         return ""
-    match settings.normal_range(vital):
-        case None, None:
-            return ALARMS_OFF
-        case low, None:
-            return f"≥ {low}"
-        case None, high:
-            return f"≤ {high}"
-        case low, high:
-            return f"{low}–{high}"
+    return settings.range_of(vital).text or ALARMS_OFF
 
 
 def _absent(measurement: Displayed) -> tuple[Shown, str]:

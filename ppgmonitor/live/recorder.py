@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from ppgmonitor.engine import Settings
+from ppgmonitor.live.alarms import Alarm
 from ppgmonitor.live.measurement import Measurement, RawEvent, Update
 from ppgmonitor.model import (
     LinkState,
@@ -13,6 +14,7 @@ from ppgmonitor.model import (
     Packet,
     StreamInfo,
 )
+from ppgmonitor.model.session_result import Ranges
 from ppgmonitor.store import Event, EventKind, Store, data_folder
 from ppgmonitor.store.commit_thread import CommitThread, RecorderStatus, SessionStart
 from ppgmonitor.store.entries import SettingsChange
@@ -72,6 +74,12 @@ class Recorder:
             stamp_s = -math.inf  # before the first frame, however many the next commit holds
         with self._commits.batch() as batch:
             batch.events.append(Event(stamp_s, kind, text))
+
+    def note_alarms(self, alarms: Iterable[Alarm], ranges: Ranges) -> None:
+        """Keep the limits in force, and the flags of these alarms, with the session's result."""
+        with self._commits.batch() as batch:
+            batch.flags += [flag for alarm in alarms for flag in alarm.flags]
+            batch.ranges.append(ranges)
 
     def close(self) -> None:
         """Make the last commit. A session that got no data is never created."""

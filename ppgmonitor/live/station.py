@@ -13,6 +13,7 @@ from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import Preset
 from ppgmonitor.live.alarms import AlarmSettings, AlarmWatch, Priority
 from ppgmonitor.live.alarms.sound import RATE_HZ, Annunciator
+from ppgmonitor.live.keep_awake import KeepAwake
 from ppgmonitor.live.measurement import Measurement, Update
 from ppgmonitor.live.personal import ProfileUpdater, personal_setup
 from ppgmonitor.live.player import Player
@@ -35,9 +36,11 @@ class Station:
         self.uses_profile = True
         self.lsl_name: str | None = None
         self.on_alarm_event: Callable[[EventKind, str], None] = lambda kind, text: None
+        self.awake = KeepAwake()
         self._new_user: str | None = None  # a name that could not be stored, as the disk was full
         self._speaker = Speaker(RATE_HZ)
         self._annunciator: Annunciator | None = None
+        self._staff_call = Annunciator(self._speaker, 0)
         self._opened: LiveSource | None = None  # as it was given: a rerun plays a wrapper of it
         self._store: Store | None = None
         self._recorder: Recorder | None = None
@@ -73,8 +76,19 @@ class Station:
     @functools.cached_property
     def alarms(self) -> AlarmWatch:
         """The alarms of every measurement. They are silent until `enable_sound`."""
-        settings = AlarmSettings.from_stored(self.preference(AlarmSettings.KEY))
-        return AlarmWatch(settings, self._log_alarm)
+        return AlarmWatch(self.alarm_settings_for(self.user), self._log_alarm)
+
+    @functools.cached_property
+    def common_alarm_settings(self) -> AlarmSettings:
+        """Those of guests, and of each user who has no limits of their own."""
+        return AlarmSettings.from_stored(self.preference(AlarmSettings.KEY))
+
+    def has_own_limits(self, user: User | None) -> bool:
+        return self._own_limits(user) is not None
+
+    def alarm_settings_for(self, user: User | None) -> AlarmSettings:
+        common, own = self.common_alarm_settings, self._own_limits(user)
+        return dataclasses.replace(common, limits=own.limits) if own else common
 
     @property
     def sound_problem(self) -> str:
@@ -144,6 +158,7 @@ class Station:
     def adopt(self, measurement: Measurement) -> None:
         """Hold a measurement that was set up elsewhere, as it is."""
         self.stop()
+        self.alarms.reset()
         self.measurement, self._opened = measurement, measurement.source
         measurement.add_listener(self._watch)
         self.publish(self.lsl_name)
@@ -155,6 +170,7 @@ class Station:
             self.measurement.stop()
         self.set_recording(False)
         self._updater = None
+        self.awake.hold(False)
 
     def close(self) -> None:
         self.stop()
@@ -182,7 +198,10 @@ class Station:
         same = self._user_id == (user.id if user else None)
         self.user, self._new_user = user, None
         self.uses_profile |= not same
-        if same or self.running is None:
+        if same:
+            return
+        if self.running is None:
+            self._turn_alarms_to_user()
             return
         was_recording, old_updater = self.recorder is not None, self._updater
         if old_updater is None:
@@ -190,7 +209,7 @@ class Station:
         else:
             self.running.restart()
             old_updater.detach()
-        self.alarms.reset()
+        self._turn_alarms_to_user()
         self._follow_profile(self.running)
         self.set_recording(False)
         self.set_recording(was_recording)
@@ -224,9 +243,23 @@ class Station:
         self.lsl_name = lsl_name
         self._publisher = Publisher(self.running, lsl_name) if lsl_name and self.running else None
 
-    def set_alarm_settings(self, settings: AlarmSettings) -> None:
-        self.alarms.configure(settings)
+    def set_alarm_settings(self, settings: AlarmSettings, only_for: User | None = None) -> None:
+        """The limits are everyone's, or one user's. The sound is always the same for all."""
+        if only_for:
+            self.store.preferences.set(AlarmSettings.KEY, settings.to_stored(), user_id=only_for.id)
+            settings = dataclasses.replace(settings, limits=self.common_alarm_settings.limits)
+        self.common_alarm_settings = settings
         self.set_preference(AlarmSettings.KEY, settings.to_stored())
+        self.alarms.configure(self.alarm_settings_for(self.user))
+
+    def drop_own_limits(self, user: User) -> None:
+        self.store.preferences.remove(AlarmSettings.KEY, user_id=user.id)
+        self.alarms.configure(self.alarm_settings_for(self.user))
+
+    def sound_staff_call(self, priority: Priority | None, clock_s: float) -> None:
+        """Keep the kiosk's call repeating. Call it often, with None for quiet."""
+        self._staff_call.volume_pct = self.common_alarm_settings.volume_pct
+        self._staff_call.sound(priority, clock_s)
 
     def enable_sound(self) -> None:
         """Sound the alarms and the pulse tone of later measurements."""
@@ -242,16 +275,28 @@ class Station:
         """Return what a cold start takes: a user's profile, but never the saved filter state."""
         return personal_setup(self._store, user.id if user else None, info, self.base_settings)[0]
 
+    def _own_limits(self, user: User | None) -> AlarmSettings | None:
+        with contextlib.suppress(StoreError):
+            if user and (stored := self.store.preferences.get(AlarmSettings.KEY, user_id=user.id)):
+                return AlarmSettings.from_stored(stored)
+        return None
+
+    def _turn_alarms_to_user(self) -> None:
+        self.alarms.reset()
+        self.alarms.configure(self.alarm_settings_for(self.user), logged=False)
+
     def _watch(self, update: Update) -> None:
         status = self.recorder.status if self.recorder else RecorderStatus()
         self.alarms.note_recorder(status.problem, status.disk_full)
         self.alarms(update)
+        self.awake.hold(bool(self.running and (self.running.from_sensor or self.recorder)))
         if self._annunciator and self.measurement:
             self._annunciator.follow(update, self.alarms, self.measurement.speed)
 
     def _log_alarm(self, kind: EventKind, text: str, time_s: float | None) -> None:
         if self.recorder:
             self.recorder.add_event(kind, text, time_s)
+            self.recorder.note_alarms(self.alarms.active, self.alarms.settings.ranges)
         self.on_alarm_event(kind, text)
 
     @property

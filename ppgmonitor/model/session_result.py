@@ -78,6 +78,14 @@ class Range:
         """The ends of the range that raises no flag."""
         return self.low or self.very_low, self.high or self.very_high
 
+    @property
+    def text(self) -> str:
+        """Such as "50–120" or "≥ 90", and empty with no limits."""
+        low, high = self.nearest
+        if low and high:
+            return f"{low}–{high}"
+        return f"≥ {low}" if low else f"≤ {high}" if high else ""
+
     def judge(self, value: float | None) -> Verdict | None:
         """The number on the screen is the one judged: 120.3 reads 120, which is not above 120."""
         if value is None or self == Range():

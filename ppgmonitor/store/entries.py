@@ -32,6 +32,7 @@ class EventKind(StrEnum):
     ALARM_SILENCE = "alarm.silence"
     ALARM_LIMITS = "alarm.limits"  # all of them, as a session begins
     ALARM_LIMIT_CHANGED = "alarm.limit_changed"
+    ALARM_SEEN = "alarm.seen"
 
 
 # Version 0.1.0 stored all of these as "alarm", and only their wording tells them apart.

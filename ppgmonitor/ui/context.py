@@ -35,12 +35,14 @@ class AppContext(QObject):
     preset_changed = Signal()
     page_requested = Signal(str, object)
     file_requested = Signal(object)
-    kiosk_requested = Signal()
+    kiosk_requested = Signal(object)  # its source
     notified = Signal(str, str)
 
     def __init__(self) -> None:
         super().__init__()
         self.station = Station()
+        self.station.awake.with_screen = True
+        self._told_of_sleep = False
         # Playback sets this, for the status strip to follow it while nothing is being measured.
         self.playback_statuses: Callable[[], dict[str, Status]] | None = None
         self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
@@ -152,6 +154,9 @@ class AppContext(QObject):
     def _relay(self, update: Update) -> None:
         for problem in update.problems:
             self.notify(sentence(problem), "error")
+        if self.station.awake.problem and not self._told_of_sleep:
+            self._told_of_sleep = True
+            self.notify(self.station.awake.problem, "warning")
         self.updated.emit(update)
         if update.finished:
             self._timer.stop()

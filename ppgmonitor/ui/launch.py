@@ -45,8 +45,8 @@ def _run_shell(
     """Run the window to its end, and return the kiosk that it was closed for, if any."""
     station, kiosks = shell.context.station, []
 
-    def hand_over() -> None:
-        if (source := station.source_again()) and shell.quit():
+    def hand_over(source: LiveSource) -> None:
+        if shell.pages_may_close() and shell.close():
             kiosks.append(Request(source, station.base_settings))
 
     shell.context.kiosk_requested.connect(hand_over)
@@ -56,13 +56,16 @@ def _run_shell(
 
 
 def show_start(file: Path | None) -> None:
+    if kiosk := _run_start(file):
+        show_kiosk(kiosk)
+
+
+def _run_start(file: Path | None = None) -> Request | None:
     with application() as context:
         shell = _open_shell(context)
         if file:
             QTimer.singleShot(0, shell, lambda: shell.open_file(file))
-        kiosk = _run_shell(shell)
-    if kiosk:
-        show_kiosk(kiosk)
+        return _run_shell(shell)
 
 
 def show_monitor(request: Request, user_name: str | None, record: bool | None) -> None:
@@ -95,6 +98,14 @@ def show_monitor(request: Request, user_name: str | None, record: bool | None) -
 
 
 def show_kiosk(request: Request) -> None:
+    """Leaving the kiosk opens the window, which may start the kiosk again."""
+    kiosk: Request | None = request
+    while kiosk and _run_kiosk(kiosk) and kiosk.seconds is None:
+        kiosk = _run_start()
+
+
+def _run_kiosk(request: Request) -> bool:
+    """Return whether it was the operator who ended it."""
     from ppgmonitor.kiosk import PinLock
     from ppgmonitor.ui.kiosk.window import KioskWindow
 
@@ -105,3 +116,5 @@ def show_kiosk(request: Request) -> None:
         window = KioskWindow(context, request.source)
         window.showFullScreen()
         run_window(window, window.shut_down, request.seconds, request.screenshot)
+        window.deleteLater()
+    return window.left_by_operator

@@ -23,7 +23,7 @@ from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.page import PAGES, Page
 from ppgmonitor.ui.status_strip import StatusStrip
 from ppgmonitor.ui.theme import scale_for, set_theme, theme, theme_events
-from ppgmonitor.ui.widgets import STRETCH, Button, Notice, column, row
+from ppgmonitor.ui.widgets import STRETCH, Button, Notice, column, confirm, row
 
 THEME_KEY = "window.theme"
 GEOMETRY_KEY = "window.geometry"
@@ -121,7 +121,19 @@ class Shell(QWidget):
         return self._may_close() and self.close()
 
     def _may_close(self) -> bool:
+        return self.pages_may_close() and self._may_stop_measuring()
+
+    def pages_may_close(self) -> bool:
         return all(page.may_close() for page in self._pages.values())
+
+    def _may_stop_measuring(self) -> bool:
+        station = self.context.station
+        if station.running is None:
+            return True
+        text = "The measurement and its alarms will stop."
+        if station.recorder:
+            text += " What has been recorded so far is kept."
+        return confirm(self, "Quit while measuring?", text, "Stop and quit", danger=True)
 
     def switch_theme(self) -> None:
         set_theme("light" if theme().name == "dark" else "dark")

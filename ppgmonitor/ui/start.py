@@ -1,4 +1,4 @@
-"""The first page: the ways to get a signal."""
+"""The first page: the three uses, and the ways to get a signal."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from ppgmonitor.devices.simulator import SCENARIOS
 from ppgmonitor.live.sources import open_source
 from ppgmonitor.ui.context import AppContext
+from ppgmonitor.ui.kiosk.offer import offer_kiosk
 from ppgmonitor.ui.live.controls import UserButton
 from ppgmonitor.ui.page import Page
 from ppgmonitor.ui.theme import theme
@@ -32,32 +33,51 @@ class Tile(Button):
         self.setLayout(column(*parts, STRETCH, spacing=9, margin=18))
 
     def sizeHint(self) -> QSize:
-        return QSize(theme().px(250), theme().px(190))
+        return QSize(theme().px(270), theme().px(170))
 
 
 class StartPage(Page):
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
-        self.sensor_tile = Tile(
-            "sensor",
+        self.kiosk_tile = Tile(
+            "users",
             "pulse",
-            "Connect a sensor",
-            "Bluetooth, USB serial, a sound card or a lab stream.",
-            lambda: context.show_page("connect"),
+            "Kiosk",
+            "Visitors check their own pulse, and staff see the day's results.",
+            lambda: offer_kiosk(context, self),
         )
-        self.file_tile = Tile(
-            "folder",
-            "spo2",
-            "Open a file",
-            "CSV, EDF, WFDB and more. You can also drop one on this window.",
-            context.open_file,
-        )
-        self.demo_tile = Tile(
-            "pulse",
+        self.bench_tile = Tile(
+            "bench",
             "breathing",
+            "Bench",
+            "Test a sensor, and compare filters on its signal.",
+            lambda: context.show_page("bench"),
+        )
+        self.recordings_tile = Tile(
+            "sessions",
+            "spo2",
+            "Recordings",
+            "Find, replay, export and print what has been measured.",
+            lambda: context.show_page("sessions"),
+        )
+        self.sensor_button = Button(
+            "Connect a sensor",
+            lambda: context.show_page("connect"),
+            icon="sensor",
+            kind="primary",
+            tip="Bluetooth, USB serial, a sound card or a lab stream",
+        )
+        self.file_button = Button(
+            "Open a file…",
+            context.open_file,
+            icon="folder",
+            tip="CSV, EDF, WFDB and more. You can also drop one on this window.",
+        )
+        self.demo_button = Button(
             "Watch the demo",
-            "A simulated 90-second tour of motion, heat and lost contact.",
             lambda: self._simulate("demo"),
+            icon="play",
+            tip="A simulated 90-second tour of motion, heat and lost contact",
         )
         self.scenarios = QComboBox(placeholderText="Simulate…")
         self.scenarios.setAccessibleName("Simulate a scenario")
@@ -67,7 +87,8 @@ class StartPage(Page):
         self._lay_out()
 
     def _lay_out(self) -> None:
-        tiles = (self.sensor_tile, self.file_tile, self.demo_tile)
+        tiles = (self.kiosk_tile, self.bench_tile, self.recordings_tile)
+        sources = (self.sensor_button, self.file_button, self.demo_button, self.scenarios)
         name = row(Glyph("ppgmonitor", size_px=52), Label("ppgmonitor", "display"), spacing=14)
         promise = (
             "Pulse, oxygen and breathing from light, shown only while the signal supports them."
@@ -77,8 +98,9 @@ class StartPage(Page):
             column(
                 column(name, Label(promise, "muted", wrap=True), spacing=10),
                 row(*((tile, 1) for tile in tiles), spacing=14),
-                row(
-                    Label("Measure as", "muted"), UserButton(self.context), STRETCH, self.scenarios
+                column(
+                    Label("Or go straight to the monitor", "muted"),
+                    row(*sources, STRETCH, Label("Measure as", "muted"), UserButton(self.context)),
                 ),
                 spacing=24,
             )

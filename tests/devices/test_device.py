@@ -1,11 +1,12 @@
 """The supervisor, on scripted links whose time passes as fast as it is read."""
 
 import threading
+import types
 
 import numpy as np
 import pytest
 
-from ppgmonitor.devices import DeviceOptions, device, open_device
+from ppgmonitor.devices import DeviceOptions, device, open_device, suspend
 from ppgmonitor.devices.errors import LinkError, UnavailableError
 from ppgmonitor.devices.reports import (
     Arrival,
@@ -29,6 +30,7 @@ from ppgmonitor.model import (
     StreamInfo,
     Temperature,
 )
+from ppgmonitor.review import Review
 from tests.rigs import wait_until
 from tests.rigs.far_end import Log
 
@@ -288,3 +290,24 @@ def test_stop_does_not_wait_for_a_driver_that_hangs():
 def test_bad_options_are_refused_at_once(kind, address, options, words):
     with pytest.raises(InputError, match=words):
         open_device(kind, address, DeviceOptions(**options))
+
+
+@pytest.mark.parametrize("link_survives", [True, False])
+def test_an_hours_sleep_of_the_computer_is_an_hours_gap(play, monkeypatch, link_survives):
+    def falling_asleep(*after):
+        yield from opening() + data(5)
+        slept_s.append(3600.0)
+        yield from after
+
+    slept_s = [12.0]
+    monkeypatch.setattr(suspend, "asleep_s", lambda: sum(slept_s))
+    if link_survives:
+        log = play(falling_asleep(*data(5)))
+    else:
+        log = play(falling_asleep(LinkError("unplugged")), opening() + data(5))
+    assert np.diff(log.times_s).max() == pytest.approx(3600, abs=0.5)
+    frames = [event for event in log.events if isinstance(event, Frames)]
+    recording = types.SimpleNamespace(info=log.info, packets=lambda: iter(frames))
+    review = Review.of_recording(recording)
+    assert review.duration_s == pytest.approx(3610, abs=0.5)
+    assert review.readings[-1].time_s == pytest.approx(3610, abs=1.5)

@@ -1,5 +1,7 @@
+import contextlib
 import dataclasses
 import time
+import types
 
 import pytest
 
@@ -12,6 +14,7 @@ from ppgmonitor.live.station import RECORD_SENSORS, Station
 from ppgmonitor.live.status import Level, statuses
 from ppgmonitor.model import AlphaProfile, InputError, LinkState, LinkStatus, Origin
 from ppgmonitor.store import EventKind
+from tests.rigs import wait_until
 
 PROFILE = AlphaProfile(6.0, 0.4, 8.0, 0.8, -1, 1, 72.0, 1000.0, 100.0, time.time())
 
@@ -122,3 +125,22 @@ def test_a_session_is_replayed_with_its_own_preset_each_time(station):
     assert station.settings.preset.name == "kalman"
     station.open(station.source_again())
     assert station.settings.preset.name == "kalman"
+
+
+@pytest.mark.parametrize("granted", [True, False])
+def test_the_computer_is_kept_awake_for_as_long_as_a_sensor_is_measured(
+    station, monkeypatch, granted
+):
+    @contextlib.contextmanager
+    def request(on_fail):
+        calls.append("held")
+        yield types.SimpleNamespace(active=granted)
+        calls.append("released")
+
+    calls = []
+    monkeypatch.setattr("wakepy.keep.running", request)
+    connect(station)
+    wait_until(lambda: calls == ["held"])
+    station.stop()
+    wait_until(lambda: calls == ["held", "released"])
+    assert bool(station.awake.problem) != granted

@@ -43,7 +43,7 @@ def strip_says(shell, topic):
 
 
 def test_the_demo_starts_from_the_start_page_and_is_labelled_as_simulated(shell, qtbot):
-    qtbot.mouseClick(shell.page.demo_tile, LEFT)
+    qtbot.mouseClick(shell.page.demo_button, LEFT)
     assert shell.page_key == "monitor"
     shell.context.measurement.source.speed = 8
     pulse = shell.page.board.numbers[Vital.PULSE]
@@ -238,7 +238,7 @@ def test_a_stopped_sensor_is_started_again_by_the_same_button(context, page, qtb
 def test_the_demo_takes_a_sensors_place_only_when_confirmed(shell, qtbot):
     measurement = shell.context.start_measurement(Sensor(), show=False)
     QTimer.singleShot(0, lambda: QApplication.activeModalWidget().reject())
-    qtbot.mouseClick(shell.page.demo_tile, LEFT)
+    qtbot.mouseClick(shell.page.demo_button, LEFT)
     assert shell.context.station.running is measurement
 
 

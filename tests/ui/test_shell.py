@@ -85,10 +85,10 @@ def test_all_grows_with_a_large_window(shell):
         1.25,
         2.4,
     ]
-    small = shell.page.demo_tile.sizeHint().width(), shell.strip.sizeHint().height()
+    small = shell.page.kiosk_tile.sizeHint().width(), shell.strip.sizeHint().height()
     shell.resize(3840, 2160)
     shell.rescale()
-    assert shell.page.demo_tile.sizeHint().width() == 2.4 * small[0]
+    assert shell.page.kiosk_tile.sizeHint().width() == 2.4 * small[0]
     assert shell.strip.sizeHint().height() > 2.2 * small[1]
     shell.resize(1024, 600)
     shell.rescale()
@@ -112,7 +112,7 @@ def _damaged_store(data_dir):
 @pytest.mark.usefixtures("_damaged_store")
 def test_with_a_damaged_store_it_still_measures_and_leaves_the_file_alone(request, data_dir, qtbot):
     shell = request.getfixturevalue("shell")
-    shell.page.demo_tile.click()
+    shell.page.demo_button.click()
     qtbot.waitUntil(lambda: shell.context.measurement.now_s > 0, timeout=30_000)
     for key in PAGES:
         shell.show_page(key)
@@ -147,3 +147,36 @@ def test_the_monitor_hands_its_source_over_to_the_kiosk(qapp, monkeypatch):
     monkeypatch.setattr(launch, "show_kiosk", kiosks.append)
     launch.show_monitor(launch.Request(source, Settings()), None, None)
     assert [request.source.recording for request in kiosks] == [source.recording]
+
+
+@pytest.mark.parametrize("answer", ["reject", "accept"])
+def test_quitting_during_a_measurement_asks_first(shell, measure, answer):
+    measurement = measure("rest", 1)
+    QTimer.singleShot(0, lambda: getattr(QApplication.activeModalWidget(), answer)())
+    shell.quit()
+    assert (measurement.finished, shell.isHidden()) == (answer == "accept",) * 2
+
+
+def test_the_start_page_leads_into_the_kiosk_and_leaving_that_leads_back(qapp, monkeypatch):
+    def work(window, *_):
+        windows.append(type(window).__name__)
+        if len(windows) == 1:
+            QTimer.singleShot(0, lambda: QApplication.activeModalWidget().accept())
+            window.page.kiosk_tile.click()
+        elif len(windows) == 2:
+            window.access.leave_requested.emit()
+        else:
+            window.close()
+
+    windows = []
+    monkeypatch.setattr(launch, "run_window", work)
+    launch.show_start(None)
+    assert windows == ["Shell", "KioskWindow", "Shell"]
+
+
+def test_the_record_button_says_what_it_will_do(shell, measure):
+    measure("rest", 1)
+    shell.show_page("monitor")
+    for text in ("Stop recording", "Record"):
+        shell.page.record_button.click()
+        assert shell.page.record_button.text() == text

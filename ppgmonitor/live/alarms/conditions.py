@@ -24,7 +24,7 @@ def against_limits(
     values: Mapping[Vital, float | None], settings: AlarmSettings
 ) -> Iterator[Finding]:
     for kind, bound in BOUNDS.items():
-        limit, value = settings.limits[kind], values[bound.vital]
+        limit, value = settings.limits[kind], values.get(bound.vital)
         if not limit.enabled or value is None:
             yield Finding(kind, None)
             continue

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 
+from ppgmonitor.model.session_result import LOW_AND_HIGH, Flag
 from ppgmonitor.model.vitals import Vital
 
 
@@ -29,6 +30,8 @@ class AlarmKind(Enum):
     SPO2_VERY_LOW = "SpO₂ very low"
     SPO2_LOW = "SpO₂ low"
     SPO2_HIGH = "SpO₂ high"
+    BREATHING_LOW = "Breathing slow"
+    BREATHING_HIGH = "Breathing fast"
 
     LINK_LOST = "Link lost"
     SENSOR_OFF = "Sensor off"
@@ -60,17 +63,25 @@ class Bound:
     is_upper: bool
     lowest: int
     highest: int
+    is_extreme: bool = False  # the outer of two limits on its side
+
+    @property
+    def side(self) -> str:
+        """Its field in a `Range`."""
+        return "very_" * self.is_extreme + ("high" if self.is_upper else "low")
 
 
 # Each vital's limits are listed in the order in which they must rise.
 BOUNDS = {
-    AlarmKind.PULSE_VERY_LOW: Bound(Vital.PULSE, False, 31, 239),
+    AlarmKind.PULSE_VERY_LOW: Bound(Vital.PULSE, False, 31, 239, is_extreme=True),
     AlarmKind.PULSE_LOW: Bound(Vital.PULSE, False, 31, 239),
     AlarmKind.PULSE_HIGH: Bound(Vital.PULSE, True, 31, 239),
-    AlarmKind.PULSE_VERY_HIGH: Bound(Vital.PULSE, True, 31, 239),
-    AlarmKind.SPO2_VERY_LOW: Bound(Vital.SPO2, False, 71, 99),
+    AlarmKind.PULSE_VERY_HIGH: Bound(Vital.PULSE, True, 31, 239, is_extreme=True),
+    AlarmKind.SPO2_VERY_LOW: Bound(Vital.SPO2, False, 71, 99, is_extreme=True),
     AlarmKind.SPO2_LOW: Bound(Vital.SPO2, False, 71, 99),
     AlarmKind.SPO2_HIGH: Bound(Vital.SPO2, True, 71, 99),
+    AlarmKind.BREATHING_LOW: Bound(Vital.BREATHING, False, 5, 59),
+    AlarmKind.BREATHING_HIGH: Bound(Vital.BREATHING, True, 5, 59),
 }
 GUARDED_VITALS = tuple(dict.fromkeys(bound.vital for bound in BOUNDS.values()))
 
@@ -105,8 +116,19 @@ class Alarm:
     priority: Priority
     detail: str = ""
     unconfirmed: bool = False  # its value is withheld now, which does not end it
+    latched: bool = False  # it is over, but nobody has seen it yet
 
     @property
     def text(self) -> str:
         detail = f"last {self.detail}" if self.unconfirmed and self.detail else self.detail
-        return f"{self.kind.value}: {detail}" if detail else self.kind.value
+        text = f"{self.kind.value}: {detail}" if detail else self.kind.value
+        return f"{text} (over)" if self.latched else text
+
+    @property
+    def flags(self) -> list[Flag]:
+        """What it adds to the result of its session."""
+        if self.kind.technical:
+            return []
+        bound = BOUNDS.get(self.kind)
+        flag = LOW_AND_HIGH[bound.vital][bound.is_upper] if bound else Flag.PULSE_LOST
+        return [flag, Flag.URGENT] if self.priority is Priority.HIGH else [flag]

@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 from ppgmonitor.live.alarms.kinds import BOUNDS, GUARDED_VITALS, AlarmKind, Priority
 from ppgmonitor.model import InputError
 from ppgmonitor.model.errors import check_range
+from ppgmonitor.model.session_result import USUAL_RANGES, Range, Ranges
 from ppgmonitor.model.vitals import Vital
 
 DELAY_RANGE_S = (0, 60)
@@ -27,21 +28,23 @@ class Limit:
     enabled: bool = True
 
 
+def _usual_limit(kind: AlarmKind) -> Limit:
+    bound = BOUNDS[kind]
+    value = getattr(USUAL_RANGES[bound.vital], bound.side)
+    if value is None:
+        return Limit(bound.highest, 30, Priority.LOW, enabled=False)
+    if bound.is_extreme:
+        return Limit(value, 5, Priority.HIGH)
+    return Limit(value, 30 if bound.vital is Vital.BREATHING else 10, Priority.MEDIUM)
+
+
 def _usual_limits() -> dict[AlarmKind, Limit]:
-    return {
-        AlarmKind.PULSE_VERY_LOW: Limit(40, 5, Priority.HIGH),
-        AlarmKind.PULSE_LOW: Limit(50, 10, Priority.MEDIUM),
-        AlarmKind.PULSE_HIGH: Limit(120, 10, Priority.MEDIUM),
-        AlarmKind.PULSE_VERY_HIGH: Limit(150, 5, Priority.HIGH),
-        AlarmKind.SPO2_VERY_LOW: Limit(85, 5, Priority.HIGH),
-        AlarmKind.SPO2_LOW: Limit(90, 10, Priority.MEDIUM),
-        AlarmKind.SPO2_HIGH: Limit(99, 30, Priority.LOW, enabled=False),
-    }
+    return {kind: _usual_limit(kind) for kind in BOUNDS}
 
 
 @dataclass(frozen=True)
 class AlarmSettings:
-    KEY: ClassVar[str] = "alarms"  # in the preferences
+    KEY: ClassVar[str] = "alarms"  # in the preferences; a user's own are under their ID
 
     limits: Mapping[AlarmKind, Limit] = field(default_factory=_usual_limits)
     silence_s: int = 120
@@ -80,23 +83,13 @@ class AlarmSettings:
             f"for {limit.delay_s} s ({limit.priority.word})"
         )
 
-    def normal_range(self, vital: Vital) -> tuple[int | None, int | None]:
-        """Return the nearest limit below and above, or None for a side with none switched on."""
-        sides: dict[bool, list[int]] = {False: [], True: []}
-        for kind, bound in BOUNDS.items():
-            if bound.vital is vital and self.limits[kind].enabled:
-                sides[bound.is_upper].append(self.limits[kind].value)
-        return max(sides[False], default=None), min(sides[True], default=None)
+    def range_of(self, vital: Vital) -> Range:
+        own = ((BOUNDS[kind], limit) for kind, limit in self.limits.items() if limit.enabled)
+        return Range(**{bound.side: limit.value for bound, limit in own if bound.vital is vital})
 
-    def summary(self) -> str:
-        """Return the nearest limits on each side of each vital, in a line."""
-        parts = []
-        for vital in GUARDED_VITALS:
-            name, unit = vital.spec.title, vital.spec.unit
-            limits = zip(("below", "above"), self.normal_range(vital), strict=True)
-            sides = " or ".join(f"{side} {value}" for side, value in limits if value is not None)
-            parts.append(f"{name} alarm {sides} {unit}" if sides else f"{name} alarms off")
-        return "  ·  ".join(parts)
+    @property
+    def ranges(self) -> Ranges:
+        return {vital: self.range_of(vital) for vital in GUARDED_VITALS}
 
     def to_stored(self) -> dict[str, Any]:
         limits = {
@@ -118,6 +111,8 @@ class AlarmSettings:
                 )
                 for name, limit in fields.pop("limits").items()
             }
+            for kind in (AlarmKind.BREATHING_LOW, AlarmKind.BREATHING_HIGH):  # 0.1.0 had none
+                limits.setdefault(kind, _usual_limit(kind))
             return cls(limits, **fields)
         except (AttributeError, KeyError, TypeError, ValueError):
             return cls()

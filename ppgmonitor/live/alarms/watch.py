@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ppgmonitor.live.alarms import conditions
 from ppgmonitor.live.alarms.conditions import Finding
+from ppgmonitor.live.alarms.history import AlarmHistory
 from ppgmonitor.live.alarms.kinds import BOUNDS, FIXED, OUTRANKED_BY, Alarm, AlarmKind, Priority
 from ppgmonitor.live.alarms.settings import AlarmSettings
 from ppgmonitor.live.vitals import confirmed_values
@@ -42,6 +43,7 @@ class AlarmWatch:
     runs on the wall clock.
     """
 
+    history: AlarmHistory
     _was_connected: bool
     _limits_logged: bool
 
@@ -68,18 +70,24 @@ class AlarmWatch:
         return tuple(sorted(alarms, key=lambda alarm: -alarm.priority))
 
     @property
+    def displayed(self) -> tuple[Alarm, ...]:
+        """The alarms in force and the latched ones, most urgent first."""
+        alarms = (*self.active, *self.history.latched)
+        return tuple(sorted(alarms, key=lambda alarm: -alarm.priority))
+
+    @property
     def sounding(self) -> Priority | None:
-        active = self.active
-        return active[0].priority if active and not self.silence_left_s else None
+        alarms = self.displayed
+        return alarms[0].priority if alarms and not self.silence_left_s else None
 
     @property
     def silence_left_s(self) -> float:
         return max(0.0, self._silent_until_s - self._clock_s)
 
-    def configure(self, settings: AlarmSettings) -> None:
+    def configure(self, settings: AlarmSettings, *, logged: bool = True) -> None:
         old, self._settings = self._settings, settings
         for kind, limit in settings.limits.items():
-            if limit != old.limits[kind]:
+            if logged and limit != old.limits[kind]:
                 self._log(
                     EventKind.ALARM_LIMIT_CHANGED, f"Limit changed: {settings.describe(kind)}"
                 )
@@ -90,8 +98,15 @@ class AlarmWatch:
         """Say how recording is going."""
         self._storage = (problem, disk_full)
 
+    def acknowledge(self) -> None:
+        """Somebody has seen the alarms: latched ones go, and those in force will not latch."""
+        if self.history.awaits_acknowledgement:
+            self._log(EventKind.ALARM_SEEN, "Alarms seen")
+        self.history.acknowledge()
+
     def silence(self) -> None:
         """Quieten alarms for the set time. A more urgent one than any now in force ends that."""
+        self.history.acknowledge()
         self._silent_until_s = self._clock_s + self._settings.silence_s
         self._silenced = max([Priority.LOW, *(alarm.priority for alarm in self.active)])
         self._log(EventKind.ALARM_SILENCE, f"Alarms silenced for {self._settings.silence_s} s")
@@ -121,7 +136,9 @@ class AlarmWatch:
             self._judge(reading, update)
         self._judged_s = None
         if update.finished:
-            self.reset()
+            for kind in AlarmKind:
+                self.history.note_ended(kind)
+            self._clear()
             return
         equipment = conditions.of_equipment(update.link, self._was_connected, *self._storage)
         self._count(equipment, math.inf)
@@ -132,6 +149,10 @@ class AlarmWatch:
 
     def reset(self) -> None:
         """Drop all alarms and the silence, as somebody else is being measured."""
+        self.history = AlarmHistory()
+        self._clear()
+
+    def _clear(self) -> None:
         self._timers = {kind: _Timer() for kind in AlarmKind}
         self._last_reading_s: float | None = None
         self._had_pulse = self._was_connected = self._limits_logged = False
@@ -172,6 +193,7 @@ class AlarmWatch:
             timer = self._timers[alarm.kind]
             if not timer.logged:
                 timer.logged = True
+                self.history.note_raised(alarm)
                 self._log(EventKind.ALARM_RAISED, f"{alarm.text} ({alarm.priority.word} priority)")
             if alarm.priority > self._silenced:
                 self.end_silence()
@@ -198,6 +220,7 @@ class AlarmWatch:
     def _end(self, kind: AlarmKind) -> None:
         if self._timers[kind].logged:
             self._log(EventKind.ALARM_ENDED, f"Ended: {kind.value}")
+        self.history.note_ended(kind)
         self._timers[kind] = _Timer()
 
     def _rule(self, kind: AlarmKind) -> tuple[Priority, float]:

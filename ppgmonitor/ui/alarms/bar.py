@@ -10,10 +10,11 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QShortcut
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ppgmonitor.live.alarms import Alarm, AlarmSettings, Priority
+from ppgmonitor.live.alarms import Alarm, Priority
 from ppgmonitor.live.measurement import Update
 from ppgmonitor.live.vitals import Shown
 from ppgmonitor.model.vitals import MAIN_VITALS, Vital
+from ppgmonitor.ui.alarms.history import HistoryDialog
 from ppgmonitor.ui.alarms.limits import LimitsDialog
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.theme import theme
@@ -27,6 +28,8 @@ FLASH_HZ = {Priority.HIGH: 1.5, Priority.MEDIUM: 0.5, Priority.LOW: 0.0}
 TURN_S = 2.0
 _LIT_SHARE = 0.6
 _PADDING = 12
+_HEIGHT = 48
+_SEEN_TIP = "An alarm of high priority stays, even when it is over, until it has been seen"
 
 
 class AlarmBar(QWidget):
@@ -39,7 +42,7 @@ class AlarmBar(QWidget):
         self._station = context.station
         self._clock_s = 0.0
         self._shown_controls: object = None
-        self.summary = Label(self.watch.settings.summary(), "muted", elide=True)
+        self.summary = Label("", "muted", elide=True)
         self.ticker = Ticker()
         self._vitals_in_view = True
         self.vital_alarms = AlarmBanner("Alarms on the vitals", 18)
@@ -47,22 +50,37 @@ class AlarmBar(QWidget):
         self.silence_button = Button(
             "", self._switch_silence, kind="flat", tip=f"Silence alarms for a time ({SILENCE_KEY})"
         )
+        self.seen_button = Button("Seen", self._acknowledge, icon="check", tip=_SEEN_TIP)
+        self.history_button = Button("History", self.show_history, icon="sessions", kind="flat")
         self.tone_button = Button("", self._switch_tone, kind="flat")
         self.limits_button = Button("Limits", self.edit_limits, icon="settings", kind="flat")
         self._left = QWidget()  # keeps technical alarms on their side
         self._left.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         news = row(self.summary, self.ticker, self._left, self.vital_alarms, self.technical_alarms)
-        buttons = row(self.silence_button, self.tone_button, self.limits_button, spacing=2)
+        switches = self.seen_button, self.silence_button, self.tone_button
+        buttons = row(*switches, self.history_button, self.limits_button, spacing=2)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setLayout(row((news, 1), buttons, margin=(12, 4)))
         QShortcut(SILENCE_KEY, self).activated.connect(self._switch_silence)
         context.updated.connect(self._hear)
         context.measurement_changed.connect(self._follow_measurement)
+        context.user_changed.connect(self._show)
         self._follow_measurement()
 
+    def sizeHint(self) -> QSize:
+        """The same whatever it shows, so that the page below never moves."""
+        return QSize(0, theme().px(_HEIGHT))
+
+    minimumSizeHint = sizeHint
+
     def edit_limits(self) -> None:
-        dialog = LimitsDialog(self, self.watch.settings, self._station.demonstrate_alarm)
-        if dialog.ask():
-            self._adopt(dialog.settings())
+        LimitsDialog(self, self._station, self._context.user).ask()
+        self._show()
+
+    def show_history(self) -> None:
+        dialog = HistoryDialog(self, self.watch.history.episodes)
+        self._acknowledge()
+        dialog.ask()
 
     def note_page(self, shows_vitals: bool) -> None:
         """With no alarm, the bar gives the vitals, or their limits if the page has the vitals."""
@@ -70,7 +88,7 @@ class AlarmBar(QWidget):
         self._show()
 
     def _follow_measurement(self) -> None:
-        self.setVisible(self._station.running is not None)
+        self.setVisible(self._context.measurement is not None)
         self._show()
 
     def _hear(self, update: Update) -> None:
@@ -78,21 +96,45 @@ class AlarmBar(QWidget):
         self._show()
 
     def _show(self) -> None:
-        alarms = self.watch.active
-        self.summary.setVisible(not alarms and self._vitals_in_view)
-        self.ticker.setVisible(not alarms and not self._vitals_in_view)
+        alarms, running = self.watch.displayed, self._station.running is not None
+        ticks = running and not self._vitals_in_view
+        self.summary.setText(self._limits_text() if running else "Nothing is being measured")
+        self.summary.setVisible(not alarms and not ticks)
+        self.ticker.setVisible(not alarms and ticks)
+        self.seen_button.setVisible(self.watch.history.awaits_acknowledgement)
+        self.silence_button.setEnabled(running)
+        self.tone_button.setVisible(not alarms or bool(self._station.sound_problem))
         if self._context.measurement and not self._vitals_in_view:
             self.ticker.show_vitals(self._context.measurement.vitals)
         self._left.setVisible(all(alarm.kind.technical for alarm in alarms))
         self.vital_alarms.show_alarms([a for a in alarms if not a.kind.technical], self._clock_s)
         self.technical_alarms.show_alarms([a for a in alarms if a.kind.technical], self._clock_s)
         left_s = math.ceil(self.watch.silence_left_s)
-        controls = (left_s, self._station.sound_problem, self.watch.settings.pulse_tone)
+        controls = (
+            left_s,
+            self._station.sound_problem,
+            self.watch.settings.pulse_tone,
+            bool(alarms),
+        )
         if controls != self._shown_controls:
             self._shown_controls = controls
             self._show_controls(*controls)
 
-    def _show_controls(self, silent_s: int, sound_problem: str, pulse_tone: bool) -> None:
+    def _limits_text(self) -> str:
+        ranges = self.watch.settings.ranges.items()
+        return "Limits:  " + "  ·  ".join(f"{v.spec.title} {r.text or 'off'}" for v, r in ranges)
+
+    def _acknowledge(self) -> None:
+        self.watch.acknowledge()
+        self._show()
+
+    def _show_controls(
+        self, silent_s: int, sound_problem: str, pulse_tone: bool, alarmed: bool
+    ) -> None:
+        """Alarms get the room of the labels that nobody needs in a hurry."""
+        for button, label in ((self.history_button, "History"), (self.limits_button, "Limits")):
+            button.set_text("" if alarmed else label)
+            button.set_tip(f"Alarm {label.lower()}")
         self.silence_button.set_text(
             f"Silenced {format_duration(silent_s)}" if silent_s else "Silence"
         )
@@ -103,7 +145,7 @@ class AlarmBar(QWidget):
             text, icon, tip = "Tone on", ("sound", "text"), "Switch the pulse tone off"
         else:
             text, icon, tip = "Tone off", ("sound-off", "muted"), "Switch the pulse tone on"
-        self.tone_button.set_text(text)
+        self.tone_button.set_text("" if alarmed else text)
         self.tone_button.set_icon(*icon)
         self.tone_button.set_tip(tip)
 
@@ -112,16 +154,13 @@ class AlarmBar(QWidget):
         self._show()
 
     def _switch_tone(self) -> None:
-        settings = self.watch.settings
+        settings = self._station.common_alarm_settings
         if self._station.sound_problem:
             self._context.notify(self._station.sound_problem, "warning")
         else:
-            self._adopt(dataclasses.replace(settings, pulse_tone=not settings.pulse_tone))
-
-    def _adopt(self, settings: AlarmSettings) -> None:
-        self._station.set_alarm_settings(settings)
-        self.summary.setText(settings.summary())
-        self._show()
+            switched = dataclasses.replace(settings, pulse_tone=not settings.pulse_tone)
+            self._station.set_alarm_settings(switched)
+            self._show()
 
 
 class AlarmBanner(QWidget):
@@ -147,7 +186,7 @@ class AlarmBanner(QWidget):
             self.setVisible(bool(alarms))
             self.updateGeometry()
         priority = alarms[0].priority if alarms else Priority.LOW
-        lit = clock_s * FLASH_HZ[priority] % 1 < _LIT_SHARE
+        lit = clock_s * FLASH_HZ[priority] % 1 < _LIT_SHARE or all(a.latched for a in alarms)
         look = (self._fitting_text(clock_s), priority, lit)
         if look != (self.text, self.priority, self._lit):
             self.text, self.priority, self._lit = look

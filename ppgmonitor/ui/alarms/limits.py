@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QSlider, QSpinBox, QWidget
 
 from ppgmonitor.live.alarms import AlarmKind, AlarmSettings, Limit, Priority
 from ppgmonitor.live.alarms.kinds import BOUNDS
 from ppgmonitor.live.alarms.settings import DELAY_RANGE_S, SILENCE_RANGE_S, VOLUME_RANGE_PCT
+from ppgmonitor.live.station import Station
 from ppgmonitor.model import InputError
+from ppgmonitor.store import User
 from ppgmonitor.ui.context import sentence
 from ppgmonitor.ui.theme import theme
-from ppgmonitor.ui.widgets import Button, Dialog, Label, Notice, row
+from ppgmonitor.ui.widgets import Button, Dialog, Label, Notice, column, row
 
 
 def _spin_box(name: str, limits: tuple[int, int], unit: str) -> QSpinBox:
@@ -52,11 +52,12 @@ class LimitRow:
 
 
 class LimitsDialog(Dialog):
-    """`demonstrate(volume_pct)` plays an alarm, and returns why it cannot be heard, if so."""
+    """Edits everyone's limits, or those of `user` alone."""
 
-    def __init__(
-        self, parent: QWidget, settings: AlarmSettings, demonstrate: Callable[[int], str]
-    ) -> None:
+    def __init__(self, parent: QWidget, station: Station, user: User | None) -> None:
+        self._station, self._user = station, user
+        self.own = QCheckBox(f"Own limits for {user.name[:40]}".replace("&", "&&") if user else "")
+        self.own.setChecked(station.has_own_limits(user))
         self.rows = {kind: LimitRow(kind) for kind in BOUNDS}
         self.silence = _spin_box("Silence lasts", SILENCE_RANGE_S, "s")
         self.silence.setSingleStep(10)
@@ -74,11 +75,15 @@ class LimitsDialog(Dialog):
             self.test_button,
             self.defaults_button,
         )
-        super().__init__(parent, "Alarm limits", self._grid(), sound, self.notice, action="Apply")
+        body = column(self._grid(), sound, self.notice, spacing=6)
+        super().__init__(parent, "Alarm limits", body, action="Apply")
+        self.own.toggled.connect(self._show_stored)
+        if user:
+            self.footer.insertWidget(0, self.own)
+        self.setStyleSheet(f"QSpinBox, QComboBox {{ min-height: {theme().px(30)}px; }}")
         self.setMinimumWidth(theme().px(660))
-        self._pulse_tone = settings.pulse_tone
-        self._demonstrate = demonstrate
-        self._show(settings)
+        self._pulse_tone = station.common_alarm_settings.pulse_tone
+        self._show_stored()
 
     def settings(self) -> AlarmSettings:
         """Raises `InputError` if the limits contradict each other."""
@@ -87,15 +92,25 @@ class LimitsDialog(Dialog):
 
     def accept(self) -> None:
         try:
-            self.settings()
+            self._apply(self.settings())
         except InputError as error:
             self.notice.show_text(sentence(str(error)), "error")
         else:
             super().accept()
 
+    def _apply(self, settings: AlarmSettings) -> None:
+        own = self.own.isChecked()
+        if self._user and not own and self._station.has_own_limits(self._user):
+            self._station.drop_own_limits(self._user)
+        self._station.set_alarm_settings(settings, self._user if own else None)
+
+    def _show_stored(self) -> None:
+        """One user's limits must not become everyone's just because the box was cleared."""
+        self._show(self._station.alarm_settings_for(self._user if self.own.isChecked() else None))
+
     def _grid(self) -> QGridLayout:
         grid = QGridLayout()
-        grid.setVerticalSpacing(theme().px(4))
+        grid.setVerticalSpacing(theme().px(3))
         grid.setHorizontalSpacing(theme().px(8))
         for place, heading in enumerate(("Alarm", "Limit", "Delay", "Priority")):
             grid.addWidget(Label(heading, "caption"), 0, place)
@@ -115,4 +130,4 @@ class LimitsDialog(Dialog):
         self.notice.clear()
 
     def _test(self) -> None:
-        self.notice.show_text(self._demonstrate(self.volume.value()), "warning")
+        self.notice.show_text(self._station.demonstrate_alarm(self.volume.value()), "warning")

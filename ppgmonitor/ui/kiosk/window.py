@@ -99,6 +99,7 @@ class KioskWindow(LockedWindow):
         self.footer.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.current: GuideScreen | ResultScreen | Overlay = self.guide
         self._stage = column((self.guide, 1), (self.result, 1))
+        self.left_by_operator = False
         self._shown: object = None
         self._last_stage = self.flow.stage
         self.result.hide()
@@ -117,7 +118,7 @@ class KioskWindow(LockedWindow):
     def _connect(self) -> None:
         self.flow.on_update = self._hear
         self.access.changed.connect(self._follow_gate)
-        self.access.leave_requested.connect(self.shut_down)
+        self.access.leave_requested.connect(self._leave)
         self.language.changed.connect(self._follow_language)
         theme_events().changed.connect(self._restyle)
 
@@ -129,6 +130,10 @@ class KioskWindow(LockedWindow):
         self._context.stop_measurement()
         self.access.idle_timer.stop()
         self.language.close()
+
+    def _leave(self) -> None:
+        self.left_by_operator = True
+        self.shut_down()
 
     def _hear(self, update: Update) -> None:
         stage = self.flow.stage

@@ -16,7 +16,7 @@ from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.widgets import Button, ask_text, on_space, row
 
 STEP_S = 1.0
-LONGEST_NAME = 16
+LONGEST_NAME = 14
 
 
 def _menu_text(text: str) -> str:
@@ -144,13 +144,19 @@ class StopButton(Button):
     def __init__(self, context: AppContext) -> None:
         super().__init__("", self._switch)
         self._context = context
+        self._is_compact = False
         context.measurement_changed.connect(self._refresh)
+        self._refresh()
+
+    def set_compact(self, is_compact: bool) -> None:
+        self._is_compact = is_compact
         self._refresh()
 
     def _refresh(self) -> None:
         measurement, running = self._context.measurement, self._context.station.running is not None
         again = not running and measurement is not None and measurement.from_sensor
         self.set_icon("play" if again else "stop")
+        self.set_text("" if self._is_compact else "Start" if again else "Stop")
         self.set_tip("Measure again" if again else "Stop measuring")
         self.setEnabled(running or again)
 
@@ -165,15 +171,17 @@ class MarkerButton(Button):
     """M sets a numbered marker at once; Shift+M asks for its text first."""
 
     def __init__(self, context: AppContext) -> None:
-        super().__init__(
-            "", self._mark, icon="marker", tip="Set a marker (M; with a text: Shift+M)"
-        )
+        super().__init__("Mark", self._mark, icon="marker")
         self._context = context
         self._count = 0
         QShortcut("M", self).activated.connect(self._mark)
         QShortcut("Shift+M", self).activated.connect(self._mark_with_text)
         context.measurement_changed.connect(self._reset)
         self._reset()
+
+    def set_compact(self, is_compact: bool) -> None:
+        self.set_text("" if is_compact else "Mark")
+        self.set_tip("Set a marker (M; with a text: Shift+M)")
 
     def _reset(self) -> None:
         self._count = 0
@@ -207,6 +215,7 @@ class RecordButton(Button):
         recording = running and self._context.station.recorder is not None
         self.setEnabled(running)
         self.setChecked(recording)
+        self.set_text("Stop recording" if recording else "Record")
         self.set_icon("record", "error" if recording else None)
 
     def _switch(self) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from ppgmonitor.live.measurement import Measurement
@@ -13,6 +14,7 @@ from ppgmonitor.text.phrases import format_duration
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.live.controls import MarkerButton, RecordButton, StopButton, Transport
 from ppgmonitor.ui.page import Page
+from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import STRETCH, Button, EmptyState, Label, Notice, column, plain_tip, row
 
 BADGES = {
@@ -20,6 +22,7 @@ BADGES = {
     Origin.SIMULATED: ("SIMULATED", "warning"),
     Origin.REPLAYED: ("REPLAYED", "info"),
 }
+_ROOMY_PX = 1080
 _LINK_LEVELS = {LinkState.CONNECTING: "info", LinkState.LOST: "warning", LinkState.FAILED: "error"}
 
 
@@ -66,7 +69,17 @@ class LivePage(Page):
         self.empty.setVisible(self.context.measurement is None)
         self._content.setVisible(self.context.measurement is not None)
         self.transport.refresh()
+        self._fit_labels()
         self._refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_labels()
+
+    def _fit_labels(self) -> None:
+        """A small window has no room for every label beside a recording's transport."""
+        is_compact = not self.transport.isHidden() and self.width() < theme().px(_ROOMY_PX)
+        self.marker_button.set_compact(is_compact)
+        self.stop_button.set_compact(is_compact)
 
     def _refresh(self) -> None:
         measurement = self.context.measurement

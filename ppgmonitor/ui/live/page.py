@@ -23,6 +23,7 @@ from ppgmonitor.live.vitals import Shown
 from ppgmonitor.model import SignalState
 from ppgmonitor.model.vitals import MAIN_VITALS, Quantity, Vital
 from ppgmonitor.ui.context import AppContext
+from ppgmonitor.ui.kiosk.offer import offer_kiosk
 from ppgmonitor.ui.live.controls import PresetChooser, UserButton
 from ppgmonitor.ui.live.live_page import LivePage
 from ppgmonitor.ui.widgets import (
@@ -33,7 +34,6 @@ from ppgmonitor.ui.widgets import (
     Label,
     SweepTrace,
     column,
-    confirm,
     row,
 )
 from ppgmonitor.ui.widgets.layouts import Item
@@ -60,19 +60,11 @@ class MonitorPage(LivePage):
     def show_measurement(self, measurement: Measurement) -> None:
         self.board.show_measurement(measurement)
 
-    def _offer_kiosk(self) -> None:
-        text = (
-            "This window closes, and the same source runs unattended spot checks, full screen. "
-            "You need the operator's PIN to leave it, which you choose at the first start."
-        )
-        if confirm(self, "Run as a kiosk?", text, "Start the kiosk"):
-            self.context.kiosk_requested.emit()
-
     def _more_menu(self, parent: QWidget) -> QMenu:
         context, menu = self.context, QMenu(parent)
         menu.addAction("Calibrate the profile…", lambda: context.show_page("calibration"))
         menu.addAction("SpO₂ curve of this sensor…", lambda: context.show_page("oximetry"))
-        menu.addAction("Run as a kiosk…", self._offer_kiosk)
+        menu.addAction("Run as a kiosk…", lambda: offer_kiosk(context, self))
         menu.addSeparator()
         always = menu.addAction("Record sensors from the start")
         always.setCheckable(True)

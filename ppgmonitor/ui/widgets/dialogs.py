@@ -32,7 +32,8 @@ class Dialog(QDialog):
         self.action.setDefault(not danger)
         buttons = [Button(cancel, self.reject), self.action] if cancel else [self.action]
         heading = Label(title, "heading", wrap=True)
-        self.setLayout(column(heading, *body, row(STRETCH, *buttons), spacing=14, margin=20))
+        self.footer = row(STRETCH, *buttons)
+        self.setLayout(column(heading, *body, self.footer, spacing=14, margin=20))
 
     def ask(self) -> bool:
         """Show the dialog once, and return whether its action was chosen."""

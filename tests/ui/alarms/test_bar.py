@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
@@ -6,6 +7,7 @@ from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, simulate
 from ppgmonitor.live.alarms import AlarmKind, AlarmSettings, Priority
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.live.recorder import Recorder, RecorderStatus
+from ppgmonitor.ui.alarms.history import HistoryDialog
 from ppgmonitor.ui.theme import theme
 
 LEFT = Qt.MouseButton.LeftButton
@@ -42,9 +44,9 @@ def test_the_bar_shows_the_vitals_or_their_limits_while_measuring(shell, bar, co
     assert [figure.text() for figure in bar.ticker.figures.values()][:2] == ["60", "– –"]
     shell.show_page("monitor")
     assert bar.summary.isVisible()
-    assert bar.summary.text() == "Pulse alarm below 50 or above 120 bpm  ·  SpO₂ alarm below 90 %"
+    assert bar.summary.text() == "Limits:  Pulse 50–120  ·  SpO₂ ≥ 90  ·  Breathing 8–25"
     context.stop_measurement()
-    assert not bar.isVisible()
+    assert bar.summary.text() == "Nothing is being measured"
 
 
 @pytest.mark.parametrize(
@@ -158,3 +160,76 @@ def test_without_sound_the_bar_says_so_and_why(bar, context, measure, qtbot):
     with qtbot.waitSignal(context.notified) as notified:
         qtbot.mouseClick(bar.tone_button, LEFT)
     assert "PPGMONITOR_SOUND" in notified.args[0]
+
+
+def spell(context, **fields):
+    measurement = Measurement.stepped(simulate(Scenario(duration_s=200, **fields)))
+    context.adopt(measurement)
+    return measurement
+
+
+def test_a_high_alarm_is_latched_until_seen_and_never_moves_the_page(shell, bar, context, qapp):
+    measurement = spell(context, spo2_pct=((25, 80), (28, 97)))
+    shell.show_page("monitor")
+    places = set()
+    for _ in range(12):
+        measurement.advance(5)
+        qapp.processEvents()
+        places.add(shell.page.geometry().getRect())
+    assert context.alarms.active == ()
+    assert bar.vital_alarms.text == "!!! SpO₂ very low: 80 % (over)"
+    assert context.alarms.sounding is Priority.HIGH
+    context.stop_measurement()
+    assert bar.vital_alarms.isVisible()
+    bar.seen_button.click()
+    qapp.processEvents()
+    assert (bar.vital_alarms.isVisible(), context.alarms.sounding) == (False, None)
+    assert places == {shell.page.geometry().getRect()}
+    table = HistoryDialog(bar, context.alarms.history.episodes).table
+    rows = [table.topLevelItem(row) for row in range(table.topLevelItemCount())]
+    assert [rows[-1].text(n) for n in (1, 2, 4)] == ["!!! High", "SpO₂ very low: 80 %", "Seen"]
+
+
+def test_an_alarm_that_was_seen_while_it_lasted_is_not_latched(bar, context):
+    measurement = spell(context, spo2_pct=((25, 80), (28, 97)))
+    measurement.advance(24)
+    bar.seen_button.click()
+    assert bar.vital_alarms.isVisible()
+    measurement.advance(30)
+    assert not bar.vital_alarms.isVisible()
+
+
+@pytest.mark.parametrize(("rate", "kind"), [(6, "slow"), (30, "fast")])
+def test_breathing_raises_an_alarm_and_flags_its_session(bar, context, engine_says, rate, kind):
+    engine_says(resp_per_min=lambda times_s: np.where(times_s < 40, rate, 15))
+    measurement = spell(context)
+    context.set_recording(True)
+    measurement.advance(35)
+    assert bar.vital_alarms.text == f"!! Breathing {kind}: {rate} /min"
+    measurement.advance(60)
+    context.stop_measurement()
+    result = context.store.sessions.get(1).result
+    assert result.values["resp_per_min"] == 15
+    assert [flag.text for flag in result.flags] == [f"Breathing {kind}"]
+
+
+def test_a_users_own_limits_hold_for_them_alone(bar, context, qtbot):
+    def lower_the_limit(dialog):
+        dialog.own.click()
+        type_into(qtbot, dialog.rows[AlarmKind.PULSE_HIGH].value, "70")
+        dialog.accept()
+
+    def share_again(dialog):
+        dialog.own.click()
+        dialog.accept()
+
+    def limit_for(somebody):
+        context.set_user(somebody)
+        return context.alarms.settings.limits[AlarmKind.PULSE_HIGH].value
+
+    context.set_user(user := context.store.users.create("user-a"))
+    spell(context).advance(1)
+    edit_limits(qtbot, bar, lower_the_limit)
+    assert [limit_for(each) for each in (user, None, user)] == [70, 120, 70]
+    edit_limits(qtbot, bar, share_again)
+    assert [limit_for(each) for each in (user, None)] == [120, 120]
