@@ -63,7 +63,8 @@ def from_row(row: Sequence[Any]) -> SessionResult:
 
 @functools.lru_cache(maxsize=64)
 def _ranges_from(text: str) -> Ranges:
-    return {Vital(name): Range(*limits) for name, limits in json.loads(text).items()}
+    stored = json.loads(text)
+    return {vital: Range(*stored[vital]) for vital in Vital if vital in stored}
 
 
 class Tally:

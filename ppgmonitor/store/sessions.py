@@ -90,8 +90,8 @@ def _session_from(row: Any) -> Session:
     owner = session_id, user_id, None if user is None else str(user)
     try:
         figures = float(started_unix_s), float(duration_s), int(frames)
-        rest = str(notes), _state(finished, updated_unix_s), results.from_row(result), bool(moved)
-        return Session(*owner, _info_from(info), *figures, *rest)
+        state, outcome = _state(finished, updated_unix_s), results.from_row(result)
+        return Session(*owner, _info_from(info), *figures, str(notes), state, outcome, bool(moved))
     except DECODING_ERRORS:
         return Session(
             *owner, StreamInfo((), 0, origin=Origin.LIVE), 0, 0, 0, "", SessionState.DAMAGED

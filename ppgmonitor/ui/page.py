@@ -38,15 +38,18 @@ class PageEntry:
     title: str
     icon: str = ""  # a page with an icon has a button on the rail
     under: str = ""  # the others light up this page's button
+    is_plain: bool = False  # the status strip shows no engineering figures
 
 
 PAGES = {
-    "start": PageEntry("start:StartPage", "Start", icon="home"),
+    "start": PageEntry("start:StartPage", "Start", icon="home", is_plain=True),
     "monitor": PageEntry("live.page:MonitorPage", "Monitor", icon="pulse"),
     "bench": PageEntry("bench.page:BenchPage", "Bench", icon="bench"),
     "connect": PageEntry("connect.page:ConnectPage", "Sensors", icon="sensor"),
-    "sessions": PageEntry("review.browser:SessionsPage", "Sessions", icon="sessions"),
-    "users": PageEntry("users.page:UsersPage", "Users", icon="users"),
+    "sessions": PageEntry(
+        "review.browser:SessionsPage", "Sessions", icon="sessions", is_plain=True
+    ),
+    "users": PageEntry("users.page:UsersPage", "Users", icon="users", is_plain=True),
     "review": PageEntry("review.page:ReviewPage", "Playback", under="sessions"),
     "calibration": PageEntry("users.calibration:CalibrationPage", "Calibration", under="users"),
     "oximetry": PageEntry("users.oximetry:OximetryPage", "SpO₂ curve", under="connect"),

@@ -103,6 +103,7 @@ class Shell(QWidget):
         page.show()
         page.setFocus()
         self.rail.light(key)
+        self.strip.set_plain(PAGES[key].is_plain)
         self.alarm_bar.note_page(shows_vitals=key == "monitor")
         self.setWindowTitle("ppgmonitor" if key == "start" else f"{PAGES[key].title} – ppgmonitor")
 

@@ -25,6 +25,7 @@ _WIDTHS = {
     "engine": 76,
     "recording": 108,
 }
+_PLAIN_TOPICS = ("link", "contact", "recording")
 _TOKENS = {Level.IDLE: "faint", Level.RECORDING: "error"}
 _CORNERS = {
     Level.WARNING: ((0, -1.1), (1.15, 0.9), (-1.15, 0.9)),
@@ -103,6 +104,14 @@ class StatusStrip(QFrame):
             timer.timeout.connect(slot)
             timer.start()
             slot()
+
+    def set_plain(self, is_plain: bool) -> None:
+        """Leave out the engineering figures, on the pages that a clinic's staff use."""
+        for topic, cell in self.cells.items():
+            policy = cell.sizePolicy()
+            policy.setRetainSizeWhenHidden(True)
+            cell.setSizePolicy(policy)
+            cell.setVisible(not is_plain or topic in _PLAIN_TOPICS)
 
     def refresh(self) -> None:
         context = self._context

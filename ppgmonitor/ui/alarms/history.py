@@ -25,7 +25,8 @@ def _cells(episode: AlarmEpisode) -> list[str]:
 
 class HistoryDialog(Dialog):
     def __init__(self, parent: QWidget, episodes: Sequence[AlarmEpisode]) -> None:
-        self.table = QTreeWidget(rootIsDecorated=False, uniformRowHeights=True)
+        self.table = QTreeWidget()
+        self.table.setRootIsDecorated(False)
         self.table.setAccessibleName("Alarm history")
         self.table.setHeaderLabels(["Began", "Priority", "Alarm", "Lasted", ""])
         for episode in reversed(episodes):
