@@ -69,5 +69,5 @@ def shape_error(reference: Array, shapes: Array) -> Array:
     """
     finer = 8  # so that a delay need not be a whole number of frames
     spectra = np.fft.rfft(_unit(shapes), axis=0) * np.fft.rfft(_unit(reference)).conj()[:, None]
-    likeness = finer * np.fft.irfft(spectra, finer * len(reference), axis=0).max(axis=0)
-    return np.asarray(np.sqrt(np.clip(1 - likeness**2, 0, 1)))
+    correlation = finer * np.fft.irfft(spectra, finer * len(reference), axis=0).max(axis=0)
+    return np.asarray(np.sqrt(np.clip(1 - correlation**2, 0, 1)))
