@@ -115,8 +115,9 @@ def test_the_ring_stands_still_in_motion():
 @pytest.mark.parametrize("away", [off(20, 23), Episode(Trouble.NO_PULSE, 20, 26)])
 def test_another_finger_cannot_finish_what_one_began(away):
     flow = kiosk_with(away, bpm=((20, 60), (22, 100)))
-    wait_for(flow, Stage.MEASURING, 10)
-    wait_for(flow, Stage.PLACE, 20)
+    flow.measurement.advance(19)
+    assert flow.visit.check.progress > 0
+    wait_for(flow, Stage.PLACE, away.end_s - 19.5)  # before the next finger is there
     assert (flow.lifted, flow.visit.check.progress) == (True, 0)
     assert wait_for(flow, Stage.RESULT, 40) > 20
     assert flow.visit.result.values[Vital.PULSE] == pytest.approx(100, abs=2)

@@ -62,7 +62,7 @@ def test_traces_are_painted_with_a_peak_and_a_mark_for_each_beat(shell, page, me
     qapp.processEvents()
     ink = inked(page.board.pulse_trace, "pulse")
     line, marks = ink[:-9], ink[-2]
-    assert line.any(axis=0).mean() > 0.9
+    assert ink.any(axis=0).mean() > 0.9  # a trough may reach down between the marks
     high = line[: len(line) // 3].any(axis=0)
     assert np.count_nonzero(np.diff(high.astype(int)) == 1) in (7, 8)
     assert np.count_nonzero(np.diff(marks.astype(int)) == 1) in (7, 8)
