@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ppgmonitor.model import InputError
 
-SLOWEST_RATE_HZ = 11.0  # below it, the engine would take each step for a gap
+SLOWEST_RATE_HZ = 10.0
 LOWEST_CARRIER_HZ = 200.0
 _FASTEST_RATE_HZ = 20_000.0
 _HIGHEST_CARRIER_HZ = 20_000.0

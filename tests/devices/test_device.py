@@ -122,6 +122,13 @@ def test_a_given_rate_needs_no_measuring(play):
     assert play(opening() + data(0.1), rate_hz=50).info.rate_hz == 50
 
 
+@pytest.mark.parametrize("rate_hz", [10, 15])
+def test_a_sensor_of_10_to_20_hz_is_taken(play, rate_hz):
+    log = play(opening() + data(20, rate_hz))
+    assert log.states == [CONNECTING, CONNECTED]
+    assert np.diff(log.times_s)[-50:] == pytest.approx(1 / rate_hz, rel=0.01)
+
+
 def test_too_slow_a_sketch_is_told_so(play):
     assert "sends 5.0 samples a second" in play(opening() + data(9, 5)).status.message
 

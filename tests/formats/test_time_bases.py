@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from ppgmonitor.model import MIN_RATE_HZ
 from tests.formats.samples import clock_text, lines_of, pulse, read, refusal, saved
 
 UNIX_MS = 1_700_000_000_000
@@ -105,6 +106,16 @@ def ticking(folder, name, per_s, rate_hz=100, bpm=72, above=""):
 def test_scanner_tics_last_two_and_a_half_milliseconds(tmp_path):
     assert read(ticking(tmp_path, "Time_tics", 400, 200)).info.rate_hz == 200
     assert read(ticking(tmp_path, "time", 400, 200), time_unit="tics").info.rate_hz == 200
+
+
+@pytest.mark.parametrize("per_s", [1, 1000])
+@pytest.mark.parametrize("share", [0.98, 1, 1.25])
+def test_a_sensor_near_the_lowest_rate_is_read(tmp_path, per_s, share):
+    times_s = np.arange(600) / (share * MIN_RATE_HZ)
+    rows = lines_of("{:.6g},{:.0f}", per_s * times_s, pulse(600, share * MIN_RATE_HZ))
+    found = read(saved(tmp_path, "time,ppg\n" + rows))
+    assert found.info.rate_hz == max(share, 1) * MIN_RATE_HZ
+    assert found.times_s == pytest.approx(times_s, abs=1e-3)
 
 
 def test_a_guessed_unit_is_told_with_the_pulse_that_it_gives(tmp_path):
