@@ -4,6 +4,7 @@ from ppgmonitor.kiosk.access import PersonalCodes, PinLock
 from ppgmonitor.kiosk.flow import Failure, KioskFlow, Stage
 from ppgmonitor.kiosk.settings import GuestPolicy, KioskSettings
 from ppgmonitor.kiosk.spot_check import Advice, Quality, SpotCheck, SpotResult
+from ppgmonitor.kiosk.staff_calls import StaffCalls
 from ppgmonitor.kiosk.visit import Visit
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "Quality",
     "SpotCheck",
     "SpotResult",
+    "StaffCalls",
     "Stage",
     "Visit",
 ]

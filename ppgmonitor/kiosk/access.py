@@ -151,12 +151,8 @@ class PersonalCodes:
         return user
 
     def _holders(self) -> dict[str, User]:
-        preferences = self._store.preferences
-        return {
-            hashed: user
-            for user in self._store.users.all()
-            if (hashed := preferences.get(self._KEY, user_id=user.id))
-        }
+        codes = self._store.preferences.of_users(self._KEY)
+        return {hashed: self._store.users.get(user_id) for user_id, hashed in codes.items()}
 
     def _recipe(self) -> Any:
         if self._store.preferences.get(self._RECIPE_KEY) is None:

@@ -12,6 +12,7 @@ from ppgmonitor.kiosk.spot_check import PATIENCE_S, Advice, SpotCheck
 from ppgmonitor.kiosk.visit import Visit, VisitRecording
 from ppgmonitor.live.measurement import Measurement, Update
 from ppgmonitor.model import LinkState, Reading, SignalState, StreamInfo
+from ppgmonitor.model.session_result import USUAL_RANGES, Ranges
 from ppgmonitor.store import User
 
 PLACE_S = 30.0
@@ -44,10 +45,16 @@ Setup = Callable[[User | None, StreamInfo], Settings]
 class KioskFlow:
     """A listener of its measurement, whose engine it restarts cold before and after each visit.
 
-    `setup` gives the engine's settings for a user, or for a guest.
+    `setup` gives the engine's settings for a user or for a guest, and `ranges_for` their limits.
     """
 
-    def __init__(self, measurement: Measurement, settings: KioskSettings, setup: Setup) -> None:
+    def __init__(
+        self,
+        measurement: Measurement,
+        settings: KioskSettings,
+        setup: Setup,
+        ranges_for: Callable[[User | None], Ranges] = lambda user: USUAL_RANGES,
+    ) -> None:
         self.settings = settings
         self.stage = Stage.UNAVAILABLE
         self.visit: Visit | None = None
@@ -56,6 +63,7 @@ class KioskFlow:
         self.held = False  # somebody is at a keypad or in the settings: start no visit unasked
         self.on_update: Callable[[Update], None] = lambda update: None  # once it has been acted on
         self._setup = setup
+        self._ranges_for = ranges_for
         self._presence = FingerDetector()
         self._now = _Moment(0.0, 0.0)
         self._signal_s = 0.0
@@ -73,6 +81,10 @@ class KioskFlow:
     def available(self) -> bool:
         measurement = self.measurement
         return measurement.info is not None and measurement.link.state is LinkState.CONNECTED
+
+    @property
+    def has_finger(self) -> bool:
+        return bool(self._presence.touching)
 
     @property
     def left_s(self) -> float:
@@ -102,6 +114,12 @@ class KioskFlow:
 
     def retry(self) -> None:
         self.begin(self.visit.user if self.visit else None)
+
+    def disown(self, visit: Visit) -> None:
+        """It is not the user whose code or name was given, so nothing of theirs may apply."""
+        visit.user, visit.ranges = None, self._ranges_for(None)
+        if visit is self.visit and visit.result is None:
+            self.begin()
 
     def linger(self) -> None:
         """Give a visitor who is busy with the result its whole time again."""
@@ -191,6 +209,7 @@ class KioskFlow:
         self._stop_recording()
         check = SpotCheck(self.settings.good_s)
         self.visit = Visit(user, self._setup(user, info), VisitRecording(info), check)
+        self.visit.ranges = self._ranges_for(user)
         self._restart(self.visit.settings, self.visit.recording)
         self._enter(Stage.PLACE)
 

@@ -33,11 +33,14 @@ class KioskSettings:
     guests: GuestPolicy = GuestPolicy.NEVER
     printing: bool = True
     report_folder: str = ""  # where saving also puts a PDF
+    staff_language: str = ""  # if empty, the same as `language`
+    walk_ins: bool = False  # may give a name or a patient number
 
     def __post_init__(self) -> None:
         check_range("the measuring time in seconds", self.good_s, GOOD_RANGE_S)
         check_range("the result's time in seconds", self.result_s, RESULT_RANGE_S)
-        if not all(isinstance(t, str) for t in (self.title, self.language, self.report_folder)):
+        texts = (self.title, self.language, self.report_folder, self.staff_language)
+        if not all(isinstance(text, str) for text in texts):
             raise InputError("the kiosk's title, language and folder must be text")
 
     def to_stored(self) -> dict[str, Any]:

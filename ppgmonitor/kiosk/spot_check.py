@@ -8,9 +8,6 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from ppgmonitor.engine.rhythm import summarise_rhythm
-from ppgmonitor.live.alarms import AlarmSettings
-from ppgmonitor.live.alarms.conditions import against_limits
-from ppgmonitor.live.alarms.kinds import BOUNDS
 from ppgmonitor.live.vitals import Shown, confirmed_values
 from ppgmonitor.model import Contact, Gate, Reading, Reason, Rhythm, SignalState
 from ppgmonitor.model.vitals import KIOSK_TILES, Vital
@@ -18,6 +15,7 @@ from ppgmonitor.text.translation import N_
 
 LEAST_QUALITY = 0.5
 PATIENCE_S = 10  # without a pulse, after which the visitor is asked to press less
+AFTER_MOTION_S = 5  # in which a poor signal is put down to the movement
 ADVICE_HOLD_S = 2  # so that a hint can be read before the next replaces it
 
 
@@ -30,9 +28,11 @@ class Advice(Enum):
 
 
 class Quality(Enum):
-    FAIR = N_("Fair")
-    GOOD = N_("Good")
-    EXCELLENT = N_("Excellent")
+    """Worded so that nobody takes it for a verdict on their health."""
+
+    FAIR = N_("The sensor's signal was just clear enough")
+    GOOD = N_("The sensor's signal was clear")
+    EXCELLENT = N_("The sensor's signal was very clear")
 
 
 @dataclass(frozen=True)
@@ -44,11 +44,6 @@ class SpotResult:
     by_device: frozenset[Vital] = frozenset()
     rhythm: Rhythm = Rhythm.UNKNOWN
     colours_may_be_swapped: bool = False
-
-    def beyond(self, limits: AlarmSettings) -> set[Vital]:
-        """Return the vitals that would raise an alarm on the monitor."""
-        findings = against_limits({Vital.SPO2: None, **self.values}, limits)
-        return {BOUNDS[finding.kind].vital for finding in findings if finding.holds}
 
 
 class SpotCheck:
@@ -62,6 +57,7 @@ class SpotCheck:
         self._shown: Mapping[Vital, Shown] = {}
         self._advised_s = -float("inf")
         self._first_s: float | None = None
+        self._moved_s = -float("inf")
 
     @property
     def progress(self) -> float:
@@ -81,8 +77,12 @@ class SpotCheck:
         if good:
             self._good[round(reading.time_s)] = confirmed_values(reading, shown)
             self._readings.append(reading)
-        overdue = reading.time_s - max(self._good, default=self._first_s) >= PATIENCE_S
-        self._advise(Advice.GOING_WELL if good else _remedy(reading, overdue), reading.time_s)
+        if reading.gate is not Gate.STILL or Reason.MOTION in _reasons(reading):
+            self._moved_s = reading.time_s
+        self._advise(Advice.GOING_WELL if good else self._remedy(reading), reading.time_s)
+
+    def has_just_moved(self, time_s: float) -> bool:
+        return time_s - self._moved_s <= AFTER_MOTION_S
 
     def result(self) -> SpotResult | None:
         """Return the medians of the good seconds, once there are enough of them."""
@@ -109,6 +109,20 @@ class SpotCheck:
             and (reading.quality >= LEAST_QUALITY or not self._is_judged)
         )
 
+    def _remedy(self, reading: Reading) -> Advice:
+        if self._moved_s == reading.time_s:
+            return Advice.HOLD_STILL
+        if self.has_just_moved(reading.time_s):
+            return Advice.FINDING_PULSE
+        # A hard press squeezes the blood out of the fingertip, or drives the sensor to its limit.
+        if _reasons(reading) & {Reason.WEAK, Reason.SATURATED}:
+            return Advice.PRESS_LIGHTLY
+        if _reasons(reading) & {Reason.NOISY, Reason.NO_CONTACT, Reason.SLIPPING}:
+            return Advice.COVER_SENSOR
+        since_s = max(self._first_s or 0.0, self._moved_s + AFTER_MOTION_S, *self._good)
+        overdue = reading.time_s - since_s >= PATIENCE_S
+        return Advice.PRESS_LIGHTLY if overdue else Advice.FINDING_PULSE
+
     def _advise(self, advice: Advice, time_s: float) -> None:
         calm = self.advice in (Advice.FINDING_PULSE, Advice.GOING_WELL)
         if advice is not self.advice and (calm or time_s - self._advised_s >= ADVICE_HOLD_S):
@@ -129,13 +143,5 @@ class SpotCheck:
         return Quality.GOOD if mean >= 0.7 and unbroken >= 0.6 else Quality.FAIR
 
 
-def _remedy(reading: Reading, overdue: bool) -> Advice:
-    reasons = {reading.hr_reason, reading.quality_reason}
-    if reading.gate is not Gate.STILL or Reason.MOTION in reasons:
-        return Advice.HOLD_STILL
-    # A hard press squeezes the blood out of the fingertip, or drives the sensor to its limit.
-    if reasons & {Reason.WEAK, Reason.SATURATED}:
-        return Advice.PRESS_LIGHTLY
-    if reasons & {Reason.NOISY, Reason.NO_CONTACT, Reason.SLIPPING}:
-        return Advice.COVER_SENSOR
-    return Advice.PRESS_LIGHTLY if overdue else Advice.FINDING_PULSE
+def _reasons(reading: Reading) -> set[Reason]:
+    return {reading.hr_reason, reading.quality_reason}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ppgmonitor.engine import Settings
@@ -13,20 +13,29 @@ from ppgmonitor.kiosk.settings import GuestPolicy, KioskSettings
 from ppgmonitor.kiosk.spot_check import SpotCheck, SpotResult
 from ppgmonitor.live.intake import RawEvent
 from ppgmonitor.model import Acceleration, DeviceReading, Frames, Packet, StreamInfo, Temperature
-from ppgmonitor.report import Report, spot_check_report, write_report
+from ppgmonitor.model.session_result import (
+    USUAL_RANGES,
+    Ranges,
+    SessionResult,
+    Spo2Basis,
+    flags_for,
+)
+from ppgmonitor.model.vitals import Vital
+from ppgmonitor.report import Sheet, visitor_sheet, write_report
 from ppgmonitor.review import Review
-from ppgmonitor.store import Store, User
+from ppgmonitor.store import Store, User, checked_name
 from ppgmonitor.store.entries import shifted
-from ppgmonitor.text.translation import _
 
 Measured = Frames | Acceleration | Temperature | DeviceReading
+_NOT_STORED = 0  # the ID of a walk-in who is not a user yet
 
 
 class VisitRecording:
     """A tap that keeps the raw packets in memory alone, and is a `Recording` of them."""
 
     def __init__(self, info: StreamInfo) -> None:
-        self.info = dataclasses.replace(info, started_unix_s=time.time(), duration_s=None)
+        self.started_unix_s = time.time()
+        self.info = dataclasses.replace(info, started_unix_s=self.started_unix_s, duration_s=None)
         self._packets: list[Measured] = []
 
     def __call__(self, event: RawEvent) -> None:
@@ -41,52 +50,79 @@ class VisitRecording:
 
 @dataclass(eq=False)
 class Visit:
-    user: User | None  # None for a guest
+    user: User | None  # whose code or name was given, which may not be whose finger it is
     settings: Settings
     recording: VisitRecording
     check: SpotCheck
+    ranges: Ranges = field(default_factory=lambda: USUAL_RANGES)
     result: SpotResult | None = None
+    is_confirmed: bool = False  # with the result in view, they said that they are `user`
     session_id: int | None = None  # once it has been stored
+
+    @property
+    def owner(self) -> User | None:
+        """The only name that a result is ever stored or printed under."""
+        return self.user if self.is_confirmed else None
+
+    @property
+    def awaits_confirmation(self) -> bool:
+        return self.user is not None and not self.is_confirmed
+
+    @property
+    def judged(self) -> SessionResult:
+        """The result against its ranges."""
+        if (result := self.result) is None:
+            raise ValueError("this visit has no result")
+        calibrated = self.settings.spo2_curve.calibrated
+        basis = Spo2Basis.CALIBRATED if calibrated else Spo2Basis.UNCALIBRATED
+        basis = Spo2Basis.DEVICE if Vital.SPO2 in result.by_device else basis
+        flags = flags_for(result.values, result.rhythm, self.ranges)
+        return SessionResult(result.values, result.rhythm, self.ranges, flags, basis, is_visit=True)
+
+
+def walk_in(store: Store, text: str) -> User:
+    """Return the user of this name or number. A new one is stored only with their first result."""
+    name = checked_name(text)
+    return store.users.find(name) or User(_NOT_STORED, name, time.time())
 
 
 def may_keep(visit: Visit, settings: KioskSettings) -> bool:
-    allowed = visit.user is not None or settings.guests is not GuestPolicy.NEVER
-    return allowed and visit.result is not None
+    allowed = visit.owner is not None or settings.guests is not GuestPolicy.NEVER
+    return allowed and visit.result is not None and not visit.awaits_confirmation
 
 
 def keeps_unasked(visit: Visit, settings: KioskSettings) -> bool:
-    return visit.user is None and settings.guests is GuestPolicy.ALWAYS
+    wanted = visit.owner is not None or settings.guests is GuestPolicy.ALWAYS
+    return wanted and may_keep(visit, settings)
 
 
 def keep(visit: Visit, store: Store, settings: KioskSettings) -> int:
     """Store the visit as a session, once, and return its number. It takes a moment."""
-    if visit.result is None or not may_keep(visit, settings):
+    if not may_keep(visit, settings):
         raise ValueError("this visit may not be stored")
-    review = Review.of_recording(visit.recording, visit.settings)
     if visit.session_id is None:
-        visit.session_id = review.keep(store, visit.user.id if visit.user else None)
-    store.sessions.set_notes(visit.session_id, _note(visit.result))
-    if settings.report_folder:
-        name = f"spot-check-{time.strftime('%Y%m%d-%H%M%S')}-{visit.session_id}.pdf"
-        write_report(report_of(visit, review), Path(settings.report_folder) / name)
+        review, owner = Review.of_recording(visit.recording, visit.settings), visit.owner
+        with store.database.writing():  # so that a power cut leaves no visit without its flags
+            if owner and owner.id == _NOT_STORED:
+                owner = store.users.ensure(owner.name)
+            session_id = review.keep(store, owner.id if owner else None)
+            store.sessions.set_result(session_id, visit.judged)
+        visit.session_id = session_id
     return visit.session_id
 
 
-def report_of(visit: Visit, review: Review | None = None) -> Report:
+def sheet_of(visit: Visit, settings: KioskSettings) -> Sheet:
     """Return the page to print, with the very numbers of the screen."""
-    if visit.result is None:
-        raise ValueError("a visit without a result has no report")
-    return spot_check_report(
-        review or Review.of_recording(visit.recording, visit.settings),
-        {vital.value: value for vital, value in visit.result.values.items()},
-        user=visit.user.name if visit.user else "",
-        quality=_(visit.result.quality.value),
-        rhythm=_(visit.result.rhythm.text),
+    return visitor_sheet(
+        visit.judged,
+        visit.recording.info.origin,
+        visit.recording.started_unix_s,
+        clinic=settings.title,
+        name=visit.owner.name if visit.owner else "",
+        number=visit.session_id,
     )
 
 
-def _note(result: SpotResult) -> str:
-    values = [vital.spec.phrase(v) for vital, v in result.values.items() if v is not None]
-    if result.rhythm:
-        values.append(result.rhythm.text.lower())
-    return f"Kiosk spot check: {', '.join(values)}; signal {result.quality.name.lower()}"
+def file_sheet(sheet: Sheet, number: int, settings: KioskSettings) -> None:
+    name = f"spot-check-{time.strftime('%Y%m%d-%H%M%S')}-{number}.pdf"
+    write_report(dataclasses.replace(sheet, number=number), Path(settings.report_folder) / name)

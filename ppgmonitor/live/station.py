@@ -258,6 +258,7 @@ class Station:
 
     def sound_staff_call(self, priority: Priority | None, clock_s: float) -> None:
         """Keep the kiosk's call repeating. Call it often, with None for quiet."""
+        self._speaker.start()
         self._staff_call.volume_pct = self.common_alarm_settings.volume_pct
         self._staff_call.sound(priority, clock_s)
 
@@ -267,8 +268,7 @@ class Station:
 
     def demonstrate_alarm(self, volume_pct: int) -> str:
         """Play one burst, and return why it cannot be heard, if so."""
-        if self._annunciator:
-            self._annunciator.demonstrate(Priority.MEDIUM, volume_pct)
+        self._staff_call.demonstrate(Priority.MEDIUM, volume_pct)
         return self.sound_problem
 
     def settings_for(self, user: User | None, info: StreamInfo) -> Settings:

@@ -1,4 +1,4 @@
-"""The report of a session or a spot check, as a PDF or as pictures for a printer."""
+"""The report of a session and a visitor's sheet, as a PDF or as pictures for a printer."""
 
 from __future__ import annotations
 
@@ -15,8 +15,9 @@ from ppgmonitor import __version__
 from ppgmonitor.formats.safe_output import written_whole
 from ppgmonitor.model import InputError
 from ppgmonitor.paths import check_destination
-from ppgmonitor.report.compose import session_report, spot_check_report
+from ppgmonitor.report.compose import session_report
 from ppgmonitor.report.content import Report
+from ppgmonitor.report.sheet import Sheet, page_of, stored_sheet, visitor_sheet
 from ppgmonitor.text.phrases import printable
 
 if TYPE_CHECKING:
@@ -25,9 +26,11 @@ if TYPE_CHECKING:
 __all__ = [
     "Printout",
     "Report",
+    "Sheet",
     "printout_of",
     "session_report",
-    "spot_check_report",
+    "stored_sheet",
+    "visitor_sheet",
     "write_report",
 ]
 
@@ -37,11 +40,11 @@ _DRAWING = threading.Lock()  # Matplotlib's style belongs to the whole process
 
 
 class Printout(NamedTuple):
-    report: Report
+    report: Report | Sheet
     pictures: list[NDArray[np.uint8]]  # each page as (rows, columns, RGBA)
 
 
-def write_report(report: Report, path: Path) -> None:
+def write_report(report: Report | Sheet, path: Path) -> None:
     """Write the PDF, whole or not at all."""
     check_destination(path)
     if path.suffix.lower() != ".pdf":
@@ -59,7 +62,7 @@ def write_report(report: Report, path: Path) -> None:
             pdf.savefig(figure)
 
 
-def printout_of(report: Report) -> Printout:
+def printout_of(report: Report | Sheet) -> Printout:
     """Draw the pages for a printer. This takes about a second, and any thread may do it."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
@@ -75,11 +78,12 @@ def printout_of(report: Report) -> Printout:
 
 
 @contextlib.contextmanager
-def figures_of(report: Report) -> Iterator[list[Figure]]:
+def figures_of(report: Report | Sheet) -> Iterator[list[Figure]]:
     """Give the pages, to be drawn within the block. A user's own Matplotlib style is set aside."""
     from matplotlib import style  # imported late, since it would slow the window's start
 
     from ppgmonitor.report.layout import pages_of
 
     with _DRAWING, style.context(["default", _STYLE]):
-        yield [page.figure for page in pages_of(report)]
+        pages = [page_of(report)] if isinstance(report, Sheet) else pages_of(report)
+        yield [page.figure for page in pages]

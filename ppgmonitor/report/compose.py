@@ -9,19 +9,19 @@ import numpy as np
 
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import profile_stages, with_profile
-from ppgmonitor.model import Array, FrameFlag, Marker, Origin, Reason, Span, StreamInfo
+from ppgmonitor.model import Array, FrameFlag, Marker, Reason, Span, StreamInfo
 from ppgmonitor.model.vitals import Vital
-from ppgmonitor.report.content import Fact, Report, Strip, Trend, VitalRow, print_colour
+from ppgmonitor.report.advice import flags_text, listed_vitals, value_in_words
+from ppgmonitor.report.content import BANNERS, Fact, Report, Strip, Trend, VitalRow, print_colour
 from ppgmonitor.review import Review
 from ppgmonitor.review.statistics import SpanStatistics, Summary
 from ppgmonitor.review.time_axis import format_reach
 from ppgmonitor.review.variability import Variability
-from ppgmonitor.store import Event, EventKind, SessionState
+from ppgmonitor.store import Event, EventKind, Session, SessionState
 from ppgmonitor.text.phrases import format_curve, format_duration, format_moment
-from ppgmonitor.text.translation import N_, _
+from ppgmonitor.text.translation import _
 
 _STRIP_LENGTHS_S = (10.0, 5.0)
-_BANNERS = {Origin.SIMULATED: N_("Simulated data"), Origin.REPLAYED: N_("Replayed data")}
 _NEARLY_WHOLE_PCT = 80  # a lower coverage is explained
 
 
@@ -41,26 +41,28 @@ def session_report(review: Review, span: Span | None = None) -> Report:
     events = (each for each in review.events if each.kind != EventKind.ALARM_LIMITS)
     logged: list[Marker | Event] = [*review.markers, *events]
     happenings = [(each.time_s, each.text) for each in sorted(logged, key=lambda each: each.time_s)]
+    raised = ((e.time_s, e.text) for e in review.events if e.kind == EventKind.ALARM_RAISED)
     return dataclasses.replace(
         _report(_("Session report"), subject, review, statistics, medians, facts),
         variability=_variability_facts(statistics.variability),
+        attention=tuple(_attention(session)) if session and span is None else (),
+        alarms=tuple(each for each in raised if span is None or covered.holds(each[0])),
         notes=session.notes if session else "",
         events=tuple(each for each in happenings if span is None or covered.holds(each[0])),
     )
 
 
-def spot_check_report(
-    review: Review,
-    shown: Mapping[str, float | None],
-    *,
-    user: str = "",
-    quality: str = "",
-    rhythm: str = "",
-) -> Report:
-    """Return one page with the vitals in `shown`, which are the numbers that the visitor saw."""
-    facts = [fact for fact in ((_("Signal quality"), quality), (_("Rhythm"), rhythm)) if fact[1]]
-    report = _report(_("Spot check"), user or _("Guest"), review, review.statistics(), shown, facts)
-    return dataclasses.replace(report, value_heading=_("Result"))
+def _attention(session: Session) -> Iterator[str]:
+    result = session.result
+    if result.flags:
+        yield _("Flags: {flags}").format(flags=flags_text(result))
+    for vital in listed_vitals(result) if result.is_visit else ():
+        said = value_in_words(result, vital)
+        if said.figure:
+            value = (
+                f"{said.name} {said.figure} {_(vital.spec.unit)}  {said.verdict}  ({said.range})"
+            )
+            yield _("At the kiosk: {value}").format(value=value)
 
 
 def _report(
@@ -79,7 +81,7 @@ def _report(
         subject,
         span,
         value_heading=_("Median"),
-        banner=_(_BANNERS[origin]) if origin in _BANNERS else "",
+        banner=_(BANNERS[origin]) if origin in BANNERS else "",
         facts=(*_when_and_what(review, span), *more_facts),
         vitals=tuple(_vital_row(review, statistics, v, values[v]) for v in vitals),
         trends=tuple(_trends_of(review, span, (v for v in vitals if values[v] is not None))),

@@ -6,11 +6,13 @@ import functools
 import tomllib
 from dataclasses import dataclass
 
-from ppgmonitor.model import Array, Span
+from ppgmonitor.model import Array, Origin, Span
 from ppgmonitor.model.vitals import Quantity
 from ppgmonitor.paths import resource_path
+from ppgmonitor.text.translation import N_
 
 Fact = tuple[str, str]  # a label and its text
+BANNERS = {Origin.SIMULATED: N_("Simulated data"), Origin.REPLAYED: N_("Replayed data")}
 
 
 @functools.cache
@@ -71,3 +73,5 @@ class Report:
     settings: tuple[Fact, ...] = ()
     notes: str = ""
     events: tuple[tuple[float, str], ...] = ()
+    attention: tuple[str, ...] = ()  # the session's flags, and a visit's result
+    alarms: tuple[tuple[float, str], ...] = ()  # as they were raised

@@ -32,6 +32,7 @@ _HEADING_HEIGHT = 30.0
 _COLUMN_GAP = 16.0
 _MOST_NOTE_LINES = 14
 _MOST_ENTRY_LINES = 4
+_MOST_ALARMS = 6
 _MOST_EVENTS_TOGETHER = 30  # a list that needs the second page begins there
 _BANNER_COLOUR = "#8a4b00"
 _GATED_COLOUR = "#fbe6c2"
@@ -106,6 +107,19 @@ class _Layout:
                 self.page.text(x, self.y + 13 + number * _LEADING, line, _BODY)
             x, most = x + width, max(most, len(lines))
         self.y += 13 + most * _LEADING
+
+    def alarms(self) -> None:
+        """They come first. All of them are also among the events, with their ends."""
+        report = self.report
+        if report.attention or report.alarms:
+            self.heading(_("Alarms and flags"), 0)
+        for text in report.attention:
+            self.line(text)
+        urgent_first = sorted(report.alarms, key=lambda each: "(high priority)" not in each[1])
+        for time_s, text in sorted(urgent_first[:_MOST_ALARMS]):
+            self.entry(format_duration(time_s), text)
+        if (left := len(report.alarms) - _MOST_ALARMS) > 0:
+            self.line(_("{count} more are in the stored session.").format(count=left), MUTED)
 
     def vitals(self) -> None:
         self.heading(
@@ -242,6 +256,7 @@ class _Layout:
 def pages_of(report: Report) -> list[Page]:
     layout = _Layout(report)
     layout.masthead()
+    layout.alarms()
     layout.vitals()
     layout.trends()
     layout.strip()

@@ -28,6 +28,12 @@ class Preferences:
         with decoding(f"the preference '{key}'", self._database.path):
             return json.loads(row[0]) if row else default
 
+    def of_users(self, key: str) -> dict[int, Any]:
+        """Return the value of each user who has one, by their ID."""
+        query = "SELECT user_id, value FROM preferences WHERE key = ? AND user_id IS NOT NULL"
+        with decoding(f"the preference '{key}'", self._database.path):
+            return {user_id: json.loads(text) for user_id, text in self._database.rows(query, key)}
+
     def set(self, key: str, value: object, *, user_id: int | None = None) -> None:
         with self._database.writing():
             require_user(self._database, user_id)

@@ -17,7 +17,7 @@ from ppgmonitor.model import (
     Spo2Curve,
     StreamInfo,
 )
-from ppgmonitor.report import session_report, spot_check_report, write_report
+from ppgmonitor.report import session_report, write_report
 from ppgmonitor.review import Review
 from ppgmonitor.store import Event, Store
 from ppgmonitor.text.phrases import NOT_A_MEDICAL_DEVICE
@@ -91,15 +91,6 @@ def test_a_span_or_an_exclusion_limits_the_figures():
         assert int(rows(report)["Pulse rate"].value) == pytest.approx(60, abs=1)
         assert report.strip.times_s[-1] <= 30
     assert early.events == ()
-
-
-def test_a_spot_check_prints_the_screens_numbers_and_nothing_of_the_withheld(tmp_path):
-    shown = {"hr_bpm": 77.4, "spo2_pct": None}
-    report = spot_check_report(reviewed(Scenario(duration_s=30)), shown, quality="Good")
-    assert [(row.value, bool(row.spread)) for row in report.vitals] == [("77", True), ("", False)]
-    assert len(report.trends) == 1
-    (text,) = page_texts(report, tmp_path)
-    assert all(part in text for part in ("Spot check", "Guest", "Good", NOT_A_MEDICAL_DEVICE))
 
 
 def test_a_devices_own_numbers_are_called_so(tmp_path):

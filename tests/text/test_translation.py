@@ -19,7 +19,7 @@ def _english_afterwards():
 
 def test_the_template_and_german_hold_every_text_of_the_kiosk_and_its_report():
     package = Path(ppgmonitor.__file__).parent
-    parts = ("ui/kiosk", "monitor/kiosk", "monitor/report", "formats/report", "model")
+    parts = ("ui/kiosk", "kiosk", "report", "model")
     texts = {text for part in parts for _, _, text, _, _ in extract_from_dir(package / part)}
     with resource_path("translations", "ppgmonitor.pot").open("rb") as file:
         template = {entry.id for entry in read_po(file)}

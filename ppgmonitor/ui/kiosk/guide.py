@@ -14,7 +14,7 @@ from ppgmonitor.live.measurement import Update
 from ppgmonitor.text.translation import N_, _
 from ppgmonitor.ui.kiosk.dial import Dial
 from ppgmonitor.ui.kiosk.look import BigButton
-from ppgmonitor.ui.widgets import STRETCH, Label, SweepTrace, column, row
+from ppgmonitor.ui.widgets import STRETCH, Button, Label, SweepTrace, column, row
 
 _SETTLING_S = 10  # about what it takes to place the finger and find the pulse
 
@@ -87,7 +87,9 @@ def small_print(settings: KioskSettings) -> str:
 
 
 class GuideScreen(QWidget):
-    def __init__(self, flow: KioskFlow, ask_code: Callable[[], None]) -> None:
+    def __init__(
+        self, flow: KioskFlow, ask_code: Callable[[], None], ask_name: Callable[[], None]
+    ) -> None:
         super().__init__()
         self.offers_codes = False
         self._flow = flow
@@ -101,16 +103,19 @@ class GuideScreen(QWidget):
         self.trace.ground = "background"
         self.start_button = BigButton(flow.retry, kind="primary")
         self.code_button = BigButton(ask_code, "user")
+        self.name_button = BigButton(ask_name, "keyboard")
+        self.disown_button = Button("", self._disown)
         self.cancel_button = BigButton(flow.finish)
         # Cancel is not where Start was, or a double touch would undo itself.
         buttons = row(self.start_button, self.code_button, STRETCH, self.cancel_button, spacing=14)
+        more = row(self.name_button, STRETCH)
         words = column(
             STRETCH,
-            self.greeting,
+            row((self.greeting, 1), self.disown_button),
             self.headline,
             self.detail,
             (self.trace, 2),
-            column(buttons, margin=(0, 14)),
+            column(buttons, more, spacing=14, margin=(0, 14)),
             STRETCH,
             spacing=12,
         )
@@ -120,7 +125,8 @@ class GuideScreen(QWidget):
         """Advance the ring and the trace."""
         self.dial.follow(self._flow, update)
         history = self._flow.measurement.history
-        traced = history if self._flow.stage is Stage.MEASURING else None
+        # Until the polarity is known, the wave might be drawn upside down.
+        traced = history if self._flow.stage is Stage.MEASURING and history.polarity else None
         if traced is not self._traced:
             self._traced = traced
             self.trace.follow(pulse_feed(traced) if traced else None)
@@ -132,6 +138,8 @@ class GuideScreen(QWidget):
         user = visit.user if visit else None
         self.greeting.setText(_("Hello, {name}").format(name=user.name) if user else "")
         self.greeting.setVisible(user is not None)
+        self.disown_button.set_text(_("Not you?"))
+        self.disown_button.setVisible(user is not None)
         self.headline.setText(_(prompt.headline))
         self.headline.set_tone(prompt.tone)
         self.detail.setText(_(prompt.detail).format(seconds=flow.settings.good_s + _SETTLING_S))
@@ -143,8 +151,14 @@ class GuideScreen(QWidget):
         self.start_button.setVisible(stage in (Stage.WELCOME, Stage.FAILED) and flow.available)
         self.code_button.set_text(_("I have a code"))
         self.code_button.setVisible(stage is Stage.WELCOME and self.offers_codes)
+        self.name_button.set_text(_("Give my name or number"))
+        self.name_button.setVisible(stage is Stage.WELCOME and flow.settings.walk_ins)
         self.cancel_button.set_text(_("Finish") if stage is Stage.FAILED else _("Cancel"))
         self.cancel_button.setVisible(stage in (Stage.PLACE, Stage.MEASURING, Stage.FAILED))
+
+    def _disown(self) -> None:
+        if self._flow.visit:
+            self._flow.disown(self._flow.visit)
 
     def confirm(self) -> None:
         if self.start_button.isVisible():

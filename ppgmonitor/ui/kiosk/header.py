@@ -10,10 +10,12 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from ppgmonitor.kiosk import KioskFlow, Stage
+from ppgmonitor.live.alarms import Priority
 from ppgmonitor.model import Origin, StreamInfo
 from ppgmonitor.paths import resource_path
 from ppgmonitor.text.translation import ENGLISH, N_, Language, _, load_languages, speak, spoken
 from ppgmonitor.ui.widgets import STRETCH, Button, Glyph, Label, column, row
+from ppgmonitor.ui.widgets.labels import restyle
 
 MOST_BUTTONS = 4
 _ORIGINS = {Origin.SIMULATED: N_("Simulated data"), Origin.REPLAYED: N_("Replayed data")}
@@ -38,6 +40,7 @@ class Header(QWidget):
         self.language_list = QComboBox()
         self.language_list.addItems([language.name for language in languages.values()])
         self.language_list.activated.connect(lambda index: choose(self._codes[index]))
+        self.call_button = Button("", unlock)
         self.lock_button = Button("", unlock, kind="flat")
         self.lock_button.set_icon("lock", "muted")
         if 1 < len(languages) <= MOST_BUTTONS:
@@ -49,13 +52,20 @@ class Header(QWidget):
         self._controls = [*(choices if len(languages) > 1 else []), self.lock_button]
         badge = column(STRETCH, self.origin, STRETCH)
         name = row(Glyph("pulse", "pulse", 28), self.title, badge, spacing=12)
-        self.setLayout(row(name, STRETCH, *self._controls, margin=(20, 0)))
+        self.setLayout(row(name, STRETCH, self.call_button, *self._controls, margin=(20, 0)))
+
+    def show_call(self, priority: Priority | None) -> None:
+        """Bystanders see that staff are wanted, but neither for whom nor why."""
+        self.call_button.setVisible(priority is not None)
+        if priority:
+            self.call_button.set_text("!" * priority + " " + _("Staff called"))
+            restyle(self.call_button, "call", priority.word)
 
     def refresh(self, title: str, info: StreamInfo | None, with_controls: bool) -> None:
         self.title.setText(title or _("Pulse check"))
         self.origin.setText(_(_ORIGINS.get(info.origin, "")) if info else "")
         self.origin.setVisible(bool(self.origin.text()))
-        self.lock_button.setAccessibleName(_("Operator"))
+        self.lock_button.setAccessibleName(_("Staff"))
         self.language_list.setCurrentIndex(self._codes.index(spoken().code))
         for code, button in self.language_buttons.items():
             button.setChecked(code == spoken().code)
@@ -84,8 +94,18 @@ class LanguageSwitch(QObject):
         self.choose(self._flow.settings.language)
         self._idle_timer.stop()
 
+    def speak_to_staff(self) -> None:
+        settings = self._flow.settings
+        self.choose(settings.staff_language or settings.language)
+        self._idle_timer.stop()
+
     def note_stage(self, left: Stage, entered: Stage) -> None:
-        if left is Stage.RESULT or (entered is Stage.WELCOME and left is not Stage.UNAVAILABLE):
+        if self._flow.held:  # whoever is at the keypad or in the settings keeps their language
+            return
+        is_repeat = left is Stage.RESULT and entered is Stage.PLACE
+        if (left is Stage.RESULT and not is_repeat) or (
+            entered is Stage.WELCOME and left is not Stage.UNAVAILABLE
+        ):
             self.reset()
 
     def close(self) -> None:

@@ -1,59 +1,67 @@
-"""The screen with a visitor's numbers, and the printing and saving of them."""
+"""The screen with a visitor's numbers, and the confirming, printing and saving of them."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from ppgmonitor.kiosk import KioskFlow, Quality, SpotResult, Visit
-from ppgmonitor.kiosk.visit import keep, keeps_unasked, may_keep, report_of
-from ppgmonitor.model import InputError, Reason, Rhythm
+from ppgmonitor.kiosk import KioskFlow, StaffCalls, Visit
+from ppgmonitor.kiosk.visit import file_sheet, keep, keeps_unasked, may_keep, sheet_of
+from ppgmonitor.model import InputError
 from ppgmonitor.model.vitals import KIOSK_TILES, Vital
-from ppgmonitor.report import printout_of
+from ppgmonitor.report import Printout, printout_of
+from ppgmonitor.report.advice import ValueInWords, advice_for, listed_vitals, value_in_words
 from ppgmonitor.text.translation import N_, _
 from ppgmonitor.ui import report
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk.look import BigButton
 from ppgmonitor.ui.widgets import STRETCH, Card, Label, Notice, column, row, run_task
+from ppgmonitor.ui.widgets.labels import restyle
 
-Made = TypeVar("Made")
-
-_QUALITY_MARKS = {Quality.FAIR: "●○○", Quality.GOOD: "●●○", Quality.EXCELLENT: "●●●"}
 _PRINT_FAILED = N_("Printing failed. Please tell a member of staff.")
 _SAVE_FAILED = N_("Saving failed. Please tell a member of staff.")
 
 
 class ResultScreen(QWidget):
-    def __init__(self, context: AppContext, flow: KioskFlow) -> None:
+    """Work on a thread is finished if the visitor leaves, but the next hears nothing of it."""
+
+    saved = Signal()
+
+    def __init__(self, context: AppContext, flow: KioskFlow, calls: StaffCalls) -> None:
         super().__init__()
         self.problem = ""  # why printing or saving last failed, for the operator
         self._context = context
         self._flow = flow
+        self._calls = calls
         self._visit: Visit | None = None
-        self._beyond_limits = False
+        self._offers_printing = self._offers_saving = False
         self._news, self._news_tone = "", "muted"
         self.headline = Label(role="title", elide=True)
-        self.quality = Label(role="heading")
-        self.tiles = {vital: Tile(vital) for vital in KIOSK_TILES}
+        self.quality = Label(role="muted")
+        self.tiles = {vital: Tile() for vital in KIOSK_TILES}
         self.notice = Notice()
+        self.question = Label(role="heading", elide=True)
         self.news = Label(wrap=True)
-        self.countdown = Label(role="muted")
-        self.print_button = BigButton(self._print, "print")
-        self.save_button = BigButton(self._save, "save")
-        self.done_button = BigButton(flow.finish, "check", "primary")
-        words = column(STRETCH, self.news, self.countdown, STRETCH, spacing=2)
+        self.countdown = Label(role="muted", elide=True)
+        self.confirm_button = BigButton(self._confirm_user, "user", "primary")
+        self.disown_button = BigButton(self._disown)
+        self.again_button = BigButton(flow.retry)
+        self.print_button = BigButton(self._print)
+        self.save_button = BigButton(self._save_this)
+        self.done_button = BigButton(flow.finish, "check")
+        words = column(STRETCH, self.question, self.news, self.countdown, STRETCH, spacing=2)
+        buttons = (self.confirm_button, self.disown_button, self.again_button, self.print_button)
         self.setLayout(
             column(
                 row((self.headline, 1), self.quality, spacing=20),
                 (row(*((tile, 1) for tile in self.tiles.values()), spacing=16), 1),
                 self.notice,
-                row((words, 1), self.print_button, self.save_button, self.done_button, spacing=14),
-                spacing=16,
-                margin=(20, 8),
+                row((words, 1), *buttons, self.save_button, self.done_button, spacing=10),
+                spacing=10,
+                margin=(20, 2),
             )
         )
 
@@ -61,150 +69,193 @@ class ResultScreen(QWidget):
         """Take up a visit's result, or with None wipe all trace of the last."""
         if visit is self._visit:
             return
-        self._visit = visit
-        self._news = ""
-        if visit is None or visit.result is None:
-            self.headline.clear()
-            self.quality.clear()
-            self.news.clear()
-            self.notice.clear()
+        earlier, self._visit = self._visit, None
+        if earlier and earlier.awaits_confirmation:  # they left without saying who they are
+            self._treat_as_guest(earlier)
+        self._visit, self._news = visit, ""
+        if visit is None:
+            for label in (self.headline, self.quality, self.question, self.news, self.notice):
+                label.clear()
             for tile in self.tiles.values():
-                tile.show_value(None)
+                tile.clear()
             return
-        settings = self._flow.settings
-        self._beyond_limits = bool(visit.result.beyond(self._context.alarms.settings))
-        self.print_button.setVisible(settings.printing and report.has_printer())
-        self.save_button.setVisible(may_keep(visit, settings))
+        self._offers_printing = self._flow.settings.printing and report.has_printer()
         self.print_button.setEnabled(True)
-        self.save_button.setEnabled(True)
-        if keeps_unasked(visit, settings):
-            self.save_button.hide()
-            self._save()
-        elif not may_keep(visit, settings):
-            self._tell(N_("Nothing about you is stored."), "muted")
+        self._calls.call_if_flagged(visit)
+        self._file(visit)
 
     def refresh(self) -> None:
         visit = self._visit
         if visit is None or visit.result is None:
             return
-        result, user = visit.result, visit.user
+        judged, owner = visit.judged, visit.owner
         self.headline.setText(
-            _("Your result, {name}").format(name=user.name) if user else _("Your result")
+            _("Your result, {name}").format(name=owner.name) if owner else _("Your result")
         )
-        quality = _("Signal quality: {quality}").format(quality=_(result.quality.value))
-        self.quality.setText(f"{quality}  {_QUALITY_MARKS[result.quality]}")
-        self.quality.set_tone("warning" if result.quality is Quality.FAIR else "good")
+        self.quality.setText(_(visit.result.quality.value))
         for vital, tile in self.tiles.items():
-            tile.show_value(result.values.get(vital), _caveat(vital, result, visit))
-            tile.setVisible(vital in result.values)
-        self.notice.show_text(_advice(result, self._beyond_limits), "warning")
+            words = value_in_words(judged, vital)
+            if vital in visit.result.by_device:
+                words = words._replace(note=_("As the sensor reports it"))
+            elif vital is Vital.SPO2 and words.figure and visit.result.colours_may_be_swapped:
+                words = words._replace(note=_("The sensor may need to be checked"))
+            tile.show_value(words)
+            tile.setVisible(vital in listed_vitals(judged))
+        finding, action, tone = advice_for(judged)
+        called = " " + _("Staff have been called.") if judged.flags else ""
+        self.notice.show_text(f"{finding}{called}\n{action}", tone)
+        restyle(self.notice, "tone", tone)
         self.news.setText(_(self._news).format(number=visit.session_id))
         self.news.set_tone(self._news_tone)
         self.news.setVisible(bool(self._news))
         left_s = math.ceil(self._flow.left_s)
         self.countdown.setText(_("This screen clears in {seconds} s.").format(seconds=left_s))
-        self.print_button.set_text(_("Print"))
-        self.save_button.set_text(_("Save"))
-        self.done_button.set_text(_("Done"))
+        self.countdown.setVisible(not self._news or self._news_tone == "muted")
+        self._show_choices(visit, is_flagged=bool(judged.flags))
+
+    def _show_choices(self, visit: Visit, is_flagged: bool) -> None:
+        asks = visit.awaits_confirmation
+        name = visit.user.name if visit.user and asks else ""
+        self.question.setText(_("Are you {name}?").format(name=name) if asks else "")
+        self.question.setVisible(asks)
+        for button, text, is_offered in (
+            (self.confirm_button, _("Yes, save it"), asks),
+            (self.disown_button, _("Not you?"), asks),
+            (self.again_button, _("Measure again"), is_flagged and not asks),
+            (self.print_button, _("Print"), self._offers_printing and not asks),
+            (self.save_button, _("Save"), self._offers_saving),
+            (self.done_button, _("Done"), True),
+        ):
+            button.set_text(text)
+            button.setVisible(is_offered)
 
     def confirm(self) -> None:
+        """Enter never answers for the visitor who they are."""
+        if not (self._visit and self._visit.awaits_confirmation):
+            self._flow.finish()
+
+    def cancel(self) -> None:
         self._flow.finish()
 
-    cancel = confirm
+    def _confirm_user(self) -> None:
+        if visit := self._visit:
+            visit.is_confirmed = True
+            self._calls.note_stored(visit)
+            self._file(visit)
 
-    def _print(self) -> None:
-        self._attempt(
-            self.print_button,
-            lambda visit: printout_of(report_of(visit)),
-            report.print_report,
-            (N_("Your result is being printed."), _PRINT_FAILED),
-        )
+    def _disown(self) -> None:
+        if self._visit:
+            self._treat_as_guest(self._visit)
 
-    def _save(self) -> None:
-        store, settings = self._context.store, self._flow.settings
-        self._attempt(
-            self.save_button,
-            lambda visit: keep(visit, store, settings),
-            lambda number: None,
-            (N_("Saved for the staff as number {number}."), _SAVE_FAILED),
-        )
+    def _treat_as_guest(self, visit: Visit) -> None:
+        self._flow.disown(visit)
+        self._calls.call_if_flagged(visit)
+        self._file(visit)
 
-    def _attempt(
-        self,
-        button: BigButton,
-        make: Callable[[Visit], Made],
-        deliver: Callable[[Made], None],
-        news: tuple[str, str],
-    ) -> None:
-        """Work on a thread. It is finished if the visitor leaves, but the next hears nothing."""
-        if (visit := self._visit) is None:
-            return
-
-        def failed(error: Exception) -> None:
-            self.problem = str(error)
-            if visit is self._visit:
-                button.setEnabled(True)
-                self._tell(news[1], "error")
-
-        def made(product: Made) -> None:
-            try:
-                deliver(product)
-            except (InputError, OSError) as error:
-                failed(error)
-            else:
-                if visit is self._visit:
-                    self._tell(news[0], "good")
-
-        self.setFocus()
-        button.setEnabled(False)
-        self._flow.linger()
-        run_task(self, lambda: make(visit), made, failed)
-
-    def _tell(self, news: str, tone: str) -> None:
-        self._news, self._news_tone = news, tone
+    def _file(self, visit: Visit) -> None:
+        settings = self._flow.settings
+        if visit is self._visit and self.isVisible():
+            self.setFocus()
+        self._offers_saving = may_keep(visit, settings)
+        if keeps_unasked(visit, settings):
+            self._save(visit)
+        elif not self._offers_saving and not visit.awaits_confirmation:
+            self._news, self._news_tone = N_("Your values are not stored."), "muted"
         self.refresh()
 
+    def _save_this(self) -> None:
+        if self._visit:
+            self.setFocus()
+            self._save(self._visit)
 
-def _advice(result: SpotResult, beyond_limits: bool) -> str:
-    if beyond_limits:
-        return _("A value is outside the usual range. Please speak to a member of staff.")
-    if result.rhythm is Rhythm.IRREGULAR:
-        return _("Irregular pulse. This is not a diagnosis. Please speak to a member of staff.")
-    return ""
+    def _save(self, visit: Visit) -> None:
+        store, settings = self._context.store, self._flow.settings
+        sheet = sheet_of(visit, settings)
+
+        def work() -> None:
+            number = keep(visit, store, settings)
+            if settings.report_folder:
+                file_sheet(sheet, number, settings)
+
+        def finished(error: Exception | None) -> None:
+            self._calls.note_stored(visit)
+            self.saved.emit()
+            if visit is self._visit:
+                self._offers_saving = error is not None
+                self.print_button.setEnabled(True)
+            self._tell(visit, error, N_("Saved as visit number {number}."), _SAVE_FAILED)
+
+        self._offers_saving = False
+        self.print_button.setEnabled(False)  # until the sheet can have its number
+        self.refresh()
+        run_task(self, work, finished, finished)
+
+    def _print(self) -> None:
+        if (visit := self._visit) is None:
+            return
+        sheet = sheet_of(visit, self._flow.settings)
+
+        def finished(error: Exception | None) -> None:
+            if error and visit is self._visit:
+                self.print_button.setEnabled(True)
+            self._tell(visit, error, N_("Your result is being printed."), _PRINT_FAILED)
+
+        self.setFocus()
+        self.print_button.setEnabled(False)
+        run_task(self, lambda: printout_of(sheet), printing_then(finished), finished)
+
+    def _tell(self, visit: Visit, error: Exception | None, success: str, failure: str) -> None:
+        self.problem = str(error) if error else self.problem
+        if visit is self._visit:
+            self._news, self._news_tone = (failure, "error") if error else (success, "text")
+            self.refresh()
 
 
-def _caveat(vital: Vital, result: SpotResult, visit: Visit) -> str:
-    if vital in result.by_device:
-        return _("As the sensor reports it")
-    if vital is Vital.PULSE:
-        return _(result.rhythm.text)
-    if vital is Vital.SPO2 and result.colours_may_be_swapped:
-        return _(Reason.COLOURS_SWAPPED.text)
-    if vital is Vital.SPO2 and not visit.settings.spo2_curve.calibrated:
-        return _("Uncalibrated estimate")
-    return ""
+def printing_then(finished: Callable[[Exception | None], None]) -> Callable[[Printout], None]:
+    def deliver(printout: Printout) -> None:
+        try:
+            report.print_report(printout)
+        except (InputError, OSError) as error:
+            finished(error)
+        else:
+            finished(None)
+
+    return deliver
 
 
 class Tile(Card):
-    def __init__(self, vital: Vital) -> None:
-        super().__init__()
-        self._words, self._tone = KIOSK_TILES[vital], vital.spec.colour
-        # A clean pulse often carries no clear breathing, and the signal is not to blame for that.
-        breathing = vital is Vital.BREATHING
-        self._excuse = Reason.NO_RHYTHM.text if breathing else N_("Not clear enough to show")
+    def __init__(self) -> None:
+        super().__init__(margin=8)
         self.name = Label(role="heading", elide=True)
         self.figure = Label(role="figure")
-        self.unit = Label(role="muted", wrap=True)
-        self.note = Label(role="caption", wrap=True)
-        self.body.addStretch(1)
-        for label in (self.name, self.figure, self.unit, self.note):
+        self.unit = Label(role="muted", elide=True)
+        self.verdict = Label(role="verdict", elide=True)
+        self.range = Label(elide=True)
+        self.note = Label(role="caption", elide=True)
+        self._labels = (self.name, self.figure, self.unit, self.verdict, self.range, self.note)
+        self.body.setSpacing(2)
+        self.body.addStretch(2)
+        for label in self._labels:
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
             self.body.addWidget(label)
+            if label is self.unit:
+                self.body.addStretch(1)
         self.body.addStretch(1)
 
-    def show_value(self, value: float | None, note: str = "") -> None:
-        self.name.setText(_(self._words.name))
-        self.figure.setText("– –" if value is None else f"{value:.0f}")
-        self.figure.set_tone("faint" if value is None else self._tone)
-        self.unit.setText(_(self._excuse if value is None else self._words.unit))
-        self.note.setText("" if value is None else note)
+    def show_value(self, words: ValueInWords) -> None:
+        texts = (
+            words.name,
+            words.figure or "– –",
+            words.unit,
+            words.verdict,
+            words.range,
+            words.note,
+        )
+        for label, text in zip(self._labels, texts, strict=True):
+            label.setText(text)
+        for part in (self, self.figure, self.verdict):
+            restyle(part, "tone", words.tone)
+
+    def clear(self) -> None:
+        for label in self._labels:
+            label.clear()

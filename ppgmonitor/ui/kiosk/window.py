@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import os
+import time
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication, QKeyEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QPushButton, QWidget
 
-from ppgmonitor.kiosk import KioskFlow, KioskSettings, Stage
+from ppgmonitor.kiosk import KioskFlow, KioskSettings, StaffCalls, Stage
 from ppgmonitor.live.measurement import Measurement, Update
 from ppgmonitor.model import LinkState, LiveSource
 from ppgmonitor.text.translation import spoken
@@ -23,6 +24,7 @@ from ppgmonitor.ui.theme import set_theme, theme_events
 from ppgmonitor.ui.widgets import Label, column
 
 _GUARD_MS = 1000
+_CALL_MS = 250
 
 RESTART_AFTER_MS = {LinkState.ENDED: 300, LinkState.FAILED: 10_000}
 _ACTIVITY = (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.TouchBegin)
@@ -89,17 +91,26 @@ class KioskWindow(LockedWindow):
         measurement = (
             source if isinstance(source, Measurement) else station.bare_measurement(source)
         )
-        self.flow = KioskFlow(measurement, KioskSettings.from_stored(stored), station.settings_for)
-        self.result = ResultScreen(context, self.flow)
+        self.flow = KioskFlow(
+            measurement,
+            KioskSettings.from_stored(stored),
+            station.settings_for,
+            lambda user: station.alarm_settings_for(user).ranges,
+        )
+        self.calls = StaffCalls(context.store.preferences)
+        self.result = ResultScreen(context, self.flow, self.calls)
         self.language = LanguageSwitch(self.flow, context.store.path.parent)
-        self.access = AccessControl(context, self.flow, self.language, lambda: self.result.problem)
-        self.guide = GuideScreen(self.flow, self.access.ask_code)
+        self.access = AccessControl(
+            context, self.flow, self.calls, self.language, lambda: self.result.problem
+        )
+        self.guide = GuideScreen(self.flow, self.access.ask_code, self.access.ask_name)
         self.header = Header(self.language.languages, self.language.choose, self.access.ask_pin)
         self.footer = Label(role="caption", wrap=True)
         self.footer.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.current: GuideScreen | ResultScreen | Overlay = self.guide
         self._stage = column((self.guide, 1), (self.result, 1))
         self.left_by_operator = False
+        self._call_timer = QTimer(self, interval=_CALL_MS)  # it sounds without a sensor too
         self._shown: object = None
         self._last_stage = self.flow.stage
         self.result.hide()
@@ -119,8 +130,11 @@ class KioskWindow(LockedWindow):
         self.flow.on_update = self._hear
         self.access.changed.connect(self._follow_gate)
         self.access.leave_requested.connect(self._leave)
+        self.result.saved.connect(self.access.reload_visits)
         self.language.changed.connect(self._follow_language)
         theme_events().changed.connect(self._restyle)
+        self._call_timer.timeout.connect(self._announce_call)
+        self._call_timer.start()
 
     def shut_down(self) -> None:
         """Close without the PIN. This is for the program; no key or touch leads here."""
@@ -129,6 +143,7 @@ class KioskWindow(LockedWindow):
         self.release()
         self._context.stop_measurement()
         self.access.idle_timer.stop()
+        self._call_timer.stop()
         self.language.close()
 
     def _leave(self) -> None:
@@ -146,6 +161,10 @@ class KioskWindow(LockedWindow):
         self.guide.follow(update)
         if update.finished:
             QTimer.singleShot(RESTART_AFTER_MS[update.link.state], self, self._start_again)
+
+    def _announce_call(self) -> None:
+        self._context.station.sound_staff_call(self.calls.priority, time.monotonic())
+        self.header.show_call(None if self.access.screen else self.calls.priority)
 
     def _start_again(self) -> None:
         if self.isVisible() and (source := self._context.station.source_again()):
@@ -166,11 +185,21 @@ class KioskWindow(LockedWindow):
         screen = self.access.screen or (self.result if finished else self.guide)
         words = (prompt_for(flow), spoken())
         left_s = math.ceil(flow.left_s) if finished else None
-        shown = (screen, flow.stage, flow.available, visit, words, left_s, flow.settings)
+        shown = (
+            screen,
+            flow.stage,
+            flow.available,
+            visit,
+            visit and visit.user,
+            words,
+            left_s,
+            flow.settings,
+        )
         if shown == self._shown:
             return
         self._shown = shown
         self.result.present(finished)
+        self._announce_call()
         self.header.refresh(flow.settings.title, flow.measurement.info, not self.access.screen)
         self.footer.setText(small_print(flow.settings))
         self.footer.setVisible(not self.access.screen)
@@ -214,6 +243,8 @@ class KioskWindow(LockedWindow):
                 focused.click()
             else:
                 self.current.confirm()
+        elif self.flow.settings.walk_ins and not self.access.screen and event.text().isalnum():
+            self.access.ask_name(event.text())  # a scanner types without asking first
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         set_theme(scale=look.scale_for(self.width(), self.height()))

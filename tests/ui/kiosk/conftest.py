@@ -38,7 +38,7 @@ class Hand:
             self.press(key)
 
     def unlock(self):
-        self.touch("Operator")
+        self.touch("Staff")
         self.enter(self.PIN)
         return self.window.current
 
@@ -52,6 +52,15 @@ class Hand:
             if self.window.flow.stage is not stage:
                 self.wait(1)
         assert self.window.flow.stage is stage
+
+    def wait_to_read(self, text):
+        self._qtbot.waitUntil(lambda: text in self.reads(), timeout=60_000)
+
+    def listed(self):
+        """Return the rows of the staff's list, without their times."""
+        table = self.window.current.today.table
+        rows = map(table.topLevelItem, range(table.topLevelItemCount()))
+        return [[row.text(n) for n in range(1, table.columnCount())] for row in rows]
 
     def measure(self):
         self.touch("Start")

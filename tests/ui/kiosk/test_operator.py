@@ -47,7 +47,7 @@ def test_no_key_and_no_closing_leads_out(kiosk, screen):
     if screen == "result":
         hand.measure()
     elif screen == "keypad":
-        hand.touch("Operator")
+        hand.touch("Staff")
     for modifier in (Modifier.ControlModifier, Modifier.AltModifier, Modifier.NoModifier):
         for key in (*"QWOPST", Key.Key_F1, Key.Key_F4, Key.Key_F11, Key.Key_Menu, Key.Key_Escape):
             hand.press(key, modifier)
@@ -68,10 +68,10 @@ def test_a_wrong_pin_makes_even_the_right_one_wait(kiosk, context):
     hand = kiosk()
     now_s = [0.0]
     hand.window.access.lock = PinLock(context.store.preferences, lambda: now_s[0])
-    hand.touch("Operator")
+    hand.touch("Staff")
     hand.enter("0000")
     assert "Wrong PIN. Try again in 1 s." in hand.reads()
-    hand.touch("Cancel", "Operator")
+    hand.touch("Cancel", "Staff")
     hand.enter(hand.PIN)
     assert "Leave the kiosk" not in hand.buttons()
     now_s[0] += 1
@@ -99,6 +99,7 @@ def test_settings_are_checked_applied_and_stored(kiosk, context, qtbot, tmp_path
         good_s=20,
         guests=GuestPolicy.ON_REQUEST,
         report_folder=str(tmp_path / "reports"),
+        staff_language="en",
     )
 
 
@@ -106,7 +107,7 @@ def test_the_operator_issues_and_withdraws_a_code(kiosk, qtbot):
     hand = kiosk()
     assert "I have a code" not in hand.buttons()
     card = hand.unlock().codes
-    hand.touch("New code")
+    hand.touch("Codes", "New code")
     assert "name" in card.message.text()
     qtbot.keyClicks(card.names, "user-a")
     qtbot.keyClick(card.names, Key.Key_Return)
@@ -116,7 +117,7 @@ def test_the_operator_issues_and_withdraws_a_code(kiosk, qtbot):
     hand.enter(code)
     assert "Hello, user-a" in hand.reads()
     qtbot.keyClicks(hand.unlock().codes.names, "USER-A")
-    hand.touch("Withdraw", "Discard changes")
+    hand.touch("Codes", "Withdraw", "Discard changes")
     assert "I have a code" not in hand.buttons()
 
 

@@ -46,7 +46,7 @@ def test_a_guest_is_guided_to_a_result_and_leaves_nothing_behind(kiosk, context,
     hand.wait_for(Stage.RESULT)
     pulse = figure(hand, Vital.PULSE)
     assert (pulse, figure(hand, Vital.SPO2)) == pytest.approx((83, 94), abs=1)
-    assert "Signal quality" in hand.reads()
+    assert "The sensor's signal was" in hand.reads()
     assert "Uncalibrated estimate" in hand.reads()
     assert "Save" not in hand.buttons()
     hand.wait_for(Stage.WELCOME, 31)
@@ -82,10 +82,39 @@ def test_a_failed_measurement_says_so_without_a_number(kiosk):
     hand.wait_for(Stage.RESULT)
 
 
-def test_a_value_beyond_the_alarm_limits_sends_the_visitor_to_the_staff(kiosk):
-    hand = kiosk(Scenario(spo2_pct=86))
+def test_each_value_says_in_word_shape_and_colour_where_it_lies(kiosk, engine_says):
+    engine_says(hr_bpm=155, spo2_pct=88, resp_per_min=14)
+    hand = kiosk()
     hand.measure()
-    assert "speak to a member of staff" in hand.reads()
+    for tile, verdict, limits, tone in zip(
+        hand.window.result.tiles.values(),
+        ("▲▲ Very high", "▼ Low", "✓ In range"),
+        ("50 to 120", "90 or more", "8 to 25"),
+        ("error", "warning", "good"),
+        strict=True,
+    ):
+        assert (tile.verdict.text(), tile.range.text()) == (verdict, f"Range: {limits}")
+        assert pixels_of(tile.figure, tone) > 500
+    assert "speak to a member of staff now" in hand.reads()
+    assert pixels_of(hand.window.result.quality, "good") == 0
+
+
+def test_breathing_is_not_promised_where_it_was_not_found(kiosk, engine_says):
+    engine_says(resp_per_min=np.nan)
+    hand = kiosk()
+    hand.measure()
+    assert "Breathing" not in hand.reads()
+
+
+def test_no_wave_is_drawn_before_it_is_known_which_way_is_up(kiosk, engine_says):
+    engine_says(polarity=lambda times_s: np.where(times_s < 8, 0, -1))
+    hand = kiosk(good_s=30)
+    hand.touch("Start")
+    hand.wait(7)
+    assert hand.window.guide.trace.isVisible()
+    assert pixels_of(hand.window.guide.trace, "pulse") == 0
+    hand.wait(4)
+    assert pixels_of(hand.window.guide.trace, "pulse") > 300
 
 
 def test_a_returning_user_gets_their_profile_and_sees_no_other_name(kiosk, context, qtbot):
@@ -103,11 +132,13 @@ def test_a_returning_user_gets_their_profile_and_sees_no_other_name(kiosk, conte
     assert formats == {Qt.TextFormat.PlainText}
     assert context.measurement.settings.profile == PROFILE
     hand.wait_for(Stage.RESULT)
-    hand.touch("Save")
+    hand.press(Qt.Key.Key_Return)
+    assert ("Are you <b>a</b>?" in hand.reads(), context.store.sessions.all()) == (True, [])
+    hand.touch("Yes, save it")
     qtbot.waitUntil(lambda: "Saved" in hand.reads(), timeout=60_000)
     (session,) = context.store.sessions.all()
     assert session.user_id == user.id
-    assert f"pulse {figure(hand, Vital.PULSE)} bpm" in session.notes
+    assert round(session.result.values[Vital.PULSE]) == figure(hand, Vital.PULSE)
     hand.touch("Done")
     assert "<b>a</b>" not in hand.reads(hidden_too=True)
     assert context.measurement.settings.profile is None
@@ -130,7 +161,7 @@ def test_a_guest_is_stored_as_the_operator_chose(kiosk, context, qtbot, tmp_path
     if guests is GuestPolicy.ON_REQUEST:
         assert context.store.sessions.all() == []
         hand.touch("Save")
-    qtbot.waitUntil(lambda: "Saved for the staff as number 1." in hand.reads(), timeout=60_000)
+    qtbot.waitUntil(lambda: "Saved as visit number 1." in hand.reads(), timeout=60_000)
     (session,) = context.store.sessions.all()
     assert (session.user_id, session.duration_s > 10) == (None, True)
     (pdf,) = tmp_path.iterdir()
@@ -144,7 +175,7 @@ def test_a_vanished_folder_is_told_to_the_operator_and_stores_no_twin(
     hand.measure()
     for _ in range(2):
         hand.touch("Save")
-        qtbot.waitUntil(hand.buttons()["Save"].isEnabled, timeout=60_000)
+        qtbot.waitUntil(lambda: "Save" in hand.buttons(), timeout=60_000)
     assert "Saving failed" in hand.reads()
     assert "stick" not in hand.reads()
     assert len(context.store.sessions.all()) == 1
@@ -191,11 +222,20 @@ def test_a_visitors_language_lasts_for_their_visit_alone(kiosk):
 @pytest.mark.parametrize("language", ["en", "de"])
 @pytest.mark.parametrize("size", [(1024, 600), (1920, 1080)])
 def test_every_screen_fits_and_is_sized_for_a_finger(kiosk, size, language):
-    hand = kiosk(Scenario(spo2_pct=86), size=size, language=language, guests=GuestPolicy.ON_REQUEST)
+    hand = kiosk(
+        Scenario(spo2_pct=86),
+        size=size,
+        language=language,
+        guests=GuestPolicy.ON_REQUEST,
+        walk_ins=True,
+    )
     window = hand.window
     steps = (
         window.access.ask_pin,
         lambda: hand.enter(hand.PIN),
+        *(lambda key=key: window.current.turn_to(key) for key in ("settings", "limits", "sensor")),
+        window.access.dismiss,
+        window.access.ask_name,
         window.access.dismiss,
         window.flow.begin,
         lambda: hand.wait_for(Stage.MEASURING),
@@ -216,8 +256,8 @@ def test_an_irregular_pulse_is_told_without_a_diagnosis(kiosk, engine_says, prin
     engine_says(rhythm=Rhythm.IRREGULAR, spo2_reason=Reason.COLOURS_SWAPPED)
     hand = kiosk()
     hand.measure()
-    assert "Irregular pulse. This is not a diagnosis." in hand.reads()
-    assert "may be swapped" in hand.window.result.tiles[Vital.SPO2].note.text()
+    assert "Your pulse was irregular. This is not a diagnosis." in hand.reads()
+    assert "need to be checked" in hand.window.result.tiles[Vital.SPO2].note.text()
     hand.touch("Print")
     qtbot.waitUntil(lambda: bool(printed), timeout=60_000)
-    assert dict(printed[0].facts)["Rhythm"] == "Irregular pulse"
+    assert printed[0].values[0].verdict == "◆ Irregular pulse"
