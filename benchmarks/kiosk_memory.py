@@ -1,14 +1,17 @@
 """Does the kiosk's memory stay flat over many visits?
 
-    python benchmarks/kiosk_memory.py [--visits 1000]
+    python benchmarks/kiosk_memory.py [--visits 10000]
 
 The real window and the threaded engine run on simulated visitors, as fast as they can. Some
-visitors switch the language or give a code and save a session and a PDF, and now and then the
-operator opens the settings. The status is 1 if memory passes its limit or keeps growing.
+visitors switch the language, some give a code or a number and save a session and a PDF, some leave
+too soon and some call the staff, who look in now and then. The status is 1 if memory passes its
+limit or keeps growing.
 """
 
 import argparse
 import collections
+import dataclasses
+import itertools
 import tempfile
 import time
 
@@ -19,18 +22,39 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 from virtual_screen import run_on_virtual_screen
 
-from ppgmonitor.devices.simulator import simulate
-from ppgmonitor.devices.simulator.stories import VISIT_S, visitors
+from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, simulate
 from ppgmonitor.kiosk import KioskSettings, PersonalCodes, PinLock, Stage
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.live.player import Player
+from ppgmonitor.store.entries import shifted
 from ppgmonitor.ui.application import application
 from ppgmonitor.ui.kiosk.window import KioskWindow
 
 LIMIT_MB = 300
-FLAT_MB_PER_1000_VISITS = 5
+FLAT_MB_PER_1000_VISITS = 0.5
 PIN = "2580"
-STEP_S, PAINT_EVERY_S = 2, 10
+VISIT_S, STEP_S, PAINT_EVERY_S = 30, 3, 15
+PULSES = (68, 84, 57, 76, 130)  # the fourth visitor leaves too soon
+
+
+class Queue:
+    """The same five visitors again and again, so that the simulation itself cannot grow."""
+
+    def __init__(self):
+        away = [Episode(Trouble.FINGER_OFF, 0, 2)]
+        for number in range(len(PULSES)):
+            start_s, stay_s = number * VISIT_S, 10 if number == 3 else 26
+            away.append(Episode(Trouble.FINGER_OFF, start_s + stay_s, start_s + VISIT_S + 2))
+        bpm = [(n * VISIT_S + s, bpm) for n, bpm in enumerate(PULSES) for s in (1, VISIT_S - 1)]
+        self._round_s = VISIT_S * len(PULSES)
+        scenario = Scenario(duration_s=self._round_s, rate_hz=50, accelerometer_hz=None)
+        simulation = simulate(dataclasses.replace(scenario, bpm=tuple(bpm), episodes=tuple(away)))
+        self.info = dataclasses.replace(simulation.info, duration_s=None)
+        self._packets = list(simulation.packets())
+
+    def packets(self):
+        for start_s in itertools.count(0, self._round_s):
+            yield from (shifted(packet, -start_s) for packet in self._packets)
 
 
 def settle_events():
@@ -39,13 +63,13 @@ def settle_events():
 
 
 class Day:
-    def __init__(self, context, visits, folder):
+    def __init__(self, context, folder):
         PinLock(context.store.preferences).set(PIN)
         self.code = PersonalCodes(context.store).issue(context.store.users.create("user-a").id)
-        settings = KioskSettings(printing=False, report_folder=folder)
+        settings = KioskSettings(good_s=10, walk_ins=True, printing=False, report_folder=folder)
         context.set_preference(KioskSettings.KEY, settings.to_stored())
         self.clock_s = 0.0
-        player = Player(simulate(visitors(visits + 1)), manual=True)
+        player = Player(Queue(), manual=True)
         self.measurement = Measurement(player, clock=lambda: self.clock_s)
         self.window = KioskWindow(context, self.measurement)
         self.window.showFullScreen()
@@ -57,15 +81,19 @@ class Day:
             window.header.lock_button.click()
             QTest.keyClicks(window.current, PIN + "\r")
             settle_events()
+            window.current.today.acknowledge_button.click()
             window.current.confirm()
         if number % 7 == 0:
             window.header.language_buttons["de"].click()
-        if number % 20 == 0:
+        if number % 40 == 20:
+            window.access.ask_name()
+            QTest.keyClicks(window.current.field, f"P{number % 1000}\r")
+        if number % 40 == 0:
             window.access.ask_code()
             QTest.keyClicks(window.current, self.code + "\r")
         for second in range(0, int(VISIT_S), STEP_S):
             self.step(paint=second % PAINT_EVERY_S == 0)
-            if outcome == "no outcome" and second > 20:
+            if outcome == "no outcome" and second > 10:
                 outcome = self.see_outcome() or outcome
         self.outcomes[outcome] += 1
 
@@ -83,7 +111,7 @@ class Day:
             return flow.failure and flow.failure.name.lower().replace("_", " ")
         if flow.visit.user is None:
             return "result"
-        screen.save_button.click()
+        screen.confirm_button.click()
         while not screen.news.text():
             settle_events()
             time.sleep(0.01)
@@ -93,7 +121,7 @@ class Day:
 def measure(visits, folder):
     process, megabytes = psutil.Process(), []
     with application() as context:
-        day = Day(context, visits, folder)
+        day = Day(context, folder)
         print(f"window {day.window.width()}×{day.window.height()}")
         print(f"{'visits':>7} {'MB':>7} {'threads':>8} {'widgets':>8}")
         for number in range(visits):
@@ -109,7 +137,7 @@ def measure(visits, folder):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--visits", type=int, default=1000)
+    parser.add_argument("--visits", type=int, default=10_000)
     visits = max(parser.parse_args().visits, 10)
     with tempfile.TemporaryDirectory() as folder:
         megabytes = measure(visits, folder)
@@ -118,7 +146,7 @@ def main():
     met = megabytes.max() < LIMIT_MB and growth_mb < FLAT_MB_PER_1000_VISITS
     print(
         f"{'met' if met else 'MISSED'}: at most {megabytes.max():.0f} MB, "
-        f"{growth_mb:+.1f} MB per 1,000 visits after the first fifth"
+        f"{growth_mb:+.2f} MB per 1,000 visits after the first fifth"
     )
     return 0 if met else 1
 
