@@ -48,7 +48,7 @@ class ReadingPrinter:
         second = (update.clock_s - self._zero_clock_s) // 1
         if update.reading.state is SignalState.NO_DATA:
             self._print(update.reading, second, {})
-        elif update.readings and second - self._printed_second > _MOST_LAG_S:
+        elif update.readings and second - self._printed_second > _MOST_LAG_S + update.link.grace_s:
             self._lag_s = second - round(update.readings[-1].time_s)
             self._print(update.readings[-1], second, by_device)
 

@@ -7,10 +7,12 @@ from dataclasses import replace
 
 from ppgmonitor.devices.errors import LinkError
 from ppgmonitor.devices.reports import (
+    Advice,
     Arrival,
     Battery,
     Damaged,
     Listening,
+    Pace,
     Progress,
     SignalStrength,
 )
@@ -18,6 +20,9 @@ from ppgmonitor.model import LinkState, LinkStatus
 
 SILENCE_S = 2.4
 _COUNT_SPACING_S = 1.0
+# One frame may be lost, and a compressed one takes longer to fill when the wave is flat.
+_SILENT_FRAMES = 2.5
+_MOST_GRACE_S = 20
 
 
 class LinkWatch:
@@ -26,6 +31,7 @@ class LinkWatch:
         self._link: Listening | None = None
         self._heard_s = -math.inf  # the latest data, or when the link's first is due
         self._has_failed = False
+        self._advice = ""
         self._damaged_bytes = 0
         self._counted_s = -math.inf
 
@@ -35,6 +41,13 @@ class LinkWatch:
             match report:
                 case Listening():
                     self._link, self._heard_s = report, arrival.time_s + report.warm_up_s
+                    self._advice = ""
+                    self.status = replace(self.status, grace_s=0.0)
+                case Pace():
+                    self._allow_for(report.frame_s)
+                    self._heard_s = max(self._heard_s, arrival.time_s)
+                case Advice():
+                    self._advice = report.message
                 case Battery():
                     self.status = replace(self.status, battery_pct=report.percent)
                 case SignalStrength():
@@ -52,7 +65,7 @@ class LinkWatch:
             return self._check_silence(arrival.time_s)
         self._heard_s = arrival.time_s
         if is_described:
-            self._set(LinkState.CONNECTED, "")
+            self._set(LinkState.CONNECTED, self._advice)
         elif not self._has_failed:
             self._set(LinkState.CONNECTING, "Data is arriving; measuring its rate…")
         return False
@@ -66,11 +79,17 @@ class LinkWatch:
     def end(self, state: LinkState, message: str) -> None:
         self._set(state, message)
 
+    def _allow_for(self, frame_s: float) -> None:
+        grace_s = min(math.ceil(_SILENT_FRAMES * frame_s - SILENCE_S), _MOST_GRACE_S)
+        if grace_s > self.status.grace_s:
+            self.status = replace(self.status, grace_s=grace_s)
+
     def _check_silence(self, now_s: float) -> bool:
-        if self._link is None or now_s - self._heard_s < SILENCE_S:
+        overdue_s = now_s - self._heard_s - self.status.grace_s
+        if self._link is None or overdue_s < SILENCE_S:
             return False
         message = f"No data is arriving from {self._link.name}; {self._link.silence_hint}."
-        if now_s - self._heard_s >= self._link.patience_s:
+        if overdue_s >= self._link.patience_s:
             raise LinkError(message)
         was_connected = self.status.state is LinkState.CONNECTED
         self._show_trouble(message)

@@ -94,6 +94,20 @@ class Progress:
     message: str
 
 
+@dataclass(frozen=True)
+class Pace:
+    """The device gathers samples for this long before it sends them."""
+
+    frame_s: float
+
+
+@dataclass(frozen=True)
+class Advice:
+    """One sentence to show while data arrives, until the next. An empty one withdraws it."""
+
+    message: str = ""
+
+
 Report = (
     Listening
     | Layout
@@ -107,6 +121,8 @@ Report = (
     | Damaged
     | Interrupted
     | Progress
+    | Pace
+    | Advice
 )
 
 
@@ -132,6 +148,11 @@ class Selection:
         is_unnamed = len(names) == len(self.names) and not (any(names) and any(self.names))
         if names == self.names or is_unnamed:
             return self
+        if not names:
+            raise LinkError(
+                "The sensor now refuses to send its pulse wave; "
+                "start a new measurement to use its own numbers."
+            )
         wanted = [self.names[i] for i in (*self.columns, *self.axes)]
         if not wanted or not all(name and name in names for name in wanted):
             raise LinkError(

@@ -358,8 +358,9 @@ class Measurement:
         # Frames that the engine cannot use, such as those of a stuck clock, confirm nothing either.
         if self.paused or self.now_s != self._moved[1]:
             self._moved = (clock_s, self.now_s)
-        self._silent = clock_s - self._heard_s > SILENCE_S
+        limit_s = SILENCE_S + self._intake.link.grace_s
+        self._silent = clock_s - self._heard_s > limit_s
         stalled_s = math.inf if self.finished else clock_s - self._moved[0]
-        absent = stalled_s > SILENCE_S or self._intake.link.state is LinkState.LOST
+        absent = stalled_s > limit_s or self._intake.link.state is LinkState.LOST
         self.reading = no_data_reading(self._latest) if absent else self._latest
         self.vitals = self._board.shown(self.reading, self.now_s + (stalled_s if absent else 0))

@@ -182,6 +182,7 @@ class LinkStatus:
     battery_pct: int | None = None
     signal_dbm: int | None = None
     damaged_bytes: int = 0
+    grace_s: float = 0.0  # of silence beyond the usual, for a device that sends long frames
 
 
 SourceEvent = StreamInfo | LinkStatus | Packet

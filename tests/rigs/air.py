@@ -4,19 +4,17 @@ from collections import deque
 
 from ppgmonitor.devices import DeviceOptions
 from ppgmonitor.devices.errors import DamagedPacketError
-from ppgmonitor.devices.protocols import BLE_PROTOCOLS
+from ppgmonitor.devices.protocols import ble_protocol_of
 from ppgmonitor.devices.protocols.base import Peer, Read, Subscribe, Write
-from ppgmonitor.devices.reports import Damaged
+from ppgmonitor.devices.reports import Arrival, Damaged
 
 _STEP_S = 0.1
 
 
 class Air:
     def __init__(self, peripheral, **options):
-        protocol = next(p for p in BLE_PROTOCOLS if set(p.characteristics) & set(peripheral.flags))
-        self.session = protocol.session(
-            Peer(peripheral.name, set(peripheral.flags), DeviceOptions(**options))
-        )
+        peer = Peer(peripheral.name, set(peripheral.flags), DeviceOptions(**options))
+        self.session = ble_protocol_of(peer).session(peer)
         self.reports, self.notified = [], []
         self._peripheral, self._subscribed, self._time_s = peripheral, set(), 0.0
         peripheral.connect(0.0)
@@ -34,6 +32,13 @@ class Air:
                     self.notified.append((uuid, data))
                     self.notify(uuid, data)
         return self.reports[known:]
+
+    def arrivals(self, seconds):
+        """Yield all that has been reported, and then what each further step brings."""
+        yield Arrival(self._time_s, list(self.reports))
+        for _ in range(round(seconds / _STEP_S)):
+            reports = self.run(_STEP_S)
+            yield Arrival(self._time_s, reports)
 
     def notify(self, uuid, data):
         try:

@@ -87,3 +87,37 @@ def oximetry(spo2, bpm, measurement_status=0, sensor_status=0):
 
 def thermometry(hundredths, *, fahrenheit=False):
     return bytes([fahrenheit]) + hundredths.to_bytes(3, "little", signed=True) + b"\xfe"
+
+
+def _crc_8(bits, polynomial):
+    """Long division, a bit at a time."""
+    rest = 0
+    for each in (*bits, *[0] * 8):
+        rest = rest << 1 | int(each)
+        rest ^= polynomial * (rest >> 8)
+    return rest
+
+
+def pc60fw(group, kind, data):
+    frame = bytes([0xAA, 0x55, group, len(data) + 2, kind, *data])
+    rest = _crc_8(np.unpackbits(np.frombuffer(frame, np.uint8), bitorder="little"), 0x131)
+    return frame + bytes([int(f"{rest:08b}"[::-1], 2)])
+
+
+def o2ring(payload, status=0):
+    frame = struct.pack("<3B2H", 0x55, status, status ^ 0xFF, 0, len(payload)) + payload
+    return frame + bytes([_crc_8(np.unpackbits(np.frombuffer(frame, np.uint8)), 0x107)])
+
+
+def o2ring_wave(wave, spo2, bpm, state=1):
+    return o2ring(struct.pack("<BHBBBB3xH", spo2, bpm, 83, 0, 20, state, len(wave)) + bytes(wave))
+
+
+def athena(counter, blocks):
+    """Each block is a tag, its own counter and its data."""
+    body = b"".join(bytes([tag, number % 256, 0, 0, 0]) + data for tag, number, data in blocks)
+    return struct.pack("<BH6x", 9 + len(body), counter % 65536) + body
+
+
+def athena_light(counts):
+    return bytes.fromhex("".join(f"{count:05x}" for count in reversed(counts)))[::-1]

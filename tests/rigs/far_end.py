@@ -6,6 +6,8 @@ import time
 
 import numpy as np
 
+from ppgmonitor.devices import DeviceOptions
+from ppgmonitor.devices.stream_builder import StreamBuilder
 from ppgmonitor.engine import Pipeline
 from ppgmonitor.model import DeviceReading, Frames, LinkState, LinkStatus, StreamInfo
 from tests.rigs import wait_until
@@ -69,6 +71,15 @@ class Log:
             [reading.hr_bpm for reading in shown if reading.time_s <= cut_s],
             [reading.hr_bpm for reading in shown if reading.time_s >= resumed_s + 5],
         )
+
+
+def log_of(arrivals):
+    """Return the stream that these arrivals make, with no thread and no waiting."""
+    builder, log = StreamBuilder(DeviceOptions()), Log()
+    for arrival in arrivals:
+        for event in builder.push(arrival):
+            log.add(event)
+    return log
 
 
 def cut_and_restore(logs, cut, restore):

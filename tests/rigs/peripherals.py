@@ -121,15 +121,48 @@ class Polar(Peripheral):
         green = self.pulse.counts(time_s)[2] - 500_000
         return [green, green + 900, green - 700, -640_000]
 
-    def _stream(self, kind, rate_hz, count, row_at):
+    def _stream(self, kind, rate_hz, count, row_at, own_form=None):
         def encode(_, number):
             times_s = _times(number, count, rate_hz)
             last_ns = 6 * 10**17 + round((times_s[-1] - self._zero_s) * 1e9)
-            form = 0x80 if self._compressed else kind - 1
+            form = own_form or (0x80 if self._compressed else kind - 1)
             return encoders.polar_frame(kind, form, last_ns, list(map(row_at, times_s)), 4 - kind)
 
         self.streams[kind] = (rate_hz / count, encode)
         self._sent.pop(kind, None)
+
+
+class PolarWrist(Polar):
+    """A 360, whose frames take 3.8 s to fill, or a watch, with junk in its invalid channels.
+
+    Polar states no rate for a watch, so that one is made up.
+    """
+
+    def __init__(self, name, bpm, form=0x8D):
+        self._lights, rate_hz, self._count = {0x8D: (2, 22, 84), 0x8A: (20, 28, 7)}[form]
+        super().__init__(name, bpm, rate_hz, rate_hz)
+        self._form, self.refusal = form, 0
+        self.streams["gains"] = (0.5, lambda *_: struct.pack("<BQ4B", 1, 5, 0x0E, 3, 0x48, 0x92))
+
+    def is_streaming(self, key):
+        return super().is_streaming(1 if key == "gains" else key)
+
+    def uuid_of(self, key):
+        return super().uuid_of(1 if key == "gains" else key)
+
+    def _start(self, kind, settings):
+        return (self.refusal, b"") if self.refusal and kind == 1 else super()._start(kind, settings)
+
+    def _light(self, time_s):
+        green, invalid = 20 * self.pulse.counts(time_s)[2] // 3, (12, 13, 18, 19)
+        junk = hash(time_s) % 4_000_000
+        row = [junk if i in invalid else green + 900 * i for i in range(self._lights)]
+        return [*row, sum(1 << i for i in range(self._lights) if i not in invalid)]
+
+    def _stream(self, kind, rate_hz, count, row_at):
+        is_light = kind == 1
+        form = self._form if is_light else None
+        super()._stream(kind, rate_hz, self._count if is_light else count, row_at, form)
 
 
 def muse_uuid(short):
@@ -184,15 +217,112 @@ def _berrymed(pulse, number):
     )
 
 
+def _bright(pulse, time_s):
+    """Return red and infrared in 19 bits, at levels where their low 16 wrap with each beat."""
+    at_first, now = pulse.counts(0), pulse.counts(time_s)
+    return [32768 * level * now[i] // at_first[i] for i, level in enumerate((7, 10))]
+
+
 def _sensything(pulse, number):
-    counts = [pulse.counts(time_s) for time_s in _times(number, 10, 125)]
-    return b"".join(struct.pack("<4h", ir >> 3, red >> 3, 0, 0) for red, ir, _ in counts)
+    counts = [_bright(pulse, time_s) for time_s in _times(number, 10, 125)]
+    return b"".join(
+        struct.pack("<4H", ir % 65536, red % 65536, SPO2_PCT, pulse.bpm) for red, ir in counts
+    )
 
 
 def _healthypi(pulse, number):
-    return struct.pack(
-        "<16h", *(pulse.counts(time_s)[0] >> 3 for time_s in _times(number, 16, 128))
-    )
+    return struct.pack("<16H", *(_bright(pulse, t)[0] % 65536 for t in _times(number, 16, 128)))
+
+
+def healthypi(name="HealthyPi 5", bpm=107):
+    """It advertises the heart rate service alone, and its oximeter gives a pulse of 0."""
+    streams = {
+        "cd5c1525-4448-7db8-ae4c-d1da8cba36d0": (8, _healthypi),
+        sig("2a37"): (1, lambda pulse, _: bytes([0, pulse.bpm])),
+        sig("2a5e"): (1, lambda *_: struct.pack("<BHH", 0, SPO2_PCT, 0)),
+    }
+    return Peripheral(name, bpm, streams, [sig("180d")])
+
+
+class Pc60fw(Peripheral):
+    """It looks like a sketch but for its name, and its frames straddle the notifications."""
+
+    def __init__(self, name, bpm):
+        self._uuid, self._unsent = "6e400003-b5a3-f393-e0a9-e50e24dcca9e", b""
+        service = "6e400001-b5a3-f393-e0a9-e50e24dcca9e"
+        super().__init__(name, bpm, {self._uuid: (10, self._frames)}, [service])
+
+    def packets(self, time_s):
+        data = self._unsent + b"".join(frames for _, frames in super().packets(time_s))
+        whole = len(data) - (len(data) % 20 if len(data) > 20 else 0)
+        self._unsent = data[whole:]
+        return [(self._uuid, data[i : min(i + 20, whole)]) for i in range(0, whole, 20)]
+
+    def _frames(self, pulse, number):
+        wave = [pulse.trace(time_s, 0, 127) for time_s in _times(number, 5, 50)]
+        wave[0] |= 0x80 * (number * pulse.bpm % 600 < pulse.bpm)
+        frames = encoders.pc60fw(0x0F, 2, wave)
+        if number % 10 == 0:
+            frames += encoders.pc60fw(0x0F, 1, [SPO2_PCT, pulse.bpm, 0, 45, 0, 0xC0])
+            frames += encoders.pc60fw(0xF0, 3, [2]) + encoders.pc60fw(0x0F, 0x21, [2, 0, 0, 0])
+        return frames
+
+
+class O2Ring(Peripheral):
+    """Answers a poll with the samples since the last: upside down, and with a spike each beat."""
+
+    def __init__(self, name, bpm):
+        super().__init__(name, bpm)
+        self._uuid = "0734594a-a8e7-4b1a-a6b1-cd5243059a57"
+        self.flags[self._uuid] = NOTIFY
+        self.flags["8b00ace7-eb0b-49b0-bbe9-9aee0a26e1a3"] = ["write-without-response"]
+        self._given = self._measured = 0
+
+    def connect(self, time_s):
+        self._given = self._measured = int(time_s * 125)
+
+    def packets(self, time_s):
+        self._measured = int(time_s * 125)
+        return []
+
+    def write(self, uuid, data):
+        super().write(uuid, data)
+        numbers, self._given = range(self._given, self._measured)[-250:], self._measured
+        bpm = self.pulse.bpm
+        wave = [
+            156 if n * bpm % 7500 < bpm else self.pulse.trace(n / 125, 150, 50) for n in numbers
+        ]
+        is_poll = data == bytes.fromhex("aa1be400000100005e")
+        answer = encoders.o2ring_wave(wave, SPO2_PCT, bpm) if is_poll else encoders.o2ring(b"", 1)
+        parts = range(0, 0 if self.is_silent else len(answer), 20)
+        return [(self._uuid, answer[i : i + 20]) for i in parts]
+
+
+class Athena(Peripheral):
+    """Sends light only with one of its own presets, after being told twice to start."""
+
+    def __init__(self, name, bpm):
+        super().__init__(name, bpm, {muse_uuid("0013"): (64 / 6, self._packet)}, [sig("fe8d")])
+        self.flags |= {muse_uuid("0010"): NOTIFY, muse_uuid("0014"): READ}
+        self.flags[muse_uuid("0001")] = ["write-without-response", "notify"]
+
+    def connect(self, time_s):
+        super().connect(time_s)
+        self.written = []
+
+    def is_streaming(self, uuid):
+        return b"\x06p1035\n" in self.written and self.written.count(b"\x06dc001\n") >= 2
+
+    def _packet(self, pulse, number):
+        blocks = [(0x11, number, bytes(28))]
+        for block in (2 * number, 2 * number + 1):
+            counts = [pulse.counts(t)[1] + 900 * i for t in _times(block, 3, 64) for i in range(4)]
+            blocks.append((0x34, block, encoders.athena_light(counts)))
+        for block in range(number * 13 // 8, (number + 1) * 13 // 8):
+            blocks.append((0x47, block, struct.pack("<6h", 0, 0, 16384, 5, -5, 9) * 3))
+        if number % 10 == 0:
+            blocks.append((0x98, number // 10, struct.pack("<H18x", BATTERY_PCT * 256)))
+        return encoders.athena(number, blocks)
 
 
 def strap(name="Chest strap", bpm=140):
@@ -221,9 +351,12 @@ def peripherals():
         "sensything": Peripheral(
             "Sensything OX", 102, {"0002a7d3-d8a4-4fea-8174-1736e808c066": (12.5, _sensything)}
         ),
-        "healthypi": Peripheral(
-            "HealthyPi 5", 107, {"cd5c1525-4448-7db8-ae4c-d1da8cba36d0": (8, _healthypi)}
-        ),
+        "healthypi": healthypi(),
+        "polar-360": PolarWrist("Polar 360 0D01", 65),
+        "polar-watch": PolarWrist("Polar Vantage V3 0D02", 75, form=0x8A),
+        "pc60fw": Pc60fw("PC-60F_SN000123", 85),
+        "o2ring": O2Ring("O2Ring 0456", 70),
+        "athena": Athena("MuseS-0C03", 95),
         "strap": strap(),
         "oximeter": Peripheral("Finger clip", 58, oximeter, [sig("1822")]),
     }

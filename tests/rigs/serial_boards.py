@@ -114,7 +114,7 @@ def boards():
             113,
             57600,
             200,
-            lambda pulse, t: encoders.max86150(*(v >> 2 for v in pulse.counts(t)[:2])),
+            lambda pulse, t: encoders.max86150(*((v >> 2) % 65536 for v in pulse.counts(t)[:2])),
         ),
         "healthypi": Board(
             57,

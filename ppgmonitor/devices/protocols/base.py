@@ -61,6 +61,7 @@ class Write:
     uuid: str
     data: bytes
     optional: bool = False
+    pause_s: float = 0.0  # before the next request
 
 
 Request = Read | Subscribe | Write
@@ -108,6 +109,10 @@ class BleProtocol:
     patience_s: float = 6.0  # of silence, before the link is opened anew
     warm_up_s: float = 0.0
     is_standard: bool = False  # the others get the standard services listened to beside them
+    needs_name: bool = False  # its characteristics are generic, and prove nothing without it
+
+    def is_named(self, name: str) -> bool:
+        return name.casefold().startswith(tuple(map(str.casefold, self.name_prefixes)))
 
 
 def sig_uuid(short: int) -> str:

@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import Protocol
 
 import numpy as np
 
 from ppgmonitor.devices.errors import DamagedPacketError
 from ppgmonitor.devices.reports import Damaged, Layout, Report, Samples
 from ppgmonitor.model import Channel
+
+
+class PacketFinder(Protocol):
+    def feed(self, data: bytes) -> tuple[list[bytes], int]: ...
 
 
 class Framer:
@@ -31,9 +36,9 @@ class Framer:
 
 
 class FramedDecoder:
-    """A stream decoder for packets that hold one sample each."""
+    """A stream decoder for whatever packets its framer finds."""
 
-    def __init__(self, framer: Framer) -> None:
+    def __init__(self, framer: PacketFinder) -> None:
         self._framer = framer
         self._layout: Layout | None = None
 

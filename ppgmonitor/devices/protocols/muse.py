@@ -23,14 +23,14 @@ from ppgmonitor.devices.reports import Battery, Interrupted, Layout, Movement, R
 from ppgmonitor.model import Array, Channel, Role
 
 
-def _uuid(short: int) -> str:
+def muse_uuid(short: int) -> str:
     return f"273e{short:04x}-4c4d-454d-96be-f03bac821358"
 
 
-CONTROL = _uuid(0x01)
-ACCELEROMETER = _uuid(0x0A)
-TELEMETRY = _uuid(0x0B)
-PPG = (_uuid(0x0F), _uuid(0x10), _uuid(0x11))
+CONTROL = muse_uuid(0x01)
+ACCELEROMETER = muse_uuid(0x0A)
+TELEMETRY = muse_uuid(0x0B)
+PPG = (muse_uuid(0x0F), muse_uuid(0x10), muse_uuid(0x11))
 PULSE = PPG[1]
 
 # Which light the other two measure is disputed, so they are shown and no more: no SpO2.
@@ -84,9 +84,9 @@ def parse_telemetry(data: bytes) -> Telemetry:
     return Telemetry(counter, battery / 512, gauge * 2.2, temperature)
 
 
-def _packets_lost(previous: int | None, counter: int) -> int | None:
+def packets_lost(previous: int | None, counter: int, span: int = _COUNTER_SPAN) -> int | None:
     """Return how many packets lie between two counters, or None if that cannot be told."""
-    lost = 0 if previous is None else (counter - previous - 1) % _COUNTER_SPAN
+    lost = 0 if previous is None else (counter - previous - 1) % span
     return lost if lost <= _LONGEST_LOSS_PACKETS else None
 
 
@@ -116,7 +116,7 @@ class _Aligner:
             yield from self._release(oldest)
 
     def _release(self, counter: int) -> Iterator[Report]:
-        lost = _packets_lost(self._counter, counter)
+        lost = packets_lost(self._counter, counter)
         self._counter = counter
         if lost is None:
             yield Interrupted()
@@ -144,7 +144,7 @@ class MuseSession(GattSession):
             return list(self._aligner.add(uuid, *parse_ppg(data)))
         if uuid == ACCELEROMETER:
             counter, values_g = parse_accelerometer(data)
-            lost = _packets_lost(self._accelerometer_counter, counter) or 0
+            lost = packets_lost(self._accelerometer_counter, counter) or 0
             self._accelerometer_counter = counter
             return [Movement(values_g, nominal_hz=52, missed=lost * _ACCELEROMETER_SAMPLES)]
         if uuid == TELEMETRY:
@@ -160,7 +160,7 @@ class MuseSession(GattSession):
 
 BLE = BleProtocol(
     "muse",
-    "Muse 2 or Muse S",
+    "Muse headband",  # an Athena advertises as a Muse S does
     MuseSession,
     (PULSE,),
     name_prefixes=("Muse",),

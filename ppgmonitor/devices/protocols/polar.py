@@ -1,4 +1,4 @@
-"""Polar Verity Sense and OH1: agrees on settings, starts the streams and decodes them."""
+"""Polar's optical sensors and watches: agrees on settings, starts the streams and decodes them."""
 
 from __future__ import annotations
 
@@ -6,7 +6,10 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
+import numpy as np
+
 from ppgmonitor.devices.errors import DamagedPacketError, LinkError, UnavailableError
+from ppgmonitor.devices.protocols import standard
 from ppgmonitor.devices.protocols.base import (
     BleProtocol,
     GattSession,
@@ -27,17 +30,33 @@ from ppgmonitor.devices.protocols.polar_control import (
     parse_features,
     request,
 )
-from ppgmonitor.devices.protocols.polar_frames import FrameTimes, parse_frame
-from ppgmonitor.devices.reports import UNTIMED, Facts, Layout, Movement, Report, Samples
-from ppgmonitor.model import Channel, Role, Temperature, TemperatureSite
+from ppgmonitor.devices.protocols.polar_frames import Frame, FrameTimes, parse_frame
+from ppgmonitor.devices.reports import (
+    UNTIMED,
+    Advice,
+    Facts,
+    Layout,
+    Movement,
+    Pace,
+    Report,
+    Samples,
+)
+from ppgmonitor.model import MAX_CHANNELS, Channel, Role, Temperature, TemperatureSite
 
 CONTROL = "fb005c81-02e7-f387-1cad-8acd2d8df0c8"
 DATA = "fb005c82-02e7-f387-1cad-8acd2d8df0c8"
 
-_COLUMNS = (
-    *(Channel(f"Green {number}", Role.GREEN) for number in (1, 2, 3)),
-    Channel("Ambient", Role.AMBIENT),
-)
+_GREEN = tuple(Channel(f"Green {number}", Role.GREEN) for number in (1, 2, 3))
+_INFRARED = tuple(Channel(f"IR {number}", Role.INFRARED) for number in range(1, 7))
+_ANY_COLOUR = tuple(Channel(f"PPG {number}") for number in range(1, 25))
+# By their number. Polar's own libraries disagree on which of a watch's are red, so: no SpO2.
+_COLUMNS = {
+    2: _GREEN[:2],
+    4: (*_GREEN, Channel("Ambient", Role.AMBIENT)),
+    16: _ANY_COLOUR[:16],
+    20: (*_ANY_COLOUR[:14], *_INFRARED),
+    24: _ANY_COLOUR,
+}
 # PPG starts last, so that the first frames already have acceleration to go with them.
 _STREAMS = (Kind.ACCELERATION, Kind.SKIN_TEMPERATURE, Kind.PPG)
 _PREFERRED_HZ = {Kind.PPG: 135.0, Kind.ACCELERATION: 52.0, Kind.SKIN_TEMPERATURE: 1.0}
@@ -48,14 +67,19 @@ _REMEDIES: dict[int, str] = {
     Status.MTU_TOO_SMALL: "use a Bluetooth 4.2 or newer adapter",
     Status.WRONG_STATE: "put it in heart-rate mode and close other apps that use it",
 }
+_WATCHES = ("Vantage", "Grit", "Ignite", "Pacer")
+# What status a watch refuses with is not documented, so each gets this.
+_WATCH_REMEDY = "turn on SDK and Share under Paired devices, and open Start training"
 
 
-def _refusal(answer: Answer) -> LinkError:
+def _refusal(answer: Answer, name: str) -> str:
     known = answer.status in set(Status)
     reason = Status(answer.status).name.lower().replace("_", " ") if known else answer.status
     what = "enter SDK mode" if answer.kind == Kind.SDK_MODE else "send its pulse wave"
     remedy = _REMEDIES.get(answer.status, "switch it off and on again")
-    return UnavailableError(f"The Polar sensor refuses to {what} ({reason}); {remedy}.")
+    if answer.kind == Kind.PPG and any(model in name for model in _WATCHES):
+        remedy = _WATCH_REMEDY
+    return f"The Polar sensor refuses to {what} ({reason}); {remedy}."
 
 
 def _features_in(data: bytes) -> set[int]:
@@ -79,6 +103,7 @@ class PolarSession(GattSession):
         self._restarted: set[int] = set()
         self._running: list[Kind] = []
         self._factor = 1.0
+        self._light_form: int | None = None
         self._times = {kind: FrameTimes() for kind in (Kind.PPG, Kind.ACCELERATION)}
 
     def begin(self) -> Sequence[Request | Report]:
@@ -139,13 +164,24 @@ class PolarSession(GattSession):
             self._requests.extendleft((start, request(Opcode.STOP, kind)))
         elif answer.status != Status.SUCCESS and not (is_running and kind is Kind.SDK_MODE):
             if kind in (Kind.PPG, Kind.SDK_MODE):
-                raise _refusal(answer)
+                return self._fall_back(answer)
         elif answer.opcode == Opcode.SETTINGS:
             self._chosen[kind] = self._choose(kind, answer.settings)
             self._requests.appendleft(request(Opcode.START, kind, self._chosen[kind]))
         else:
             return self._on_started(kind, answer.settings)
         return []
+
+    def _fall_back(self, answer: Answer) -> list[Report]:
+        """Use the standard heart rate, which a sensor gives unless it charges or is in SDK mode."""
+        refusal, options = _refusal(answer, self.peer.name), self.peer.options
+        has_rate = standard.HEART_RATE in self.peer.characteristics
+        is_off = options.sdk_mode or answer.status == Status.ON_THE_CHARGER
+        if not has_rate or is_off or options.protocol:
+            raise UnavailableError(refusal)
+        self._requests.extend(request(Opcode.STOP, kind) for kind in self._running)
+        self._running.clear()
+        return [Layout(), Advice(f"{refusal} Only its own pulse rate is shown.")]
 
     def _choose(self, kind: Kind, offered: Settings) -> dict[str, float]:
         """Take the rate nearest to the wanted one, and the most of everything else."""
@@ -161,26 +197,36 @@ class PolarSession(GattSession):
             return [Facts({"mode": "SDK"})]
         if kind is Kind.ACCELERATION:
             self._factor = next((f for f in settings.get("factor", ()) if 0 < f < math.inf), 1.0)
-        if kind is not Kind.PPG:
-            return []
-        moves = Kind.ACCELERATION in self._running
-        return [Layout(_COLUMNS, nominal_hz=self._chosen[kind].get("rate"), has_acceleration=moves)]
+        return []
 
     def _on_frame(self, data: bytes) -> list[Report]:
         frame = parse_frame(data)
+        if frame.is_side_frame:
+            return []
         if not frame.samples.size:
             raise DamagedPacketError("the frame is empty, or of an unknown type")
         if frame.kind == Kind.SKIN_TEMPERATURE:
             return [Temperature(UNTIMED, float(frame.samples[-1, 0]), TemperatureSite.SKIN)]
         if frame.kind not in self._times or frame.kind not in self._running:
             return []
-        is_ppg = frame.kind == Kind.PPG
-        values = frame.samples if is_ppg else frame.acceleration_g(self._factor)
-        stamped = self._times[Kind(frame.kind)].stamp(frame.last_sample_ns, values)
-        if stamped is None:
-            return []
-        times_s, values = stamped
-        return [Samples(values, times_s) if is_ppg else Movement(values, times_s)]
+        if frame.kind == Kind.PPG:
+            return self._on_light(frame)
+        values_g = frame.acceleration_g(self._factor)
+        stamped = self._times[Kind.ACCELERATION].stamp(frame.last_sample_ns, values_g)
+        return [Movement(stamped[1], stamped[0])] if stamped else []
+
+    def _on_light(self, frame: Frame) -> list[Report]:
+        """Only a frame's type tells which channels there are."""
+        light, rate_hz = frame.light(), self._chosen[Kind.PPG].get("rate")
+        reports: list[Report] = []
+        if frame.form != self._light_form:
+            self._light_form, self._times[Kind.PPG] = frame.form, FrameTimes()
+            most_valid = np.argsort(np.isnan(light).sum(axis=0), kind="stable")[:MAX_CHANNELS]
+            used, moves = tuple(sorted(most_valid.tolist())), Kind.ACCELERATION in self._running
+            reports.append(Layout(_COLUMNS[light.shape[1]], used, rate_hz, has_acceleration=moves))
+        if stamped := self._times[Kind.PPG].stamp(frame.last_sample_ns, light):
+            reports.append(Samples(stamped[1], stamped[0]))
+        return [*reports, Pace(len(light) / rate_hz)] if reports and rate_hz else reports
 
 
 BLE = BleProtocol(

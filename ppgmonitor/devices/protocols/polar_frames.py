@@ -6,6 +6,7 @@ import struct
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ppgmonitor.devices.errors import DamagedPacketError
 from ppgmonitor.devices.protocols.framing import Cursor, bit, twos_complement
@@ -16,11 +17,16 @@ COMPRESSED = 0x80
 _WIDEST_DELTA_BITS = 32
 _INTERVAL = struct.Struct("<BHHB")
 _TEMPERATURES = (Kind.SKIN_TEMPERATURE, Kind.TEMPERATURE)
+# The 360, the Loop and watches: the channels of light in each frame type. A status word follows.
+_LIGHTS = {0x87: 16, 0x88: 24, 0x8A: 20, 0x8D: 2}
+_STATUS_SPAN = 1 << 24
+_SIDE_FORMS = (0x04, 0x05, 0x06, 0x09, 0x0E)  # gains, mode and sport, among the frames of light
 
 # Measurement type and frame type: channels, and the bytes of one value.
 _SHAPES: dict[tuple[int, int], tuple[int, int]] = {
     (Kind.PPG, 0x00): (4, 3),
     (Kind.PPG, 0x80): (4, 3),
+    **{(Kind.PPG, form): (lights + 1, 3) for form, lights in _LIGHTS.items()},
     (Kind.ACCELERATION, 0x00): (3, 1),
     (Kind.ACCELERATION, 0x01): (3, 2),
     (Kind.ACCELERATION, 0x02): (3, 3),
@@ -38,6 +44,18 @@ class Frame:
     last_sample_ns: int
     form: int
     samples: Array
+    status: NDArray[np.int64] | None = None  # bit n is set while channel n is valid
+
+    @property
+    def is_side_frame(self) -> bool:
+        return self.kind == Kind.PPG and self.form in _SIDE_FORMS
+
+    def light(self) -> Array:
+        """Return the samples, with NaN for the junk that an invalid channel holds."""
+        if self.status is None:
+            return self.samples
+        is_valid = self.status[:, None] >> np.arange(self.samples.shape[1]) & 1
+        return np.where(is_valid, self.samples, np.nan)
 
     def acceleration_g(self, factor: float) -> Array:
         if not self.form & COMPRESSED:
@@ -59,7 +77,11 @@ def parse_frame(data: bytes) -> Frame:
     if kind in _TEMPERATURES:
         # The deltas were added to the floats' bit patterns.
         rows = [struct.unpack("<f", struct.pack("<I", int(row[0]) % (1 << 32))) for row in rows]
-    return Frame(kind, last_sample_ns, form[0], np.array(rows, dtype=np.float64))
+    samples = np.array(rows, dtype=np.float64)
+    if kind == Kind.PPG and form[0] in _LIGHTS:
+        status = samples[:, -1].astype(np.int64) % _STATUS_SPAN
+        return Frame(kind, last_sample_ns, form[0], samples[:, :-1], status)
+    return Frame(kind, last_sample_ns, form[0], samples)
 
 
 def split_deltas(payload: bytes, channels: int, size: int) -> tuple[list[int], list[DeltaBlock]]:
@@ -89,6 +111,8 @@ def decode_deltas(payload: bytes, channels: int, size: int) -> list[tuple[float,
 def _rows(kind: int, form: int, payload: bytes) -> list[tuple[float, ...]]:
     if (kind, form) == (Kind.INTERVALS, 0x00):
         return _intervals(payload)
+    if kind == Kind.PPG and form not in _LIGHTS and form | COMPRESSED in _LIGHTS:
+        raise DamagedPacketError(f"frames of type {form} exist only compressed")
     if (kind, form) not in _SHAPES:
         return []
     channels, size = _SHAPES[kind, form]

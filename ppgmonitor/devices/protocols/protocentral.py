@@ -18,12 +18,14 @@ from ppgmonitor.devices.protocols.base import (
     BleProtocol,
     GattSession,
     Line,
+    Peer,
     Request,
     SerialProtocol,
     Subscribe,
     within,
 )
 from ppgmonitor.devices.protocols.framing import FramedDecoder, Framer
+from ppgmonitor.devices.protocols.wrapping import LevelFree, TopBit
 from ppgmonitor.devices.reports import UNTIMED, Damaged, Facts, Layout, Report, Samples
 from ppgmonitor.ingest.sketch_rows import TornRows
 from ppgmonitor.model import Array, Channel, DeviceReading, Role, Temperature, TemperatureSite
@@ -42,13 +44,14 @@ class _Board:
     nominal_hz: float
     payload: struct.Struct
     fields: str
+    loses_top_bit: bool = False
 
 
 _BOARDS = {
     board.payload.size: board
     for board in (
         _Board("AFE4490", 100, struct.Struct("<iiBB"), "ir red spo2 bpm"),
-        _Board("MAX86150", 200, struct.Struct("<hHH"), "ecg ir red"),
+        _Board("MAX86150", 200, struct.Struct("<hHH"), "ecg ir red", loses_top_bit=True),
         _Board(
             "HealthyPi 5",
             128,
@@ -85,6 +88,7 @@ class OpenViewDecoder(FramedDecoder):
         super().__init__(openview_framer())
         self._board: _Board | None = None
         self._rows = TornRows(watched=(0, 1), width=2)
+        self._top_bit = TopBit()
 
     def decode(self, packets: list[bytes]) -> Iterable[Report]:
         for board, frames in itertools.groupby(packets, lambda frame: _BOARDS[frame[2]]):
@@ -93,7 +97,8 @@ class OpenViewDecoder(FramedDecoder):
                 yield Facts({"model": board.model})
                 yield Layout(_RED_AND_IR, nominal_hz=board.nominal_hz)
             parsed = [parse_frame(frame) for frame in frames]
-            rows, torn = self._rows.push(np.array([(f["red"], f["ir"]) for f in parsed], float))
+            rows = np.array([(f["red"], f["ir"]) for f in parsed], float)
+            rows, torn = self._rows.push(self._top_bit.feed(rows) if board.loses_top_bit else rows)
             yield from [Damaged(torn * board.payload.size)] if torn else []
             yield from [Samples(rows)] if len(rows) else []
             last = parsed[-1]
@@ -110,20 +115,34 @@ def _records(data: bytes, width: int) -> Array:
 
 
 class _Sensything(GattSession):
+    """Its counts have no level, so SpO2 is the board's own."""
+
+    def __init__(self, peer: Peer) -> None:
+        super().__init__(peer)
+        self._wave = LevelFree(125)
+
     def begin(self) -> Sequence[Request | Report]:
-        return [Layout(_RED_AND_IR, nominal_hz=125), Subscribe(SENSYTHING_DATA)]
+        columns = (Channel("Red"), Channel("IR"))
+        return [Layout(columns, nominal_hz=125), Subscribe(SENSYTHING_DATA)]
 
     def feed(self, uuid: str, data: bytes) -> Sequence[Request | Report]:
         ir, red, spo2, bpm = _records(data, 4).T
-        return [Samples(np.column_stack((red, ir))), _reading(float(bpm[-1]), float(spo2[-1]))]
+        wave = self._wave.feed(np.column_stack((red, ir)))
+        return [Samples(wave), _reading(float(bpm[-1]), float(spo2[-1]))]
 
 
 class _HealthyPi(GattSession):
+    """Some of its firmware removes the level, and some cuts the counts to 16 bits."""
+
+    def __init__(self, peer: Peer) -> None:
+        super().__init__(peer)
+        self._wave = LevelFree(128)
+
     def begin(self) -> Sequence[Request | Report]:
         return [Layout(_RED_AND_IR[:1], nominal_hz=128), Subscribe(HEALTHYPI_DATA)]
 
     def feed(self, uuid: str, data: bytes) -> Sequence[Request | Report]:
-        return [Samples(_records(data, 1))]
+        return [Samples(self._wave.feed(_records(data, 1)))]
 
 
 SERIAL = SerialProtocol(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
+from datetime import datetime
 
 from ppgmonitor.devices.protocols import standard_values as values
 from ppgmonitor.devices.protocols.base import (
@@ -17,7 +18,7 @@ from ppgmonitor.devices.protocols.base import (
     within,
 )
 from ppgmonitor.devices.protocols.framing import bit
-from ppgmonitor.devices.reports import UNTIMED, Battery, Facts, Layout, Report
+from ppgmonitor.devices.reports import UNTIMED, Battery, Facts, Layout, Progress, Report
 from ppgmonitor.model import DeviceReading, Temperature, TemperatureSite
 
 HEART_RATE = sig_uuid(0x2A37)
@@ -45,6 +46,18 @@ _SENSOR_OFF_BITS = (11, 13, 15)  # not on the user, displaced, disconnected
 _KEPT_FOR_PACKETS = 4
 # These two need not notify, so they are read when they have been quiet for so many seconds.
 _POLLED_S = {TEMPERATURE: 2, BATTERY: 60}
+_FRESH_S = 60
+_BACKLOG_S = 5  # a device empties its memory as the link opens, with shorter pauses than this
+_STORED = Progress("The sensor sent a reading from its memory, which is not shown; measure again.")
+
+
+def _is_recent(date: values.Date) -> bool:
+    year, month, day, hour, minute, second = date
+    try:
+        age = datetime.now() - datetime(year, month, day, hour, minute, second)
+    except ValueError:  # zeros stand for "unknown"
+        return False
+    return abs(age.total_seconds()) <= _FRESH_S
 
 
 def _heart_reading(packet: values.HeartRate) -> DeviceReading:
@@ -76,6 +89,7 @@ class StandardServices(GattSession):
     def __init__(self, peer: Peer, *, alone: bool = False) -> None:
         super().__init__(peer)
         self._alone = alone
+        self._elapsed_s, self._backlog_until_s = 0, _BACKLOG_S
         self._others: dict[bool, tuple[DeviceReading, int]] = {}
         self._quiet_s = {uuid: 0 for uuid in _POLLED_S if uuid in peer.characteristics}
 
@@ -91,6 +105,7 @@ class StandardServices(GattSession):
         return [Layout(), *present] if self._alone else present
 
     def tick(self, elapsed_s: int) -> Sequence[Request | Report]:
+        self._elapsed_s = elapsed_s
         self._quiet_s = {uuid: quiet_s + 1 for uuid, quiet_s in self._quiet_s.items()}
         due = [uuid for uuid, quiet_s in self._quiet_s.items() if quiet_s == _POLLED_S[uuid]]
         return [Read(uuid, optional=True) for uuid in due]
@@ -108,12 +123,25 @@ class StandardServices(GattSession):
         if uuid in (CONTINUOUS_OXIMETRY, SPOT_OXIMETRY):
             is_spot = uuid == SPOT_OXIMETRY
             parse = values.parse_spot_oximetry if is_spot else values.parse_continuous_oximetry
-            return [self._merged(_oximeter_reading(parse(data)), is_oximeter=True)]
+            oximetry = parse(data)
+            if self._is_stored(oximetry.date):
+                return [_STORED]
+            return [self._merged(_oximeter_reading(oximetry), is_oximeter=True)]
         if uuid == TEMPERATURE:
             celsius = values.parse_temperature(data)
         else:
-            celsius = values.parse_thermometry(data).celsius
+            thermometry = values.parse_thermometry(data)
+            if self._is_stored(thermometry.date):
+                return [_STORED]
+            celsius = thermometry.celsius
         return [] if celsius is None else [Temperature(UNTIMED, celsius, TemperatureSite.SKIN)]
+
+    def _is_stored(self, date: values.Date | None) -> bool:
+        """Stored readings have a date. So may new ones, from a clock that nobody has set."""
+        if date is None or _is_recent(date) or self._elapsed_s > self._backlog_until_s:
+            return False
+        self._backlog_until_s = self._elapsed_s + _BACKLOG_S
+        return True
 
     def _merged(self, reading: DeviceReading, *, is_oximeter: bool) -> DeviceReading:
         """Fill in what the other service said lately, or a device with both would flicker."""

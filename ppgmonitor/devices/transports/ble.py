@@ -13,7 +13,7 @@ from bleak.exc import BleakDBusError, BleakError, BleakGATTProtocolError
 from ppgmonitor.devices.console import Console
 from ppgmonitor.devices.errors import LinkError, UnavailableError
 from ppgmonitor.devices.options import DeviceOptions
-from ppgmonitor.devices.protocols import BLE_PROTOCOLS, standard
+from ppgmonitor.devices.protocols import BLE_PROTOCOLS, ble_protocol_of, standard
 from ppgmonitor.devices.protocols.base import BleProtocol, GattSession, Peer
 from ppgmonitor.devices.reports import (
     Arrival,
@@ -131,11 +131,10 @@ class Link:
         await conversation.hold(sessions)
 
     def _protocol_of(self, peer: Peer) -> BleProtocol:
-        allowed = [p for p in BLE_PROTOCOLS if self._options.protocol in (None, "", p.name)]
-        for protocol in allowed:
-            if any(uuid in peer.characteristics for uuid in protocol.characteristics):
-                return protocol
-        what = f"the protocol '{allowed[0].name}'" if len(allowed) == 1 else "a known protocol"
+        if protocol := ble_protocol_of(peer):
+            return protocol
+        chosen = self._options.protocol
+        what = f"the protocol '{chosen}'" if chosen else "a known protocol"
         raise UnavailableError(f"{self._title} does not speak {what}; choose another sensor.")
 
     def _introduction(self, protocol: BleProtocol, seen: Sighting) -> Sequence[Report]:

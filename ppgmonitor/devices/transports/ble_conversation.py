@@ -88,6 +88,7 @@ class Conversation:
                 self._console.sent(request.data, _label(uuid))
                 answers = "write" in characteristic.properties
                 await self._client.write_gatt_char(characteristic, request.data, response=answers)
+                await asyncio.sleep(request.pause_s)
 
     def _receive(self, session: GattSession, uuid: str, value: bytearray) -> None:
         data = bytes(value)

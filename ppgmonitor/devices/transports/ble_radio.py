@@ -62,6 +62,9 @@ _BY_DBUS_ERROR = {
     "org.freedesktop.DBus.Error.AccessDenied": _DENIED,
     "org.bluez.Error.NotReady": _SWITCHED_OFF,
 }
+_START_S = 10.0
+_PERMISSION_S = 300.0  # on macOS, the first scan starts only once its dialog has been answered
+_UNANSWERED = "Bluetooth awaits your permission; answer the system's dialog, and try again."
 _SEARCH_S = 8.0
 _RIVAL_S = 1.5  # how long to listen for a second device that fits a part of a name
 
@@ -124,11 +127,12 @@ class Sighting:
         self.signal_dbm = advertised.rssi if advertised and advertised.rssi > _UNKNOWN_DBM else None
         level = advertised.service_data.get(_BATTERY_SERVICE, b"") if advertised else b""
         self.battery_pct = level[0] if level and level[0] <= 100 else None
-        self.protocol = next((p for p in BLE_PROTOCOLS if self._suggests(p, advertised)), None)
+        # The name goes first, as many devices advertise a generic service.
+        named = (p for p in BLE_PROTOCOLS if p.is_named(self.name))
+        suggested = (p for p in BLE_PROTOCOLS if self._suggests(p, advertised))
+        self.protocol = next(named, None) or next(suggested, None)
 
     def _suggests(self, protocol: BleProtocol, advertised: AdvertisementData | None) -> bool:
-        if self.name.startswith(protocol.name_prefixes):
-            return True
         return advertised is not None and bool(
             set(protocol.services) & {uuid.lower() for uuid in advertised.service_uuids}
             or set(protocol.company_ids) & set(advertised.manufacturer_data)
@@ -140,10 +144,13 @@ async def scan(
 ) -> None:
     """Scan for this long, or until `enough` is set. Hold `RADIO_LOCK` for it."""
     enough = enough or asyncio.Event()
+    may_ask = sys.platform == "darwin"
     try:
         scanner = BleakScanner(lambda device, advertised: on_sighting(Sighting(device, advertised)))
-        await asyncio.wait_for(scanner.start(), 10)
+        await asyncio.wait_for(scanner.start(), _PERMISSION_S if may_ask else _START_S)
     except Exception as error:
+        if may_ask and isinstance(error, TimeoutError):
+            raise UnavailableError(_UNANSWERED) from error
         raise explain_radio(error) from error
     try:
         with suppress(TimeoutError):

@@ -33,7 +33,7 @@ _HINT = "Connect starts measuring. Test shows what the sensor sends, and stores 
 
 
 def _news(link: LinkStatus) -> tuple[str, str]:
-    if link.state is LinkState.CONNECTED:
+    if link.state is LinkState.CONNECTED and not link.message:
         return "Connected: data is arriving.", "good"
     text = sentence(link.message or "Connecting…")
     if link.state is LinkState.FAILED:

@@ -23,7 +23,12 @@ BADGES = {
     Origin.REPLAYED: ("REPLAYED", "info"),
 }
 _ROOMY_PX = 1080
-_LINK_LEVELS = {LinkState.CONNECTING: "info", LinkState.LOST: "warning", LinkState.FAILED: "error"}
+_LINK_LEVELS = {
+    LinkState.CONNECTED: "warning",
+    LinkState.CONNECTING: "info",
+    LinkState.LOST: "warning",
+    LinkState.FAILED: "error",
+}
 
 
 class LivePage(Page):
@@ -136,7 +141,7 @@ class SourceTitle(QWidget):
 
 
 class LinkNotice(Notice):
-    """Shows the link's message, with its remedy, for as long as no data arrives."""
+    """Shows the link's message, with its remedy, while no data arrives or the sensor has advice."""
 
     def show_measurement(self, measurement: Measurement) -> None:
         link = measurement.link

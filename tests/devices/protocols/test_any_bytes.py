@@ -99,14 +99,14 @@ def test_a_decoder_holds_little_whatever_it_is_fed(name, endless):
 @given(data=st.data())
 def test_a_bluetooth_session_goes_on_after_any_notifications(name, data):
     air = Air(PERIPHERALS[name])
-    air.run(2)
+    air.run(4 if name == "polar-360" else 2)
     for uuid, packet in data.draw(st.lists(st.sampled_from(air.notified), max_size=6)):
         place, noise = data.draw(st.integers(0, len(packet))), data.draw(st.binary(max_size=12))
         tail = packet[place + len(noise) :] * data.draw(st.booleans())
         with contextlib.suppress(LinkError):
             air.notify(uuid, packet[:place] + noise + tail)
-    air.run(2)
-    reports = air.run(2)
+    air.run(4 if name in ("polar-360", "o2ring") else 2)
+    reports = air.run(4 if name in ("polar-360", "polar-watch") else 2)
     waves = [each.values for each in reports if isinstance(each, Samples)]
     rates_bpm = {each.hr_bpm for each in reports if isinstance(each, DeviceReading)}
     assert sum(map(len, waves)) > 60 or PERIPHERALS[name].pulse.bpm in rates_bpm

@@ -1,6 +1,7 @@
 """A device's own numbers are passed on, and its ways of saying "no reading" are not."""
 
 import struct
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -130,3 +131,22 @@ def test_a_torn_frame_that_passes_for_a_whole_one_is_a_missing_sample():
     frames = b"".join(encoders.afe4490(90_000, ir) for ir in (110_000, -7_000_000, 110_020))
     (samples,) = (r for r in protocentral.SERIAL.decoder().feed(frames) if isinstance(r, Samples))
     np.testing.assert_array_equal(samples.values[:, 1], [110_000, np.nan, 110_020])
+
+
+@pytest.mark.parametrize(
+    ("uuid", "packet"),
+    [
+        (standard.THERMOMETRY, b"\x02" + encoders.thermometry(3900)[1:]),
+        (standard.SPOT_OXIMETRY, struct.pack("<BHH", 1, 88, 70)),
+    ],
+)
+def test_readings_from_a_devices_memory_are_not_shown_as_current(uuid, packet):
+    def is_shown(second, age):
+        session.tick(second)
+        date = struct.pack("<H5B", *(datetime.now() - age).timetuple()[:6])
+        return isinstance(session.feed(uuid, packet + date)[0], DeviceReading | Temperature)
+
+    session, day = standard.StandardServices(Peer()), timedelta(days=1)
+    assert not any(is_shown(second, day) for second in range(1, 20, 2))
+    assert is_shown(20, timedelta(seconds=5))
+    assert is_shown(40, day)  # long after the memory was emptied: its clock is wrong

@@ -6,13 +6,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ppgmonitor.devices.errors import DamagedPacketError, LinkError, UnavailableError
+from ppgmonitor.devices.link_watch import LinkWatch
 from ppgmonitor.devices.protocols.polar_control import parse_settings
 from ppgmonitor.devices.protocols.polar_frames import FrameTimes, parse_frame
-from ppgmonitor.devices.reports import Layout, Movement, Samples
-from ppgmonitor.model import Temperature
+from ppgmonitor.devices.reports import (
+    Advice,
+    Arrival,
+    Damaged,
+    Layout,
+    Listening,
+    Movement,
+    Samples,
+)
+from ppgmonitor.model import LinkState, Temperature
 from tests.rigs import encoders
 from tests.rigs.air import Air
-from tests.rigs.peripherals import PMD_CONTROL, PMD_DATA, Polar
+from tests.rigs.far_end import log_of
+from tests.rigs.peripherals import PMD_CONTROL, PMD_DATA, Polar, PolarWrist
 
 light = st.integers(-(2**21), 2**21 - 1)
 
@@ -62,7 +72,7 @@ def test_settings_end_at_an_unknown_one():
 
 def test_it_asks_for_what_is_offered_one_request_at_a_time():
     sensor = verity()
-    (layout,) = Air(sensor).reports
+    (layout,) = (each for each in Air(sensor).run(2) if isinstance(each, Layout))
     assert [request[:2].hex() for request in sensor.written] == ["0102", "0202", "0101", "0201"]
     assert sensor.written[-1][2:] == encoders.polar_settings(
         rate=[55], resolution=[22], channels=[4]
@@ -151,3 +161,47 @@ def test_a_frame_that_comes_twice_counts_once():
     air.run(3)
     frame = next(data for _, data in reversed(air.notified) if data[0] == 1)
     assert air.session.feed(PMD_DATA, frame) == []
+
+
+def test_a_watch_gives_its_valid_channels_and_no_spo2():
+    air = Air(PolarWrist("Polar Vantage V3 1", 75, form=0x8A))
+    log = log_of(air.arrivals(4))
+    assert [channel.name for channel in log.info.channels][11:] == [
+        *("PPG 12", "IR 1", "IR 2", "IR 3", "IR 4")
+    ]
+    assert not log.info.has_red_and_infrared
+    assert np.diff(log.times_s) == pytest.approx(1 / 28, rel=1e-3)  # side frames move no time
+    assert not any(isinstance(report, Damaged) for report in air.reports)
+
+
+def test_a_sample_that_is_marked_invalid_is_missing():
+    frame = parse_frame(encoders.polar_frame(1, 0x8D, 0, [[5, 6, 3], [7, 99, 1]], 3))
+    np.testing.assert_array_equal(frame.light(), [[5, 6], [7, np.nan]])
+
+
+def test_the_silence_limit_follows_the_length_of_the_frames():
+    def silence_s(sensor):
+        watch, heard_s = LinkWatch(), None
+        watch.observe(Arrival(0, [Listening("", "", 60, warm_up_s=8)]), **unheard)
+        for arrival in Air(sensor).arrivals(40):
+            has_data = any(isinstance(report, Samples) for report in arrival.reports)
+            heard_s = arrival.time_s if has_data else heard_s
+            sensor.is_silent = arrival.time_s > 16
+            if watch.observe(arrival, has_data=has_data, is_described=True):
+                assert (watch.status.state, sensor.is_silent) == (LinkState.LOST, True)
+                return arrival.time_s - heard_s
+        return None
+
+    unheard = {"has_data": False, "is_described": False}
+    assert silence_s(verity()) == pytest.approx(2.4, abs=0.11)
+    assert 2 * 3.8 < silence_s(PolarWrist("Polar 360 1", 65)) < 15
+
+
+def test_a_watch_that_refuses_its_wave_gives_its_own_rate_and_says_why():
+    watch = PolarWrist("Polar Grit X2 1", 75, form=0x8A)
+    watch.refusal = 12
+    layout, advice = Air(watch).reports
+    assert (layout, type(advice), watch.running) == (Layout(), Advice, set())
+    assert "Start training" in advice.message
+    with pytest.raises(UnavailableError, match="Start training"):
+        Air(watch, protocol="polar")

@@ -8,10 +8,11 @@ from tests.rigs.bluez import BlueZ
 from tests.rigs.bus import private_bus
 from tests.rigs.far_end import Log, check_pulse_through_cut, cut_and_restore
 from tests.rigs.listeners import Listeners
-from tests.rigs.peripherals import BATTERY_PCT, peripherals
+from tests.rigs.peripherals import BATTERY_PCT, PolarWrist, peripherals
 from tests.rigs.pulse import SPO2_PCT
 
-PERIPHERALS = peripherals()
+PERIPHERALS = peripherals() | {"refusing-watch": PolarWrist("Polar Grit X2 0D03", 80, form=0x8A)}
+PERIPHERALS["refusing-watch"].refusal = 12
 FALLS_SILENT = ("berrymed", "strap")  # the others go out of reach
 OPTIONS = {"verity-sdk-mode": {"sdk_mode": True, "rate_hz": 170}}
 
@@ -49,7 +50,7 @@ def test_a_polars_rate_is_the_one_its_clock_shows(logs, name, rate_hz):
     assert logs[name].info.rate_hz == rate_hz
 
 
-@pytest.mark.parametrize("name", ["verity", "oh1", "muse-2"])
+@pytest.mark.parametrize("name", ["verity", "oh1", "muse-2", "athena"])
 def test_acceleration_is_in_g_and_on_the_frames_time_line(logs, name):
     log = logs[name]
     assert log.info.has_acceleration
@@ -83,3 +84,17 @@ def test_sensors_are_left_at_rest(logs):
     assert PERIPHERALS["verity-sdk-mode"].running == set()
     assert PERIPHERALS["muse-2"].written[-1] == b"\x02h\n"
     assert b"\x02k\n" in PERIPHERALS["muse-2"].written
+
+
+@pytest.mark.parametrize("name", ["pc60fw", "o2ring", "sensything", "healthypi"])
+def test_an_oximeters_own_spo2_is_passed_on(logs, name):
+    assert logs[name].info.facts["protocol"] == name
+    assert logs[name].of(DeviceReading)[-1].spo2_pct == SPO2_PCT
+
+
+def test_long_frames_are_no_lost_link(logs):
+    assert len(logs["polar-360"].states) == 4
+
+
+def test_a_watch_that_refuses_its_wave_is_connected_with_advice(logs):
+    assert "Start training" in logs["refusing-watch"].status.message
