@@ -224,7 +224,7 @@ def _signal_facts(review: Review, span: Span) -> Iterator[Fact]:
         yield _("Signal"), _("None: the device sends only its own numbers")
         return
     names = ", ".join(channel.name for channel in info.channels)
-    motion = f" · {_('accelerometer')}" if info.has_acceleration else ""
+    motion = " · " + _("accelerometer") if info.has_acceleration else ""
     yield _("Signal"), f"{info.rate_hz:.4g} Hz · {names}{motion}"
     settings = review.settings_at(span.start_s)
     yield _("Filters"), _filters(settings, info)

@@ -1,3 +1,5 @@
+import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -27,6 +29,20 @@ def test_the_template_and_german_hold_every_text_of_the_kiosk_and_its_report():
     assert "Hold still" in texts
     assert texts - template == set(), "run scripts/update-translations.sh"
     assert (texts - set(languages["de"].texts), problems) == (set(), [])
+
+
+def test_no_text_is_marked_inside_an_f_string():
+    """Only from Python 3.12 on would it be found there."""
+    hidden = [
+        f"{path.name}: {ast.unparse(call)}"
+        for path in Path(ppgmonitor.__file__).parent.rglob("*.py")
+        if "_(" in (source := path.read_text(encoding="utf-8"))
+        for text in ast.walk(ast.parse(source))
+        if isinstance(text, ast.JoinedStr)
+        for call in ast.walk(text)
+        if isinstance(call, ast.Call) and re.match(r"N?_\(['\"]", ast.unparse(call))
+    ]
+    assert hidden == []
 
 
 def test_a_new_catalogue_is_spoken_except_for_its_doubtful_entries(tmp_path):
