@@ -75,7 +75,7 @@ def _unique_names(paths: list[Path]) -> list[str]:
     namesakes = defaultdict(list)
     for path in paths:
         namesakes[_folded(name_of(path))].append(path)
-    wanted: dict[Path, str] = {}
+    wanted: dict[str, str] = {}  # by text, since on Windows `a.csv` and `A.csv` are equal paths
     # A recording does not lose its plain name to a picture or a description beside it.
     for group, rank in itertools.product(namesakes.values(), (2, 1, 0)):
         if rivals := [path for path in group if _rank(path) <= rank]:
@@ -88,19 +88,19 @@ def _unique_names(paths: list[Path]) -> list[str]:
     }
     names = {}
     # Those with a name to themselves choose first, so that they keep it.
-    for path in sorted(paths, key=lambda path: wanted[path] != name_of(path)):
-        stem = os.fsencode(wanted[path])[:_MAX_NAME_BYTES].decode(errors="ignore")
+    for path in sorted(paths, key=lambda path: wanted[str(path)] != name_of(path)):
+        stem = os.fsencode(wanted[str(path)])[:_MAX_NAME_BYTES].decode(errors="ignore")
         numbered = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
-        names[path] = next(name for name in numbered if _folded(name) not in taken)
-        taken.add(_folded(names[path]))
-    return [names[path] for path in paths]
+        names[str(path)] = next(name for name in numbered if _folded(name) not in taken)
+        taken.add(_folded(names[str(path)]))
+    return [names[str(path)] for path in paths]
 
 
 def _rank(path: Path) -> int:
     return (suffix_of(path) not in MAIN_SUFFIXES) + (suffix_of(path) not in SUFFIXES)
 
 
-def _told_apart(namesakes: list[Path]) -> Iterator[tuple[Path, str]]:
+def _told_apart(namesakes: list[Path]) -> Iterator[tuple[str, str]]:
     """Add to a shared name the folders and endings that differ: `BVP-S01`, `night-edf`."""
     marks = [
         [*path.parent.parts[1:], *path.name.removeprefix(name_of(path)).split(".")[1:]]
@@ -108,4 +108,4 @@ def _told_apart(namesakes: list[Path]) -> Iterator[tuple[Path, str]]:
     ]
     shared = set.intersection(*map(set, marks))
     for path, own in zip(namesakes, marks, strict=True):
-        yield path, "-".join([name_of(path), *(mark for mark in own if mark not in shared)])
+        yield str(path), "-".join([name_of(path), *(mark for mark in own if mark not in shared)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
 import sys
 from collections.abc import Callable, Iterable
@@ -19,8 +20,10 @@ def write_line(text: str, stream: TextIO) -> None:
     """Print a line. One that cannot be written is dropped, or Python would fail on it at exit."""
     try:
         print(printable(text, stream.encoding), file=stream, flush=True)
-    except OSError:
+    except OSError as error:
         _drop_unwritten(stream)
+        if error.errno == errno.EINVAL:  # how Windows says that the reader has gone
+            raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from error
         raise
 
 
@@ -60,13 +63,16 @@ class LinkNews:
         self.trouble = ""  # the latest sentence with a cause or a remedy
         self._say = say
         self._is_lost = False
+        self._advice = ""
 
     def __call__(self, update: Update) -> None:
         link = update.link
         if link.state is LinkState.CONNECTED:
             if self._is_lost:
                 self._say("Link connected.")
-            self._is_lost, self.trouble = False, ""
+            if link.message and link.message != self._advice:
+                self._say(link.message)
+            self._is_lost, self.trouble, self._advice = False, "", link.message
         elif link.state in (LinkState.CONNECTING, LinkState.LOST):
             is_loss = link.state is LinkState.LOST and not self._is_lost
             is_progress = not link.message or link.message.endswith("…")

@@ -66,6 +66,11 @@ def add_source_options(parser: argparse.ArgumentParser, *, required: bool = True
         metavar="HZ",
         help="audio: play this tone to the sensor and demodulate it",
     )
+    group.add_argument(
+        "--no-dtr-rts",
+        action="store_true",
+        help="serial: release DTR and RTS, which hold some ESP32 boards in reset",
+    )
 
 
 def add_seconds_option(parser: argparse.ArgumentParser) -> None:

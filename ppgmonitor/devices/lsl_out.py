@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
+import socket
+import uuid
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,6 +27,16 @@ _BUFFER_S = 60
 _DRIFT = 2e-4  # the most that two clocks drift apart
 
 
+def station_id(info: StreamInfo) -> str:
+    """Return a key for this computer and sensor, which is the same after a restart.
+
+    A recorder that loses a stream carries on with any that has the same source id. Computers that
+    were set up from one image share their name, so the network adapter's address counts too.
+    """
+    station = (socket.gethostname(), uuid.getnode(), info.sensor, info.name)
+    return hashlib.sha256(ascii(station).encode()).hexdigest()[:16]
+
+
 class LslOutlet:
     """Three streams: NAME-signals, NAME-vitals and NAME-beats. A withheld value is NaN.
 
@@ -34,7 +47,7 @@ class LslOutlet:
         if not name.strip():
             raise InputError("a Lab Streaming Layer stream needs a name")
         self._pylsl = load_pylsl()
-        self._name = name
+        self._name, self._station = name, station_id(info)
         self._about = {"sensor": info.name, "origin": info.origin.value}
         self._offset_s = math.inf
         self._newest_s = 0.0
@@ -71,7 +84,8 @@ class LslOutlet:
         self, part: str, kind: str, rate_hz: float, channels: Sequence[tuple[str, str]]
     ) -> None:
         name = f"{self._name}-{part}"
-        stream = self._pylsl.StreamInfo(name, kind, len(channels), rate_hz, "double64", name)
+        source_id = f"{name}-{self._station}"
+        stream = self._pylsl.StreamInfo(name, kind, len(channels), rate_hz, "double64", source_id)
         for key, value in self._about.items():
             stream.desc().append_child_value(key, value)
         described = stream.desc().append_child("channels")

@@ -24,6 +24,7 @@ class DeviceOptions:
     pair: bool = False
     carrier_hz: float | None = None  # audio: play this tone, and demodulate it
     patient: bool = False  # wait for a sensor that is missing at the start, rather than fail
+    no_dtr_rts: bool = False  # serial: release both lines, which hold some ESP32 boards in reset
 
     def __post_init__(self) -> None:
         _check_range("the sample rate", self.rate_hz, SLOWEST_RATE_HZ, _FASTEST_RATE_HZ)

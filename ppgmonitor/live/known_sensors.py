@@ -23,6 +23,7 @@ _OPTION_TYPES: dict[str, tuple[type, ...]] = {
     "sdk_mode": (bool,),
     "pair": (bool,),
     "carrier_hz": (int, float),
+    "no_dtr_rts": (bool,),
 }
 
 

@@ -30,6 +30,7 @@ class SourceOptions:
     carrier_hz: float | None = None
     speed: float | None = None
     patient: bool = False  # wait for a sensor that is not there yet, rather than fail
+    no_dtr_rts: bool = False
 
 
 def _simulation(name: str, options: SourceOptions) -> Recording:

@@ -53,7 +53,7 @@ class Database:
         except (sqlite3.Error, OSError) as error:
             raise explain(error, path) from error
         store_file.keep_private(path)
-        database = cls(path, f"{path.as_uri()}?mode=rw")
+        database = cls(path, f"{store_file.uri_of(path)}?mode=rw")
         try:
             database._bring_up_to_date()
         except BaseException as error:

@@ -11,7 +11,7 @@ from ppgmonitor.store.errors import StoreError
 from ppgmonitor.store.salvage import salvage
 from ppgmonitor.store.sessions import Sessions
 from ppgmonitor.store.settings import FilterStates, Preferences, Profiles, Sensors
-from ppgmonitor.store.store_file import FILE_NAME, backup_file, data_folder
+from ppgmonitor.store.store_file import FILE_NAME, backup_file, check_local, data_folder
 from ppgmonitor.store.users import Users
 
 Result = TypeVar("Result")
@@ -30,7 +30,10 @@ class Store:
     """
 
     def __init__(self, folder: Path | None = None, *, database: Database | None = None) -> None:
-        self.database = database or Database.open((folder or data_folder()).absolute() / FILE_NAME)
+        if database is None:
+            check_local(path := (folder or data_folder()).absolute() / FILE_NAME)
+            database = Database.open(path)
+        self.database = database
         self.path = self.database.path
         self.users = Users(self.database)
         self.profiles = Profiles(self.database)

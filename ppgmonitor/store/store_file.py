@@ -8,7 +8,7 @@ import shutil
 import sqlite3
 import tempfile
 from collections.abc import Iterator
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from ppgmonitor.model import InputError
 from ppgmonitor.store import schema
@@ -29,6 +29,25 @@ def data_folder() -> Path:
     import platformdirs
 
     return platformdirs.user_data_path("ppgmonitor", appauthor=False)
+
+
+def _is_on_share(path: PurePath) -> bool:
+    return path.drive.startswith("\\\\")
+
+
+def check_local(path: PurePath) -> None:
+    """SQLite's write-ahead log needs shared memory, which no network file system gives."""
+    if _is_on_share(path):
+        raise StoreError(
+            f"the data folder {path.parent} is on a network share, and the store needs a local "
+            "disk; set PPGMONITOR_DATA_DIR to a folder on one"
+        )
+
+
+def uri_of(path: PurePath) -> str:
+    """SQLite takes the server of a share, where a backup may lie, only as part of the path."""
+    uri = path.as_uri()
+    return uri.replace("file://", "file:////", 1) if _is_on_share(path) else uri
 
 
 def create_privately(path: Path) -> None:
@@ -108,7 +127,7 @@ def validate(path: Path, uri: str | None = None) -> None:
         raise damaged_store(path)
     # A writable connection would move a leftover log into the file, and a read-only one
     # would leave empty side files behind.
-    probe, _ = connect(uri or f"{path.as_uri()}?mode={'ro' if _has_log(path) else 'rw'}")
+    probe, _ = connect(uri or f"{uri_of(path)}?mode={'ro' if _has_log(path) else 'rw'}")
     with contextlib.closing(probe):
         probe.execute("BEGIN")
         check_identity(probe, path)
@@ -125,14 +144,14 @@ def reading_uri(path: Path) -> Iterator[tuple[str, bool]]:
     """
     log = _side_file(path, "wal")
     if not log.exists():
-        yield f"{path.as_uri()}?mode=ro&immutable=1", False
+        yield f"{uri_of(path)}?mode=ro&immutable=1", False
     elif os.access(path.parent, os.W_OK):
-        yield f"{path.as_uri()}?mode=ro", False
+        yield f"{uri_of(path)}?mode=ro", False
     else:
         with tempfile.TemporaryDirectory() as folder:
             for file in (path, log):
                 shutil.copyfile(file, Path(folder, file.name))
-            yield f"{Path(folder, path.name).as_uri()}?mode=ro", True
+            yield f"{uri_of(Path(folder, path.name))}?mode=ro", True
 
 
 def check_identity(probe: sqlite3.Connection, path: Path) -> None:

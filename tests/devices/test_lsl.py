@@ -1,20 +1,25 @@
 """Lab Streaming Layer, in and out. Only `visit_the_lab` touches pylsl, in another process."""
 
+import dataclasses
 import json
 import subprocess
 import sys
 import threading
 import time
 import types
+from unittest import mock
 
 import numpy as np
 import pytest
 
-from ppgmonitor.devices import DeviceOptions, open_device
+from ppgmonitor.devices import DeviceOptions, lsl_out, open_device
+from ppgmonitor.devices.console import Console
 from ppgmonitor.devices.discovery import look_once
+from ppgmonitor.devices.errors import UnavailableError
 from ppgmonitor.devices.lsl_library import load_pylsl
 from ppgmonitor.devices.lsl_out import LslOutlet
 from ppgmonitor.devices.simulator import Scenario, simulate
+from ppgmonitor.devices.transports import lsl
 from ppgmonitor.engine import run
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.live.publishing import Publisher
@@ -173,3 +178,39 @@ def test_without_the_extra_one_sentence_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "pylsl", None)
     with pytest.raises(InputError, match=r"pip install 'ppgmonitor\[lsl\]'"):
         open_device("lsl", "anything")
+
+
+def test_source_ids_differ_between_computers_and_sensors_but_not_between_runs(monkeypatch):
+    def source_id(host="pi", adapter=1, **changes):
+        monkeypatch.setattr("socket.gethostname", lambda: host)
+        monkeypatch.setattr("uuid.getnode", lambda: adapter)
+        LslOutlet(dataclasses.replace(StreamInfo((), 1, "Strap", sensor="ble:A"), **changes))
+        return pylsl.StreamInfo.call_args.args[-1]
+
+    pylsl = mock.MagicMock()
+    monkeypatch.setattr(lsl_out, "load_pylsl", lambda: pylsl)
+    others = {source_id("other"), source_id(adapter=2), source_id(sensor="ble:B")}
+    assert source_id(started_unix_s=5) == source_id()
+    assert len({source_id(), *others}) == 4
+
+
+@pytest.mark.parametrize(("source_id", "host"), [("one", "bed-2"), ("two", "bed-1")])
+def test_a_lost_stream_is_never_replaced_by_another_stations(monkeypatch, source_id, host):
+    def offer(source_id, host):
+        stream = mock.MagicMock()
+        stream.name.return_value, stream.type.return_value = "ward", "PPG"
+        stream.source_id.return_value, stream.hostname.return_value = source_id, host
+        pylsl.ContinuousResolver().results.return_value = [stream]
+
+    pylsl = mock.MagicMock()
+    pylsl.StreamInlet().pull_chunk.side_effect = RuntimeError("lost")
+    monkeypatch.setattr(lsl, "load_pylsl", lambda: pylsl)
+    monkeypatch.setattr(lsl, "_SEARCH_S", 0.2)
+    monkeypatch.setattr(lsl.Link, "_introduction", lambda *_: [])
+    link = lsl.Link("ward", DeviceOptions(), Console())
+    offer("one", "bed-1")
+    with pytest.raises(lsl.LinkError, match="has ended"):
+        list(link.listen())
+    offer(source_id, host)
+    with pytest.raises(UnavailableError, match="another computer or sensor"):
+        list(link.listen())

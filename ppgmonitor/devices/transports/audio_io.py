@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-import re
 import threading
 import time
 from collections.abc import Iterator
@@ -18,6 +17,7 @@ from ppgmonitor.devices import portaudio
 from ppgmonitor.devices.console import Console
 from ppgmonitor.devices.errors import LinkError, UnavailableError
 from ppgmonitor.devices.transports import Mailbox
+from ppgmonitor.devices.transports.audio_names import CARD_NUMBER, lasting_name, output_of
 from ppgmonitor.model import Array, InputError
 
 _BLOCK_S = 0.02
@@ -31,7 +31,6 @@ _ANY_CHANNELS = 128
 _PEAK_LIMITS = (1e-12, 1e6)
 _TONE_LEVEL = 0.5
 _HIGHEST_TONE_SHARE = 0.48  # of the card's rate
-_CARD_NUMBER = re.compile(r" \(hw:\d+,\d+\)$")  # ALSA's, which may change with each plugging in
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class SoundInput:
     channels: int
     rate_hz: float
     is_default: bool
-    can_play: bool
+    output_index: int | None  # of the same card
 
 
 def list_inputs() -> list[SoundInput]:
@@ -53,15 +52,14 @@ def list_inputs() -> list[SoundInput]:
             cards, default = sounddevice.query_devices(), sounddevice.default.device[0]
     except InputError as error:
         raise UnavailableError(str(error)) from error
-    names = {card["name"] for card in cards if card["max_input_channels"] > 0}
     inputs = [
         SoundInput(
             card["index"],
-            _lasting_name(card["name"], names),
+            lasting_name(card, cards),
             _channels_of(card["max_input_channels"]),
             card["default_samplerate"],
             card["index"] == default,
-            card["max_output_channels"] > 0,
+            output_of(card, cards),
         )
         for card in cards
         if card["max_input_channels"] > 0
@@ -74,15 +72,10 @@ def _channels_of(offered: int) -> int:
     return 1 if offered >= _ANY_CHANNELS else min(offered, 2)
 
 
-def _lasting_name(name: str, names: set[str]) -> str:
-    short = _CARD_NUMBER.sub("", name)
-    return short if sum(_CARD_NUMBER.sub("", other) == short for other in names) == 1 else name
-
-
 def find_input(wanted: str) -> SoundInput:
     """`wanted` is a name or a part of one, a number, or nothing for the default input."""
     inputs, key = list_inputs(), wanted.casefold()
-    keys = {key, _CARD_NUMBER.sub("", key)}
+    keys = {key, CARD_NUMBER.sub("", key)}
     exact = [found for found in inputs if keys & {found.name.casefold(), str(found.index)}]
     default = [found for found in inputs if found.is_default and key in ("", "default")]
     partial = [found for found in inputs if key in found.name.casefold()]
@@ -149,6 +142,8 @@ def capturing(
                     "use it, and allow this one to use the microphone."
                 ) from error
             try:
+                if tone_hz and card.output_index is None:
+                    console.note("the card has no output, so the default one plays the carrier")
                 if tone_hz:
                     _start(stack, sounddevice.OutputStream(**_tone_settings(card, tone_hz)))
             except sounddevice.PortAudioError:
@@ -177,7 +172,7 @@ def _tone_settings(card: SoundInput, tone_hz: float) -> dict[str, Any]:
         block[:, 0] = _TONE_LEVEL * np.sin(math.tau * turns)
 
     return {
-        "device": card.index if card.can_play else None,
+        "device": card.output_index,
         "channels": 1,
         "samplerate": card.rate_hz,
         "blocksize": size,

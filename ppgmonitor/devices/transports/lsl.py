@@ -57,7 +57,7 @@ class Link:
     def __init__(self, address: str, options: DeviceOptions, console: Console) -> None:
         self._pylsl = load_pylsl()
         self._wanted = address
-        self._identity: tuple[str, str] | None = None
+        self._identity: tuple[str, str, str] | None = None
         self._has_choice = bool(options.channels)
         self._console = console
 
@@ -79,16 +79,23 @@ class Link:
         resolver = self._pylsl.ContinuousResolver(forget_after=_SEARCH_S)
         title = f"the stream '{self._wanted}'" if self._wanted else "a PPG stream"
         until_s = time.monotonic() + _SEARCH_S
+        streams: list[Any] = []
         fitting: list[Any] = []
         while (now_s := time.monotonic()) < until_s:
             yield Arrival(now_s, [Progress(f"Looking for {title}…")])
             time.sleep(HEARTBEAT_S)
-            fitting = self._fitting([stream for stream in resolver.results() if _is_signal(stream)])
+            streams = [stream for stream in resolver.results() if _is_signal(stream)]
+            fitting = self._fitting(streams)
             if fitting:
                 until_s = min(until_s, now_s + (0 if self._identity else _RIVAL_S))
         if len({_identity(stream) for stream in fitting}) > 1:
-            names = ", ".join(sorted(f"{s.name()} ({s.source_id()})" for s in fitting))
+            names = ", ".join(sorted("{} ({} on {})".format(*_identity(s)) for s in fitting))
             raise UnavailableError(f"Several streams fit ({names}); give a name or a source id.")
+        if not fitting and self._identity and self._identity[0] in (s.name() for s in streams):
+            raise UnavailableError(
+                f"The stream '{self._identity[0]}' now comes only from another computer or sensor; "
+                "start the first again, or start a new measurement."
+            )
         if not fitting:
             raise UnavailableError(
                 f"There is no sign of {title}; start its program, and let it through the firewall."
@@ -107,7 +114,7 @@ class Link:
         return pulses or named or [s for s in streams if s.type().casefold() == (key or "ppg")]
 
     def _introduction(self, stream: Any) -> list[Report]:
-        name, source = _identity(stream)
+        name, source, _ = _identity(stream)
         facts = {"protocol": "lsl", "type": stream.type(), "source id": source}
         facts["session id"] = stream.session_id()
         hint = "check the program that sends it"
@@ -140,5 +147,6 @@ class Link:
                 time.sleep(_POLL_S)
 
 
-def _identity(stream: Any) -> tuple[str, str]:
-    return stream.name(), stream.source_id()
+def _identity(stream: Any) -> tuple[str, str, str]:
+    """Many programs use one source id on every computer, so the computer's name counts too."""
+    return stream.name(), stream.source_id(), stream.hostname()

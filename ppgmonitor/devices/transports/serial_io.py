@@ -73,13 +73,18 @@ def _refusal(path: str, error: Exception) -> UnavailableError:
 class Port:
     """An open port. No flow control, since XON and XOFF are ordinary data in some protocols."""
 
-    def __init__(self, path: str, line: Line, console: Console) -> None:
+    def __init__(
+        self, path: str, line: Line, console: Console, *, no_dtr_rts: bool = False
+    ) -> None:
         self.path = path
         self._console = console
         try:
             self._serial = serial.Serial(
-                path, line.baud, timeout=HEARTBEAT_S, write_timeout=1, exclusive=True
+                None, line.baud, timeout=HEARTBEAT_S, write_timeout=1, exclusive=True
             )
+            self._serial.dtr = self._serial.rts = not no_dtr_rts  # takes effect as it opens
+            self._serial.port = path
+            self._serial.open()
         except _PORT_ERRORS as error:
             raise _refusal(path, error) from error
 

@@ -46,6 +46,7 @@ class Link:
             raise InputError("name the port, as in serial:/dev/ttyUSB0 or serial:COM3")
         self._address = address
         self._console = console
+        self._no_dtr_rts = options.no_dtr_rts
         self._known: PortInfo | None = None
         self._protocols = [p for p in SERIAL_PROTOCOLS if options.protocol in (None, "", p.name)]
         self._lines = lines_to_try(self._protocols, options.baud)
@@ -53,7 +54,8 @@ class Link:
     def listen(self) -> Generator[Arrival, None, None]:
         yield Arrival(time.monotonic(), [Progress(f"Opening {self._address}…")])
         path = self._current_path()
-        with contextlib.closing(Port(path, self._lines[0], self._console)) as port:
+        port = Port(path, self._lines[0], self._console, no_dtr_rts=self._no_dtr_rts)
+        with contextlib.closing(port):
             line, winner = yield from self._detect(port)
             # From now on a reconnection looks for this device, at this speed.
             self._known = self._known or describe_port(path)
@@ -134,4 +136,5 @@ class Link:
                 f"What {self._address} sends is not recognised; "
                 "check the baud rate, and that this is the sensor's port."
             )
-        return f"No data is arriving from {self._address}; {_SILENCE_HINT}."
+        hint = "" if self._no_dtr_rts else ", or for an ESP32 release DTR and RTS (--no-dtr-rts)"
+        return f"No data is arriving from {self._address}; {_SILENCE_HINT}{hint}."

@@ -40,6 +40,7 @@ class OptionsForm(QWidget):
         self.channels.setToolTip(plain_tip(CHANNELS_HELP))
         self.sdk_mode = QCheckBox("Polar SDK mode, for rates up to 176 Hz")
         self.pair = QCheckBox("Pair before connecting")
+        self.no_dtr_rts = QCheckBox("Release DTR and RTS, for a silent ESP32")
         self._form = QFormLayout()
         self.setLayout(column(self._form, STRETCH, margin=(0, 8)))
         add_field(self._form, "Protocol", self.protocol)
@@ -49,6 +50,7 @@ class OptionsForm(QWidget):
         add_field(self._form, "Channels", self.channels)
         self._form.addRow(self.sdk_mode)
         self._form.addRow(self.pair)
+        self._form.addRow(self.no_dtr_rts)
 
     def show_options(self, kind: str, options: DeviceOptions) -> None:
         protocols = protocol_names(kind)
@@ -61,8 +63,9 @@ class OptionsForm(QWidget):
         self.channels.setText(options.channels or "")
         self.sdk_mode.setChecked(options.sdk_mode)
         self.pair.setChecked(options.pair)
+        self.no_dtr_rts.setChecked(options.no_dtr_rts)
         self._show_rows([self.protocol], bool(protocols))
-        self._show_rows([self.baud], kind == "serial")
+        self._show_rows([self.baud, self.no_dtr_rts], kind == "serial")
         self._show_rows([self.rate], kind != "lsl")
         self._show_rows([self.carrier], kind == "audio")
         self._show_rows([self.sdk_mode, self.pair], kind == "ble")
@@ -80,6 +83,7 @@ class OptionsForm(QWidget):
             sdk_mode=self.sdk_mode.isChecked(),
             pair=self.pair.isChecked(),
             carrier_hz=_number(self.carrier, "carrier"),
+            no_dtr_rts=self.no_dtr_rts.isChecked(),
         )
 
     def _show_rows(self, fields: Sequence[QWidget], is_shown: bool) -> None:

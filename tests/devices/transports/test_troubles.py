@@ -1,21 +1,26 @@
 """Whatever keeps a sensor from working gets one sentence, with the remedy."""
 
+import argparse
+import asyncio
 import errno
 import os
 import sys
+import types
 from contextlib import ExitStack
 
 import pytest
 import serial
 
+from ppgmonitor.cli.options import add_source_options, source_from
 from ppgmonitor.devices import DeviceOptions, open_device
+from ppgmonitor.devices.discovery import look_once
 from ppgmonitor.devices.transports import Mailbox, ble_radio, serial_io, serial_port
 from ppgmonitor.model import LinkState
 from tests.rigs import wait_until
 from tests.rigs.bluez import BlueZ
 from tests.rigs.bus import private_bus
 from tests.rigs.far_end import Log
-from tests.rigs.peripherals import Muse, Peripheral, Polar, sig, strap
+from tests.rigs.peripherals import Athena, Muse, Pc60fw, Peripheral, Polar, healthypi, sig, strap
 from tests.rigs.serial_boards import Board, boards
 from tests.rigs.serial_cable import SerialCable
 
@@ -212,3 +217,56 @@ def test_a_full_mailbox_drops_and_says_so():
     assert [mailbox.take(), mailbox.take()] == [("a", False), ("b", False)]
     mailbox.put("e")
     assert mailbox.take() == ("e", True)
+
+
+def test_sensors_that_advertise_a_generic_service_are_listed_as_what_they_are(radio):
+    radio(healthypi("Healthypi 5"), Athena("MuseS-1", 70), Pc60fw("PC-60F_SN000123", 70))
+    titles = {"HealthyPi 5", "Muse headband", "Wellue PC-60FW oximeter"}
+    assert wait_until(lambda: {each.detail for each in look_once("ble")[0]} == titles, 20)
+
+
+def test_a_scan_waits_for_the_permission_dialog_of_macos(monkeypatch):
+    class Scanner:
+        """Starts after a minute, on a clock that runs 300 times as fast."""
+
+        def __init__(self, _):
+            pass
+
+        async def start(self):
+            await asyncio.sleep(60 / 300)
+            started.append(True)
+
+        async def stop(self):
+            pass
+
+    started, wait_for = [], asyncio.wait_for
+    monkeypatch.setattr(asyncio, "wait_for", lambda work, seconds: wait_for(work, seconds / 300))
+    monkeypatch.setattr(ble_radio, "BleakScanner", Scanner)
+    monkeypatch.setattr(ble_radio, "sys", types.SimpleNamespace(platform="darwin"))
+    asyncio.run(ble_radio.scan(1, print))
+    assert started
+
+
+@pytest.mark.parametrize("is_released", [False, True])
+def test_dtr_and_rts_can_be_released(tmp_path, stack, monkeypatch, is_released):
+    cable = stack.enter_context(SerialCable(tmp_path / "port", boards()["own-sketch"]))
+    import fcntl
+    import termios
+
+    def ioctl(port, request, *arguments):
+        """A pseudo-terminal has no such lines."""
+        if request not in (termios.TIOCMBIS, termios.TIOCMBIC):
+            return real_ioctl(port, request, *arguments)
+        levels.append(request == termios.TIOCMBIS)
+        return 0
+
+    levels, real_ioctl = [], fcntl.ioctl
+    monkeypatch.setattr(fcntl, "ioctl", ioctl)
+    parser = argparse.ArgumentParser()
+    add_source_options(parser)
+    flags = ["--source", f"serial:{cable.path}", *["--no-dtr-rts"] * is_released]
+    device = source_from(parser.parse_args(flags))
+    device.start(Log().add)
+    stack.callback(device.stop)
+    assert wait_until(lambda: len(levels) >= 2)
+    assert levels == [not is_released] * 2
