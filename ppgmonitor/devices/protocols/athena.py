@@ -63,7 +63,8 @@ class TaggedBlock:
         return np.array(counts, np.float64).reshape(-1, len(OPTICS[self.tag]))
 
     def acceleration_g(self) -> Array:
-        return np.frombuffer(self.data, "<i2").reshape(-1, 6)[:, :3] / 16384.0
+        values_g: Array = np.frombuffer(self.data, "<i2").reshape(-1, 6)[:, :3] / 16384.0
+        return values_g
 
     def battery_pct(self) -> float:
         return min(100.0, Cursor(self.data).unsigned(2) / 256)

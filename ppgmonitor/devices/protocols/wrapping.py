@@ -53,4 +53,4 @@ class TopBit:
         for row, channel in np.argwhere(np.abs(steps) > _SPAN - _EDGE):
             is_upper[row:, channel] = steps[row, channel] < 0
         self._is_upper = is_upper[-1]
-        return counts + _SPAN * is_upper
+        return np.where(is_upper, counts + _SPAN, counts)
