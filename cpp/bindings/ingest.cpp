@@ -1,4 +1,4 @@
-// The line scanner and the arrival clock, for Python.
+// The line scanner, the number writer and the arrival clock, for Python.
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -8,6 +8,7 @@
 
 #include "ingest/arrival_clock.hpp"
 #include "ingest/line_scanner.hpp"
+#include "ingest/number_text.hpp"
 
 namespace py = pybind11;
 
@@ -49,6 +50,10 @@ Vector<double> stamped(ArrivalClock& clock, const Vector<std::int64_t>& counts,
 
 void bind_ingest(py::module_& module) {
   module.def("scan_lines", &scanned);
+  module.def("number_lines", [](const Vector<double>& values, bool is_fixed, int precision) {
+    return number_lines({values.data(), static_cast<std::size_t>(values.size())}, is_fixed,
+                        precision);
+  });
   py::class_<ArrivalClock>(module, "ArrivalClock")
       .def(py::init<double>())
       .def("rate_hz", &ArrivalClock::rate_hz)

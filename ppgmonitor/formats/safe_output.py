@@ -13,6 +13,8 @@ from typing import Any, TextIO
 
 from numpy.typing import NDArray
 
+from ppgmonitor import _native
+
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -62,9 +64,12 @@ def csv_line(texts: Iterable[str]) -> str:
 
 def number_cells(values: NDArray[Any], pattern: str) -> list[str]:
     """Write each value by a `%` pattern, and NaN as an empty cell."""
+    if pattern.startswith("%.") and pattern[-1] in "fg":
+        lines = _native.number_lines(values, pattern[-1] == "f", int(pattern[2:-1]))
+        return lines.split("\n")[:-1]
     return [pattern % value if value == value else "" for value in values.tolist()]
 
 
 def csv_rows(columns: Sequence[Sequence[str]]) -> str:
     """Return the lines of a table whose cells need no quotes."""
-    return "".join([",".join(row) + "\n" for row in zip(*columns, strict=True)])
+    return "\n".join([*map(",".join, zip(*columns, strict=True)), ""])

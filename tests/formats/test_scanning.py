@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ppgmonitor.formats.loggers import serial_capture
+from ppgmonitor.formats.safe_output import number_cells
 from ppgmonitor.formats.tables import lines, rows, scanning
 from ppgmonitor.formats.tables.scanning import Field, Step, scan
 from tests.formats.samples import clock_text, pulse, read, saved
@@ -69,6 +70,13 @@ def test_numbers_are_rounded_as_python_rounds_them(value, form):
     text = form.format(value)
     _, found = scan(f"{text}\n", [Field([(Step.NUMBER, ".")], 0)], 1)
     assert found.tolist() == [[float(text)]]
+
+
+@given(st.lists(st.floats()), st.sampled_from(["%.0f", "%.2f", "%.5f", "%.6g", "%.12g"]))
+def test_numbers_are_written_as_python_writes_them(values, pattern):
+    values = [*values, 0.125, 2.675, -1e-9, 1e6, 123456.5, 0.0001]
+    expected = [pattern % value if value == value else "" for value in values]
+    assert number_cells(np.array(values), pattern) == expected
 
 
 @pytest.mark.parametrize("line", ["", "-", "1e", "1e9999", "1.2.3", "1x", "9" * 50, "1e200"])
