@@ -133,7 +133,9 @@ class _Trial:
 def _try_sensor(args: argparse.Namespace) -> int:
     device, trial = source_from(args), _Trial()
     if not isinstance(device, Device):
-        raise InputError(f"{args.source!r} is no sensor; use ble:, serial:, audio: or lsl:")
+        raise InputError(
+            f"{args.source!r} is no sensor; use ble:, serial:, audio:, camera: or lsl:"
+        )
     device.start(trial.note)
     try:
         _listen(device, trial, args)

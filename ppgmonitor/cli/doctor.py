@@ -56,6 +56,7 @@ def run(args: argparse.Namespace) -> int:
         check_display,
         check_simd,
         check_storage,
+        checks.check_camera,
     ):
         check = make_check()
         line = f"{check.verdict:<8} {check.topic:<13} {printable(check.text, sys.stdout.encoding)}"

@@ -11,6 +11,7 @@ from enum import StrEnum
 from ppgmonitor.devices import portaudio
 from ppgmonitor.devices.discovery import look_once
 from ppgmonitor.devices.lsl_library import INSTALL_HINT
+from ppgmonitor.ingest import video
 from ppgmonitor.model import InputError
 
 
@@ -71,6 +72,17 @@ def check_audio_output() -> Check:
         return Check("Audio output", Verdict.OK, "Alarms and the pulse tone can sound.")
     text = "There is none, so alarms are silent; connect a speaker or a sound card."
     return Check("Audio output", Verdict.NOTE, text)
+
+
+def check_camera() -> Check:
+    if importlib.util.find_spec("av") is None:
+        return Check("Camera", Verdict.NOTE, f"PyAV is optional; {video.INSTALL_HINT}")
+    found, problem = look_once("camera")
+    if problem:
+        return Check("Camera", Verdict.PROBLEM, problem)
+    if not found:
+        return Check("Camera", Verdict.NOTE, "There is none that you may use; videos can be read.")
+    return Check("Camera", Verdict.OK, f"{'; '.join(each.name for each in found)}.")
 
 
 def check_lab_streams() -> Check:

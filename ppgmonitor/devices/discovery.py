@@ -10,7 +10,8 @@ from ppgmonitor.devices.errors import LinkError
 from ppgmonitor.devices.transports import KINDS, Found, transport_of
 from ppgmonitor.model import InputError
 
-LOCAL_KINDS = ("ble", "serial", "audio")  # Lab Streaming Layer asks the network, so only on request
+# Lab Streaming Layer asks the network, so it is looked for only on request.
+LOCAL_KINDS = ("ble", "serial", "audio", "camera")
 _ADVERTISED_FOR_S = 10.0  # one scan can miss a Bluetooth device that is still there
 _PAUSE_AFTER_PROBLEM_S = 3.0
 

@@ -39,6 +39,7 @@ class Layout:
     clocks: tuple[int, ...] = ()  # the columns that hold times or count the samples
     time_unit_s: float = 1.0  # what the device's clock counts in
     is_time_unit_guessed: bool = False  # then the times are used only if the arrivals agree
+    rate_remedy: str = ""  # for samples that come too slowly
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,8 +22,8 @@ from ppgmonitor.devices.reports import (
     Samples,
     select,
 )
-from ppgmonitor.devices.timing import Stamper, grid_rate_hz, measured_rate
-from ppgmonitor.ingest.rate import RateEstimate
+from ppgmonitor.devices.timing import Stamper, measured_rate
+from ppgmonitor.ingest.rate import RateEstimate, grid_rate_hz
 from ppgmonitor.ingest.units import CELSIUS_LIMITS, scale_to_g
 from ppgmonitor.model import DeviceReading, Origin, Packet, StreamInfo, Temperature
 

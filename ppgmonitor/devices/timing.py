@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +14,7 @@ from ppgmonitor.devices.reports import Layout, Movement, Samples, Selection
 from ppgmonitor.engine.clock import ArrivalClock
 from ppgmonitor.ingest.rate import RateEstimate, estimate_rate, is_same_rate
 from ppgmonitor.ingest.time_base import Block, TimeBase
-from ppgmonitor.model import MAX_RATE_HZ, MIN_RATE_HZ, Acceleration, Array, Frames, Packet
+from ppgmonitor.model import Acceleration, Array, Frames, Packet
 
 _BACKLOG_S = 0.25  # what had piled up before the link opened says nothing about the rate
 _ARRIVAL_SPAN_S = 2.5
@@ -57,16 +56,12 @@ def _settled(rate: RateEstimate, layout: Layout) -> RateEstimate:
     if layout.nominal_hz and is_same_rate(layout.nominal_hz, rate.rate_hz):
         return replace(rate, rate_hz=float(layout.nominal_hz))
     if rate.rate_hz < SLOWEST_RATE_HZ:
+        remedy = layout.rate_remedy or f"make it send at least {SLOWEST_RATE_HZ:g}, and better 50"
         raise UnavailableError(
             f"The sensor sends {rate.rate_hz:.1f} samples a second, too few for a pulse wave; "
-            f"make it send at least {SLOWEST_RATE_HZ:g}, and better 50."
+            f"{remedy}."
         )
     return rate
-
-
-def grid_rate_hz(rate_hz: float) -> float:
-    """Return a rate that the engine takes: a slow stream is filled in, a fast one decimated."""
-    return min(rate_hz * math.ceil(MIN_RATE_HZ / rate_hz), MAX_RATE_HZ)
 
 
 class Stamper:

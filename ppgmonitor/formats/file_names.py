@@ -15,6 +15,7 @@ SUFFIXES = (
     *MAIN_SUFFIXES,
     *(".mat", ".npy", ".npz", ".h5", ".hdf5", ".json", ".jsonl", ".parquet"),
     *(".acq", ".avro", ".puls", ".zip"),
+    *(".mp4", ".mov", ".m4v", ".3gp", ".mkv", ".webm", ".avi"),
 )
 RESULT_KINDS = ("vitals", "beats", "signals")
 

@@ -73,6 +73,7 @@ _FORMATS: dict[str, _Test] = {
     "binary.matlab": _is_matlab,
     "binary.parquet": _starts(rb"PAR1.?\x15|PAR1\x15", ".parquet"),
     "binary.avro": _starts(rb"Obj\x01"),
+    "binary.video": _starts(rb"\0...(ftyp|moov|mdat|wide)|\x1a\x45\xdf\xa3|RIFF....AVI "),
     "binary.acqknowledge": _starts(rb"..([\x1e-\xff]\0\0\0..\0\0.\0|\0\0\0[\x1e-\xff]\0\0..\0)"),
     "loggers.siemens_pmu": _starts(
         rb"\s*(1 (1 )?2 (40 280|20 2) |(\d+ ){4,6}5002 [A-Za-z])", ".puls"

@@ -5,6 +5,7 @@ Nothing later counts, so that cutting off the end of a file changes no earlier r
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -40,6 +41,11 @@ class RateEstimate:
     @property
     def is_in_range(self) -> bool:
         return MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ
+
+
+def grid_rate_hz(rate_hz: float) -> float:
+    """Return a rate that the engine takes: a slow stream is filled in, a fast one decimated."""
+    return min(rate_hz * math.ceil(MIN_RATE_HZ / rate_hz), MAX_RATE_HZ)
 
 
 def is_same_rate(one_hz: float, other_hz: float) -> bool:

@@ -11,8 +11,8 @@ from ppgmonitor.live.player import Player
 from ppgmonitor.model import InputError, LiveSource, Recording
 
 SOURCE_HELP = (
-    "demo, sim:SCENARIO, a file, session:ID, ble:NAME_OR_ADDRESS, serial:PORT, audio:DEVICE "
-    "or lsl:NAME"
+    "demo, sim:SCENARIO, a file, session:ID, ble:NAME_OR_ADDRESS, serial:PORT, audio:DEVICE, "
+    "camera:DEVICE or lsl:NAME"
 )
 
 

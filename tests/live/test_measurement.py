@@ -1,4 +1,5 @@
 import math
+import types
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from ppgmonitor.model import (
     LinkState,
     LinkStatus,
     Marker,
+    Origin,
     Reason,
     Role,
     SignalState,
@@ -263,3 +265,20 @@ def test_the_history_keeps_its_span_and_no_more():
     assert SIGNAL_SPAN_S - 0.1 <= times_s[-1] - times_s[0] <= 1.3 * SIGNAL_SPAN_S
     assert np.allclose(np.diff(times_s), 0.04)
     assert len(measurement.history.trend("hr_bpm")[0]) == 149
+
+
+@pytest.mark.parametrize(("grace_s", "state"), [(0, LinkState.LOST), (8, LinkState.CONNECTED)])
+def test_the_wait_for_a_long_frame_is_no_silence(grace_s, state):
+    emits, clock_s = [], [0.0]
+    source = types.SimpleNamespace(start=emits.append, stop=lambda: None)
+    measurement = Measurement(source, clock=lambda: clock_s[0])
+    measurement.start()
+    emits[0](StreamInfo((), 1, "Slow", Origin.LIVE))
+    emits[0](LinkStatus(LinkState.CONNECTED, grace_s=grace_s))
+    emits[0](DeviceReading(0, 70))
+    measurement.step()
+    clock_s[0] = 7
+    measurement.step()
+    assert measurement.link.state is state
+    assert (measurement.reading.state is SignalState.NO_DATA) == (state is LinkState.LOST)
+    measurement.stop()

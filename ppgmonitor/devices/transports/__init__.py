@@ -30,6 +30,7 @@ KINDS = {
     "serial": Kind("serial_port", "Serial port", 1.0),
     "audio": Kind("audio", "Sound input", 5.0),
     "lsl": Kind("lsl", "Lab stream", 1.0),
+    "camera": Kind("camera", "Camera", 3.0),
 }
 
 

@@ -66,7 +66,7 @@ class OptionsForm(QWidget):
         self.no_dtr_rts.setChecked(options.no_dtr_rts)
         self._show_rows([self.protocol], bool(protocols))
         self._show_rows([self.baud, self.no_dtr_rts], kind == "serial")
-        self._show_rows([self.rate], kind != "lsl")
+        self._show_rows([self.rate], kind not in ("lsl", "camera"))
         self._show_rows([self.carrier], kind == "audio")
         self._show_rows([self.sdk_mode, self.pair], kind == "ble")
 

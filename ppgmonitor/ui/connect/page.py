@@ -141,7 +141,9 @@ class ConnectPage(Page):
 
     def _connect_typed(self) -> None:
         if self._choice is None:
-            self.context.notify("Give a port, or begin with ble:, audio: or lsl:.", "warning")
+            self.context.notify(
+                "Give a port, or begin with ble:, audio:, camera: or lsl:.", "warning"
+            )
         self._connect()
 
     def _connect(self) -> None:

@@ -22,7 +22,13 @@ from ppgmonitor.text.phrases import printable
 from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets import plain_tip
 
-_ICONS = {"ble": "bluetooth", "serial": "usb", "audio": "audio", "lsl": "network"}
+_ICONS = {
+    "ble": "bluetooth",
+    "serial": "usb",
+    "audio": "audio",
+    "lsl": "network",
+    "camera": "camera",
+}
 
 
 def _in_order_of(shown: Sequence[Found], rows: Sequence[Found]) -> list[Found]:

@@ -10,6 +10,8 @@ from ppgmonitor.devices.transports import Found
 from ppgmonitor.model import LinkState, Role
 from ppgmonitor.ui.connect.page import ConnectPage
 from ppgmonitor.ui.theme import theme
+from tests.rigs import require
+from tests.rigs.camera import Scene, Webcam
 from tests.rigs.serial_boards import boards
 from tests.rigs.serial_cable import SerialCable
 
@@ -158,3 +160,15 @@ def test_a_bad_option_is_refused_with_a_sentence(page, tmp_path, context, qtbot,
         qtbot.mouseClick(page.panel.start, LEFT)
     assert "baud" in notified.args[0]
     assert context.measurement is None
+
+
+def test_a_camera_is_offered_and_its_advice_is_shown(qtbot, world, page, until, tmp_path):
+    require()
+    webcam = Webcam(tmp_path / "video", Scene(70, cover=lambda _: 0))
+    world["camera"] = ([Found("camera", str(webcam.path), "Webcam", "fingertip on the lens")], "")
+    webcam.plug()
+    until(lambda: rows(page))
+    click_row(qtbot, page, 0)
+    qtbot.mouseClick(page.panel.test, LEFT)
+    until(lambda: "rest one on the lens" in page.panel.notice.text())
+    webcam.unplug()
