@@ -1,5 +1,6 @@
-"""Where the installed resources are, and where a result may be written."""
+"""Where the installed resources and the user's data are, and where a result may be written."""
 
+import os
 from pathlib import Path
 
 from ppgmonitor.model.errors import InputError
@@ -19,3 +20,12 @@ def check_destination(path: Path) -> None:
         raise InputError(f"{path} is a folder; name a file")
     if not path.parent.is_dir():
         raise InputError(f"the folder {path.parent} does not exist")
+
+
+def data_folder() -> Path:
+    """Return `PPGMONITOR_DATA_DIR`, or the system's place for this user's application data."""
+    if chosen := os.environ.get("PPGMONITOR_DATA_DIR"):
+        return Path(chosen).expanduser().absolute()
+    import platformdirs
+
+    return platformdirs.user_data_path("ppgmonitor", appauthor=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
 
@@ -14,10 +14,11 @@ from ppgmonitor.engine import Settings, run
 from ppgmonitor.engine.rhythm import RhythmSummary, summarise_rhythm
 from ppgmonitor.formats import FileRecording, OpenOptions, open_recording
 from ppgmonitor.formats.file_names import SUFFIXES, suffix_of
+from ppgmonitor.formats.intervals import IntervalRecording, open_wave_or_intervals
 from ppgmonitor.formats.recording import error_context
 from ppgmonitor.formats.result_files import Writer, result_files
 from ppgmonitor.ingest.options import NoRecording, NotAWaveform
-from ppgmonitor.model import Array, InputError, Reason
+from ppgmonitor.model import Array, InputError, Reason, Recording
 from ppgmonitor.model.vitals import SUMMARY_VITALS
 
 MEDIAN_VITALS = tuple(vital.value for vital in SUMMARY_VITALS)
@@ -41,6 +42,7 @@ class Task:
     offline: bool = False
     signals: bool = False
     out: Path | None = None
+    statistics: bool = False
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,12 @@ def _is_no_recording(path: Path, error: InputError) -> bool:
 
 
 def _analyze(source: Input, task: Task, on_progress: Callable[[float], None] | None) -> Outcome:
-    recording = open_recording(source.path, task.options)
+    opener = open_wave_or_intervals if task.statistics else open_recording
+    recording = opener(source.path, task.options)
+    if isinstance(recording, IntervalRecording):
+        beats, length_s = len(recording.times_s) + 1, recording.info.duration_s
+        done = Outcome(source, Status.DONE, "", length_s, beats=beats, notes=(*recording.notes,))
+        return _with_statistics(done, recording, task)
     if source.from_folder and recording.main_path != source.path:
         problem = f"{source.path}: it is read together with {recording.main_path.name}"
         return Outcome(source, Status.SKIPPED, problem)
@@ -99,7 +106,19 @@ def _analyze(source: Input, task: Task, on_progress: Callable[[float], None] | N
         if task.out is not None:
             files = result_files(task.out / source.name, recording.info, signals=task.signals)
             write = stack.enter_context(files)
-        return analyze_recording(recording, source, task, write, on_progress)
+        done = analyze_recording(recording, source, task, write, on_progress)
+        return _with_statistics(done, recording, task)
+
+
+def _with_statistics(done: Outcome, recording: Recording, task: Task) -> Outcome:
+    if not task.statistics or task.out is None:
+        return done
+    from ppgmonitor.batch.statistics import write_file_statistics  # it loads the store
+
+    notes = write_file_statistics(
+        recording, task.settings, task.offline, task.out / done.input.name
+    )
+    return replace(done, notes=(*done.notes, *notes))
 
 
 def analyze_recording(

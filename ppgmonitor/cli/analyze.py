@@ -36,6 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--preset", metavar="P", help="a filter preset's name, or the path of one")
     add("--offline", action="store_true", help="look ahead: more accurate, but not causal")
     add("--signals", action="store_true", help="also write NAME.signals.csv, a row per frame")
+    add("--statistics", action="store_true", help="also write NAME.statistics.csv: HRV and ODI")
     add("--jobs", type=int, metavar="N", help="processes to use (default: one per core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler, like tcp://host:8786")
 
@@ -68,6 +69,8 @@ def run(args: argparse.Namespace) -> int:
 def _task_from(args: argparse.Namespace) -> Task:
     if args.signals and args.out is None:
         raise InputError("--signals needs --out DIR")
+    if args.statistics and args.out is None:
+        raise InputError("--statistics needs --out DIR")
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be at least 1, got {args.jobs}")
     return Task(
@@ -76,6 +79,7 @@ def _task_from(args: argparse.Namespace) -> Task:
         args.offline,
         args.signals,
         args.out,
+        args.statistics,
     )
 
 
@@ -139,6 +143,10 @@ def _sentence(outcome: Outcome) -> str:
     ]
     if outcome.rhythm.prevailing:
         vitals.append(outcome.rhythm.text.lower())
+    if not outcome.channels:
+        return (
+            f"{outcome.input.name}: {outcome.duration_s:.0f} s of intervals; {outcome.beats} beats"
+        )
     is_short = (outcome.duration_s or 0) < SHORT_S
     return (
         f"{outcome.input.name}: {outcome.duration_s:.0f} s of {', '.join(outcome.channels)} "

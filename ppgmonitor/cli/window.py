@@ -10,12 +10,17 @@ from ppgmonitor.cli.display import require_display
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="open this in playback")
+    parser.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="a file or folder to play"
+    )
 
 
 def _check(path: Path) -> None:
     from ppgmonitor.formats import NeedsChoice, open_recording
+    from ppgmonitor.review.file_lists import recordings_of
 
+    if recordings_of(path):
+        return
     with contextlib.suppress(NeedsChoice):  # the window asks for those
         open_recording(path)
 

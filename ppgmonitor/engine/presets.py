@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import json
 import os
+import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -19,7 +20,7 @@ from ppgmonitor.engine.stages import STAGE_TYPES
 from ppgmonitor.engine.stages.base import Layout, Stage
 from ppgmonitor.engine.stages.ema import Ema, EmaBaseline, EmaSmoother
 from ppgmonitor.model import MIN_RATE_HZ, AlphaProfile, InputError, Role, StreamInfo
-from ppgmonitor.paths import resource_path
+from ppgmonitor.paths import data_folder, resource_path
 
 PRESET_NAMES = ("default", "ema", "ema-adaptive", "butterworth", "kalman", "wavelet")
 FORMAT_VERSION = 1
@@ -66,17 +67,42 @@ class Preset:
         return "\n".join(lines if self.stages else [*lines, "stage = []"]) + "\n"
 
 
+def library_path(name: str) -> Path:
+    """Return the file that holds, or would hold, a saved chain."""
+    if not re.fullmatch(r"\w[\w +-]{0,39}", name) or name.casefold() in PRESET_NAMES:
+        raise InputError(
+            "a preset's name has up to 40 letters, digits, spaces or any of _+-, and is none of "
+            f"the built-in ones, got {name!r}"
+        )
+    return data_folder() / "presets" / f"{name}.toml"
+
+
+def saved_presets() -> dict[str, Path]:
+    try:
+        paths = sorted((data_folder() / "presets").glob("*.toml"))
+    except OSError:
+        return {}
+    return {path.stem: path for path in paths if path.stem not in PRESET_NAMES}
+
+
+def preset_names() -> list[str]:
+    """Return the built-in presets, and then the user's own."""
+    return [*PRESET_NAMES, *saved_presets()]
+
+
 def load_preset(name_or_path: str | os.PathLike[str]) -> Preset:
-    """Return the preset with one of `PRESET_NAMES`, or the one in a TOML file."""
+    """Return the preset with one of `preset_names()`, or the one in a TOML file."""
     if name_or_path in PRESET_NAMES:
         return _built_in(name_or_path)
     path = Path(name_or_path)
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises for a bad name)
+        path = saved_presets().get(os.fspath(name_or_path), path)
     try:
         with path.open("rb") as file:
             content = file.read(_MAX_FILE_BYTES + 1)
     except (FileNotFoundError, ValueError):
         raise InputError(
-            f"the preset must be one of {', '.join(PRESET_NAMES)} or a TOML file, "
+            f"the preset must be one of {', '.join(preset_names())} or a TOML file, "
             f"got {os.fspath(name_or_path)!r}"
         ) from None
     except OSError as error:
@@ -85,6 +111,14 @@ def load_preset(name_or_path: str | os.PathLike[str]) -> Preset:
         if len(content) > _MAX_FILE_BYTES:
             raise InputError(f"a preset file has at most {_MAX_FILE_BYTES // 1024} KiB")
         return Preset.from_toml(content.decode("utf-8-sig", errors="replace"), path.stem)
+
+
+def is_named(preset: Preset) -> bool:
+    """Tell whether loading the preset's name gives this very chain."""
+    try:
+        return preset.name in preset_names() and preset == load_preset(preset.name)
+    except InputError:
+        return False
 
 
 def profile_stages(preset: Preset) -> tuple[EmaSmoother | None, EmaBaseline | None]:

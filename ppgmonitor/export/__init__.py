@@ -42,7 +42,7 @@ def export_review(
     if not name.endswith((".csv", ".csv.gz")):
         raise InputError(f"the name must end in .csv, .csv.gz, .edf or .bdf, got '{path.name}'")
     ending = name.removesuffix(".gz").removesuffix(".csv").rpartition(".")[2]
-    table = table or _TABLE_BY_ENDING.get(ending) or tables_of(review)[0]
+    table = table or _TABLE_BY_ENDING.get(ending) or _usual_table(review)
     _require_table(review, table)
     TABLES[table].write(review, path, span or _EVERYTHING, progress or _unheard)
     return table
@@ -51,6 +51,10 @@ def export_review(
 def file_stem(review: Review) -> str:
     """Return a name to suggest, which is safe on any system and names no user."""
     return re.sub(r"\W+", "-", review.title.lower())[:80].strip("-") or "recording"
+
+
+def _usual_table(review: Review) -> str:
+    return next(name for name in ("raw", "device", "events") if name in tables_of(review))
 
 
 def _require_table(review: Review, table: str) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.engine.results import no_signals
+from ppgmonitor.export.statistics import write_statistics, write_windows
 from ppgmonitor.formats.result_files import result_file
 from ppgmonitor.formats.safe_output import csv_line, csv_rows, number_cells, whole_text_file
 from ppgmonitor.ingest.channel_choice import choose_channels
@@ -151,7 +152,9 @@ class TableKind:
 TABLES = {
     "raw": TableKind("Raw frames", _write_raw),
     "filtered": TableKind("Filtered signals", _write_filtered),
-    "beats": TableKind("Beats", functools.partial(_write_results, kind="beats")),
+    "beats": TableKind(
+        "Beats", functools.partial(_write_results, kind="beats"), lambda review: review.has_beats
+    ),
     "vitals": TableKind("Vitals", functools.partial(_write_results, kind="vitals")),
     "acceleration": TableKind(
         "Accelerometer", _write_samples, lambda review: review.info.has_acceleration
@@ -160,6 +163,8 @@ TABLES = {
         "The device's numbers", _write_device, lambda review: review.device_readings
     ),
     "events": TableKind("Markers and events", _write_events, lambda _: True),
+    "statistics": TableKind("Statistics of each span", write_statistics, lambda _: True),
+    "windows": TableKind("Statistics of every five minutes", write_windows, lambda _: True),
 }
 
 

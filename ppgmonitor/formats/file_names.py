@@ -36,5 +36,5 @@ def name_of(path: Path) -> str:
 
 def is_passed_over(path: Path) -> bool:
     """Tell hidden files, a spreadsheet's locks and earlier results, by their path in a folder."""
-    is_result = path.name.endswith(tuple(f".{kind}.csv" for kind in RESULT_KINDS))
+    is_result = path.name.endswith(tuple(f".{kind}.csv" for kind in (*RESULT_KINDS, "statistics")))
     return is_result or any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)

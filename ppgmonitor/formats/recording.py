@@ -6,7 +6,7 @@ import contextlib
 import itertools
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from ppgmonitor.ingest.time_base import Block
 from ppgmonitor.model import (
     MAX_RATE_HZ,
     Acceleration,
+    Array,
     Channel,
     Frames,
     InputError,
@@ -43,6 +44,7 @@ class Contents:
     started_unix_s: float | None = None
     full_scale: tuple[float, float] | None = None
     main_path: Path | None = None  # where several files make one recording, the first of them
+    others: tuple[tuple[str, str, Track], ...] = ()  # more signals: a name, a unit, one column
 
 
 @contextlib.contextmanager
@@ -108,6 +110,26 @@ class FileRecording:
         with error_context(self.path):
             yield from self._packets(tally)
         tally.progress = 1.0
+
+    @property
+    def other_titles(self) -> dict[str, Track]:
+        """The signals that are neither pulse nor accelerometer, by their names and units."""
+        titles: dict[str, Track] = {}
+        for number, (name, unit, track) in enumerate(self._contents.others, start=1):
+            title = f"{name}, {unit}" if unit and unit not in name else name
+            titles[f"{title} ({number})" if title in titles else title] = track
+        return titles
+
+    def other_signal(
+        self, title: str, progress: Callable[[float], None]
+    ) -> Iterator[tuple[Array, Array]]:
+        """Yield one of them in blocks of times and values. Times count from the first frame."""
+        tally = Tally()
+        with error_context(self.path):
+            zero_s = next(filter(len, self._contents.pulse(Tally()))).times_s[0]
+            for block in self.other_titles[title](tally):
+                yield block.times_s - zero_s, block.values[:, 0]
+                progress(tally.progress)
 
     def _packets(self, tally: Tally) -> Iterator[Packet]:
         channels = len(self.info.channels)

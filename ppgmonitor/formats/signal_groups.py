@@ -73,7 +73,19 @@ def open_groups(format_name: str, groups: Sequence[Group], options: OpenOptions)
             motion, notes = None, [*notes, "the accelerometer was left out: its clock differs"]
     channels = tuple(choice.channels[i] for i in order)
     rate_hz = options.rate_hz or own_rate_hz
-    return Contents(format_name, channels, rate_hz, pulse, False, motion, tuple(notes))
+    taken = {*choice.columns, *(axes or ())}
+    others = tuple(
+        (names[i], units[i], _lazy_track(signal))
+        for i, signal in enumerate(signals)
+        if i not in taken and is_same_rate(rate_hz, own_rate_hz)
+    )
+    return Contents(
+        format_name, channels, rate_hz, pulse, False, motion, tuple(notes), others=others
+    )
+
+
+def _lazy_track(signal: _Signal) -> Track:
+    return lambda tally: signal.group.read([signal.index])(tally)
 
 
 def _choose(

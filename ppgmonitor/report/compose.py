@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
@@ -14,15 +15,22 @@ from ppgmonitor.model.vitals import Vital
 from ppgmonitor.report.advice import flags_text, listed_vitals, value_in_words
 from ppgmonitor.report.content import BANNERS, Fact, Report, Strip, Trend, VitalRow, print_colour
 from ppgmonitor.review import Review
+from ppgmonitor.review.figures import FIGURES
 from ppgmonitor.review.statistics import SpanStatistics, Summary
 from ppgmonitor.review.time_axis import format_reach
-from ppgmonitor.review.variability import Variability
 from ppgmonitor.store import Event, EventKind, Session, SessionState
 from ppgmonitor.text.phrases import format_curve, format_duration, format_moment
-from ppgmonitor.text.translation import _
+from ppgmonitor.text.translation import N_, _
 
 _STRIP_LENGTHS_S = (10.0, 5.0)
 _NEARLY_WHOLE_PCT = 80  # a lower coverage is explained
+_COARSE = N_("Coarse: the input slowed")
+_VARIABILITY_FIGURES = (
+    "mean_interval_ms rmssd_ms sdnn_ms pnn50_pct triangular_index sd1_ms sd2_ms used_pct "
+    "vlf_ms2 lf_ms2 hf_ms2 lf_nu hf_nu lf_hf sample_entropy dfa_alpha1"
+)
+_OXIMETRY_FIGURES = "odi3_per_h odi4_per_h under_90_s under_90_pct lowest_spo2_pct spo2_valid_s"
+_OXIMETRY_FROM_S = 600
 
 
 def session_report(review: Review, span: Span | None = None) -> Report:
@@ -30,7 +38,7 @@ def session_report(review: Review, span: Span | None = None) -> Report:
     statistics = review.statistics(span)
     medians = {name: each.median if each else None for name, each in statistics.vitals.items()}
     session, covered = review.session, statistics.span
-    facts = [(_("Beats"), str(statistics.beats))] if review.info.has_wave else []
+    facts = [(_("Beats"), str(statistics.beats))] if review.has_beats else []
     if statistics.rhythm.prevailing:
         facts.append((_("Rhythm"), statistics.rhythm.text))
     subject = review.title
@@ -42,9 +50,17 @@ def session_report(review: Review, span: Span | None = None) -> Report:
     logged: list[Marker | Event] = [*review.markers, *events]
     happenings = [(each.time_s, each.text) for each in sorted(logged, key=lambda each: each.time_s)]
     raised = ((e.time_s, e.text) for e in review.events if e.kind == EventKind.ALARM_RAISED)
+    report = _report(_("Session report"), subject, review, statistics, medians, facts)
     return dataclasses.replace(
-        _report(_("Session report"), subject, review, statistics, medians, facts),
-        variability=_variability_facts(statistics.variability),
+        report,
+        vitals=tuple(
+            _variability_row(row, statistics) if row.name == _(Vital.PRV.spec.full_name) else row
+            for row in report.vitals
+        ),
+        variability=_variability_facts(statistics),
+        intervals=None if statistics.variability.reason else statistics.variability,
+        oximetry=_oximetry_facts(statistics),
+        edits=tuple(_edit_facts(review, statistics)),
         attention=tuple(_attention(session)) if session and span is None else (),
         alarms=tuple(each for each in raised if span is None or covered.holds(each[0])),
         notes=session.notes if session else "",
@@ -179,7 +195,7 @@ def _cautions(review: Review, span: Span, vital: Vital, summary: Summary | None)
         if not all(s.spo2_curve.calibrated for s in (review.settings_at(span.start_s), *changed)):
             return [_("Uncalibrated")]
     if vital is Vital.PRV and _within(review, span, "prv_degraded").any():
-        return [_("Coarse: the input slowed")]
+        return [_(_COARSE)]
     return []
 
 
@@ -193,20 +209,54 @@ def _trends_of(review: Review, span: Span, vitals: Iterable[Vital]) -> Iterator[
             yield Trend(title, _colour_of(vital), times_s, values, look)
 
 
-def _variability_facts(variability: Variability) -> tuple[Fact, ...]:
-    if variability.reason is Reason.IRREGULAR:
-        return ((_("Withheld"), _(variability.reason.text)),)
-    if variability.rmssd_ms is None:
-        return ()
-    lf_hf = variability.spectrum.lf_hf if variability.spectrum else None
-    return (
-        ("RMSSD", f"{variability.rmssd_ms:.0f} ms"),
-        ("SDNN", f"{variability.sdnn_ms:.0f} ms"),
-        ("pNN50", f"{variability.pnn50_pct:.0f} %"),
-        ("SD1 / SD2", f"{variability.sd1_ms:.0f} / {variability.sd2_ms:.0f} ms"),
-        ("LF/HF", _("Withheld") if lf_hf is None else f"{lf_hf:.2f}"),
-        (_("Time used"), f"{variability.used_pct:.0f} %"),
+def _variability_row(row: VitalRow, statistics: SpanStatistics) -> VitalRow:
+    """A session's RMSSD is that of the screen, and not the median of the monitor's minutes."""
+    variability = statistics.variability
+    if variability.reason:
+        note = _(variability.reason.text) if row.value else row.note
+        return VitalRow(row.name, row.unit, row.colour, "", note=note)
+    value = FIGURES["rmssd_ms"].text(statistics)
+    notes = [_("Of all normal intervals together"), *(n for n in [_(_COARSE)] if n in row.note)]
+    return VitalRow(
+        row.name, row.unit, row.colour, value, "", variability.used_pct, " · ".join(notes)
     )
+
+
+def _figure_facts(statistics: SpanStatistics, keys: str) -> tuple[Fact, ...]:
+    return tuple(
+        (figure.label, f"{text} {figure.unit}".strip() if text else _("Withheld"))
+        for figure in map(FIGURES.__getitem__, keys.split())
+        for text in [figure.text(statistics)]
+    )
+
+
+def _variability_facts(statistics: SpanStatistics) -> tuple[Fact, ...]:
+    if (reason := statistics.variability.reason) is Reason.IRREGULAR:
+        return ((_("Withheld"), _(reason.text)),)
+    return () if reason else _figure_facts(statistics, _VARIABILITY_FIGURES)
+
+
+def _oximetry_facts(statistics: SpanStatistics) -> tuple[Fact, ...]:
+    oximetry = statistics.oximetry
+    if oximetry and (oximetry.events or oximetry.valid_s >= _OXIMETRY_FROM_S):
+        return _figure_facts(statistics, _OXIMETRY_FIGURES)
+    return ()
+
+
+def _edit_facts(review: Review, statistics: SpanStatistics) -> Iterator[Fact]:
+    span = statistics.span
+    excluded = [each for each in review.exclusions if each.overlaps(span)]
+    if spans := [each for each in excluded if each.length_s]:
+        ends = (f"{format_duration(s.start_s)} – {format_duration(s.end_s)}" for s in spans)
+        yield _("Excluded"), f"{len(spans)}: {', '.join(ends)}"
+    actions = Counter(e.action for e in review.annotations.beat_edits if span.holds(e.time_s))
+    actions["excluded"] = len(excluded) - len(spans)
+    if counts := [f"{count} {action}" for action, count in actions.items() if count]:
+        yield _("Beats"), ", ".join(counts)
+    if statistics.corrected_pct is not None:
+        share = FIGURES["corrected_pct"].text(statistics)
+        text = _("{share} % of the intervals, by the method of Lipponen and Tarvainen (2019)")
+        yield _("Corrected"), text.format(share=share)
 
 
 def _setup_facts(review: Review, span: Span) -> Iterator[Fact]:

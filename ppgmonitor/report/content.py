@@ -10,6 +10,7 @@ from ppgmonitor.model import Array, Origin, Span
 from ppgmonitor.model.vitals import Quantity
 from ppgmonitor.paths import resource_path
 from ppgmonitor.text.translation import N_
+from ppgmonitor.review import Variability
 
 Fact = tuple[str, str]  # a label and its text
 BANNERS = {Origin.SIMULATED: N_("Simulated data"), Origin.REPLAYED: N_("Replayed data")}
@@ -70,6 +71,9 @@ class Report:
     excluded: tuple[Span, ...] = ()
     strip: Strip | None = None
     variability: tuple[Fact, ...] = ()
+    intervals: Variability | None = None  # to be drawn
+    oximetry: tuple[Fact, ...] = ()
+    edits: tuple[Fact, ...] = ()
     settings: tuple[Fact, ...] = ()
     notes: str = ""
     events: tuple[tuple[float, str], ...] = ()

@@ -1,4 +1,4 @@
-"""Lays a report out on one page, or on two if its notes and events need the room."""
+"""Lays a report out on one page, or on two if it needs the room."""
 
 from __future__ import annotations
 
@@ -30,6 +30,7 @@ _AXIS_ROOM, _INDENT = 20.0, 70.0
 _BODY, _SMALL, _LEADING = 8.0, 6.8, 11.5
 _HEADING_HEIGHT = 30.0
 _COLUMN_GAP = 16.0
+_FIGURES_IN_A_ROW = 8
 _MOST_NOTE_LINES = 14
 _MOST_ENTRY_LINES = 4
 _MOST_ALARMS = 6
@@ -193,13 +194,34 @@ class _Layout:
             self.y = box.y + box.height + 8
 
     def variability(self) -> None:
-        if self.report.variability:
-            self.heading(
-                _("Pulse rate variability"),
-                26,
-                _("Of all trusted intervals together. The RMSSD above is of one minute at a time."),
-            )
-            self.fact_columns(self.report.variability)
+        facts, intervals = self.report.variability, self.report.intervals
+        if not facts:
+            return
+        self.heading(_("Pulse rate variability"), 160 if intervals else 26)
+        for first in range(0, len(facts), _FIGURES_IN_A_ROW):
+            self.fact_grid(facts[first : first + _FIGURES_IN_A_ROW])
+        if intervals:
+            box = Box(_LEFT + _AXIS_ROOM, self.y + 22, _WIDTH - _AXIS_ROOM, 72)
+            self.page.intervals(box, intervals, self.report.span)
+            self.y = box.y + box.height + 8
+
+    def fact_grid(self, facts: Sequence[Fact]) -> None:
+        for place, (label, text) in enumerate(facts):
+            x = _LEFT + place * _WIDTH / _FIGURES_IN_A_ROW
+            self.page.text(x, self.y + 13, label, _SMALL, MUTED)
+            self.page.text(x, self.y + 13 + _LEADING, text, _BODY)
+        self.y += 13 + _LEADING
+
+    def oximetry(self) -> None:
+        if self.report.oximetry:
+            self.heading(_("Desaturations"), 26)
+            self.fact_columns(self.report.oximetry)
+
+    def edits(self) -> None:
+        if self.report.edits:
+            self.heading(_("Exclusions and edits"), len(self.report.edits) * _LEADING)
+        for label, text in self.report.edits:
+            self.entry(label, text)
 
     def entry(self, label: str, text: str, spare: float = 0) -> bool:
         """Place a text beside its label, if it fits with `spare` points left below."""
@@ -261,6 +283,8 @@ def pages_of(report: Report) -> list[Page]:
     layout.trends()
     layout.strip()
     layout.variability()
+    layout.oximetry()
+    layout.edits()
     layout.settings()
     layout.notes()
     layout.events()

@@ -14,9 +14,13 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator
 from matplotlib.transforms import Affine2D
 
 from ppgmonitor.model import Array, Span
-from ppgmonitor.report.content import Strip, Trend
+from ppgmonitor.report.content import Strip, Trend, print_colour
 from ppgmonitor.report.fonts import font_for, one_line, width_of
+from ppgmonitor.review import Variability
+from ppgmonitor.review.interval_spectra import HF_BAND_HZ, LF_BAND_HZ
+from ppgmonitor.review.trends import drawable
 from ppgmonitor.text.phrases import format_duration
+from ppgmonitor.text.translation import _
 
 PAGE_WIDTH = 595.28
 PAGE_HEIGHT = 841.89
@@ -29,6 +33,10 @@ WASH = "#f1f4f6"
 _MOST_POINTS = 600  # of a trend; a longer one shows each column's median and range
 _TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600)
 _DAY_S = 86400
+_TICK_SIZE = 6.5
+_MOST_DOTS = 2000
+_CHART_GAP = 34.0
+_LONGEST_BEAT_S = 2.1
 
 
 class Box(NamedTuple):
@@ -95,19 +103,56 @@ class Page:
         axes.plot(strip.beat_times_s, tops, "v", color=strip.colour, ms=4.4, mew=0, clip_on=False)
         axes.set(ylim=(-0.08, 1.2), yticks=[-0.08, 1.2], yticklabels=[])
 
-    def _chart(self, box: Box, span: Span, most_ticks: int) -> Axes:
+    def intervals(self, box: Box, prv: Variability, span: Span) -> None:
+        """Draw the tachogram, the Poincaré plot and the spectrum side by side."""
+        colour, side = print_colour("prv"), box.height
+        last = Box(box.x + box.width - 1.7 * side, box.y, 1.7 * side, side)
+        middle = Box(last.x - _CHART_GAP - side, box.y, side, side)
+        first = box._replace(width=middle.x - _CHART_GAP - box.x)
+        titles = _("Tachogram, ms"), _("Poincaré plot, ms"), _("Spectrum, ms²/Hz")
+        for part, title in zip((first, middle, last), titles, strict=True):
+            self.text(part.x, part.y - 5, title, 7.5, colour, bold=True)
+        ticks = MaxNLocator(3).tick_values(prv.intervals_ms.min() - 5, prv.intervals_ms.max() + 5)
+        limits, step_s = (ticks[0], ticks[-1]), span.length_s / _MOST_POINTS
+        axes = self._chart(first, span, most_ticks=5)
+        axes.plot(
+            *drawable(prv.times_s, prv.intervals_ms, step_s, _LONGEST_BEAT_S), c=colour, lw=0.6
+        )
+        axes.set(yticks=ticks, ylim=limits)
+        axes = self._axes(middle)
+        axes.plot(limits, limits, color=RULE, lw=0.5)
+        axes.plot(
+            *prv.pairs_ms[:: 1 + len(prv.pairs_ms) // _MOST_DOTS].T, ".", c=colour, ms=2, mew=0
+        )
+        axes.set(xticks=limits, yticks=limits, xlim=limits, ylim=limits)
+        if (spectrum := prv.spectrum) is None:
+            self.text(last.x, last.y + 10, _("Needs 2 unbroken minutes."), _TICK_SIZE, MUTED)
+            return
+        axes = self._axes(last)
+        for band_hz, token in ((LF_BAND_HZ, "info"), (HF_BAND_HZ, "breathing")):
+            axes.axvspan(*band_hz, color=print_colour(token), alpha=0.14, lw=0)
+        axes.plot(spectrum.frequencies_hz, spectrum.density_ms2_per_hz, color=colour, lw=0.8)
+        axes.set(xlim=(0, 0.5), ylim=(0, None))
+        axes.set_xticks([LF_BAND_HZ[0], *HF_BAND_HZ], ["0.04", "0.15", "0.4 Hz"])
+        axes.yaxis.set_major_locator(MaxNLocator(3))
+
+    def _axes(self, box: Box) -> Axes:
         left, bottom = self._to_shares.transform((box.x, box.y + box.height))
         axes = self.figure.add_axes(
-            (left, bottom, box.width / PAGE_WIDTH, box.height / PAGE_HEIGHT)
+            (left, bottom, box.width / PAGE_WIDTH, box.height / PAGE_HEIGHT), frame_on=False
         )
-        axes.set(xlim=(span.start_s, max(span.end_s, span.start_s + 1)), frame_on=False)
+        axes.tick_params(length=0, pad=4, labelsize=_TICK_SIZE, labelcolor=MUTED)
+        axes.grid(color=RULE, lw=0.3, clip_on=False)
+        return axes
+
+    def _chart(self, box: Box, span: Span, most_ticks: int) -> Axes:
+        axes = self._axes(box)
+        axes.set(xlim=(span.start_s, max(span.end_s, span.start_s + 1)))
         least_s = span.length_s / most_ticks
         days_s = _DAY_S * math.ceil(least_s / _DAY_S)
         step_s = next((step_s for step_s in _TIME_STEPS_S if step_s >= least_s), days_s)
         axes.xaxis.set_major_locator(MultipleLocator(step_s))
         axes.xaxis.set_major_formatter(lambda time_s, _: format_duration(time_s))
-        axes.tick_params(length=0, pad=4, labelsize=6.5, labelcolor=MUTED)
-        axes.grid(color=RULE, lw=0.3, clip_on=False)
         return axes
 
 

@@ -1,50 +1,146 @@
-"""The markers and exclusions of a session. Each change is stored at once."""
+"""A session's markers, exclusions, named spans and beat edits. Each change is stored at once."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.model import Array, InputError, Marker, Span
+from ppgmonitor.model.edits import BeatEdit
 from ppgmonitor.store import StoredSession
+from ppgmonitor.store.file_annotations import AnnotationSet, FileAnnotations
 
 MAX_MARKER_CHARACTERS = 200
 # An excluded beat is kept as an instant. A new analysis may time the same beat differently.
 SAME_BEAT_S = 0.1
 
 
+def _checked_text(text: str, what: str) -> str:
+    text = " ".join(text.split())
+    if len(text) > MAX_MARKER_CHARACTERS:
+        raise InputError(
+            f"{what} can have at most {MAX_MARKER_CHARACTERS} characters, got {len(text)}"
+        )
+    return text
+
+
 class Annotations:
+    """Its lists are replaced and never altered, so another thread may hold on to one."""
+
     def __init__(self, stored: StoredSession) -> None:
         self._stored = stored
-        self.markers = stored.markers()
-        self.exclusions = stored.exclusions()
-        self._as_opened = (self.markers, self.exclusions)
+        self._undone: list[BeatEdit] = []
+        self._keep: Callable[[], None] | None = None
+        self._read()
+        self._as_recorded = self._as_kept = self.all
+
+    def _read(self) -> None:
+        self.markers = self._stored.markers()
+        self.exclusions = self._stored.exclusions()
+        self.beat_edits = self._stored.beat_edits()
+        self.named_spans = self._stored.named_spans()
+        self.corrects_intervals = self._stored.corrects_intervals()
+
+    def _changed(self) -> None:
+        self._read()
+        if self._keep:
+            self._keep()
+            self._as_kept = self.all
+
+    @property
+    def all(self) -> AnnotationSet:
+        lists = self.markers, self.exclusions, self.beat_edits, self.named_spans
+        return AnnotationSet(*lists, self.corrects_intervals)
 
     @property
     def were_edited(self) -> bool:
-        return (self.markers, self.exclusions) != self._as_opened
+        """Since they were opened or, for a file, last kept in the store."""
+        return self.all != self._as_kept
+
+    def restore_from(self, files: FileAnnotations, *, keep: bool) -> bool:
+        """Take up an opened file's earlier annotations, and tell whether it had any.
+
+        With `keep`, every change from now on goes to `files` too.
+        """
+        fingerprint = self._stored.fingerprint()
+        if earlier := files.get(fingerprint):
+            self._stored.replace_annotations(earlier)
+            self._read()
+            self._as_kept = self.all
+
+        def keep_all() -> None:
+            if self.all == self._as_recorded:
+                files.forget(fingerprint)
+            else:
+                files.set(fingerprint, self.all)
+
+        self._keep = keep_all if keep else None
+        return earlier is not None
+
+    def forget(self) -> None:
+        """Go back to what an opened file holds itself."""
+        self._stored.replace_annotations(self._as_recorded)
+        self._undone.clear()
+        self._changed()
 
     def add_marker(self, time_s: float, text: str) -> Marker:
-        text = " ".join(text.split()) or f"Marker {len(self.markers) + 1}"
-        if len(text) > MAX_MARKER_CHARACTERS:
-            raise InputError(
-                f"a marker can have at most {MAX_MARKER_CHARACTERS} characters, got {len(text)}"
-            )
+        text = _checked_text(text, "a marker") or f"Marker {len(self.markers) + 1}"
         self._stored.add_marker(marker := Marker(float(time_s), text))
-        self.markers = self._stored.markers()
+        self._changed()
         return marker
 
     def remove_marker(self, marker: Marker) -> None:
         self._stored.remove_marker(marker)
-        self.markers = self._stored.markers()
+        self._changed()
+
+    def name_span(self, span: Span, name: str) -> None:
+        name = _checked_text(name, "a span's name") or f"Span {len(self.named_spans) + 1}"
+        self._stored.name_span(Span(float(span.start_s), float(span.end_s)), name)
+        self._changed()
+
+    def remove_named_span(self, span: Span) -> None:
+        self._stored.remove_named_span(span)
+        self._changed()
+
+    def edit_beat(self, edit: BeatEdit) -> None:
+        self._stored.add_beat_edit(edit)
+        self._undone.clear()
+        self._changed()
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._undone)
+
+    def undo(self) -> BeatEdit | None:
+        """Take back the latest beat edit, also one from an earlier sitting, and return it."""
+        if not self.beat_edits:
+            return None
+        self._stored.remove_last_beat_edit()
+        self._undone.append(self.beat_edits[-1])
+        self._changed()
+        return self._undone[-1]
+
+    def redo(self) -> BeatEdit | None:
+        if not self._undone:
+            return None
+        self._stored.add_beat_edit(self._undone[-1])
+        edit = self._undone.pop()
+        self._changed()
+        return edit
+
+    def set_correction(self, on: bool) -> None:
+        self._stored.set_correction(on)
+        self._changed()
 
     def exclude(self, span: Span) -> None:
         self._stored.add_exclusion(Span(float(span.start_s), float(span.end_s)))
-        self.exclusions = self._stored.exclusions()
+        self._changed()
 
     def include(self, exclusion: Span) -> None:
         self._stored.remove_exclusion(exclusion)
-        self.exclusions = self._stored.exclusions()
+        self._changed()
 
     def is_excluded(self, target: Span) -> bool:
         return bool(self._matching(target))

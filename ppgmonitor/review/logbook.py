@@ -1,4 +1,4 @@
-"""Markers, events, exclusions and changes of settings as one list in order of time."""
+"""Annotations, events, desaturations and changes of settings as one list in order of time."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ from ppgmonitor.model import Span
 from ppgmonitor.review.review import Review
 
 MARKER, EXCLUSION, SETTINGS = "marker", "exclusion", "settings"
+NAMED_SPAN, BEAT_EDIT, DESATURATION = "span", "beat_edit", "desaturation"
 
 
 @dataclass(frozen=True, order=True)
 class LogEntry:
     span: Span
-    kind: str  # one of the three above, or an event's topic
+    kind: str  # one of those above, or an event's topic
     text: str
 
 
@@ -27,6 +28,12 @@ def logbook(review: Review) -> list[LogEntry]:
             for span in review.exclusions
         ),
         *(LogEntry(_instant(time_s), SETTINGS, text) for time_s, text in _settings_changes(review)),
+        *(LogEntry(each.span, NAMED_SPAN, each.name) for each in review.annotations.named_spans),
+        *(
+            LogEntry(_instant(edit.time_s), BEAT_EDIT, f"Beat {edit.action}")
+            for edit in review.annotations.beat_edits
+        ),
+        *(LogEntry(each.span, DESATURATION, each.text) for each in review.desaturations),
     ]
     return sorted(entries, key=lambda entry: entry.span.start_s)
 

@@ -22,11 +22,15 @@ from ppgmonitor.model import (
     Results,
     Signals,
     Span,
+    Table,
 )
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.review.annotations import Annotations
+from ppgmonitor.review.beat_edits import device_beats
+from ppgmonitor.review.beat_series import BeatSeries
 from ppgmonitor.review.copying import Progress, analyse_into_scratch, copy_session
-from ppgmonitor.review.statistics import SpanStatistics, statistics_of
+from ppgmonitor.review.desaturation import Desaturation
+from ppgmonitor.review.statistics import SpanStatistics, desaturations_of, statistics_of
 from ppgmonitor.review.traces import Traces
 from ppgmonitor.review.trends import gap_spans, gated_spans, trend_of, typical_span
 from ppgmonitor.store import Store, StoredSession
@@ -75,18 +79,60 @@ class Review:
         self.other_preset = preset
         self.rerun = Rerun(self.stored, preset)
         self.traces = Traces(self.rerun)
-        self.readings, self.beats = self.stored.readings(), self.stored.beats()
+        readings, beats = self.stored.readings(), self.stored.beats()
         # Version 0.1.0 stored no readings for a device without a wave.
-        if preset or (self.device_readings and not len(self.readings)):
+        if preset or (self.device_readings and not len(readings)):
             batch, channels = Batch(), len(self.info.channels)
             for results in self.replay(progress=progress):
                 batch.add_results(results.readings, results.beats)
-            self.readings = table_from(Reading, batch.readings, channels)
-            self.beats = table_from(Beat, batch.beats, channels)
+            readings = table_from(Reading, batch.readings, channels)
+            beats = table_from(Beat, batch.beats, channels)
+        self.take_results(readings, beats)
+
+    def take_results(self, readings: Table[Reading], beats: Table[Beat]) -> None:
+        """Show these in place of the stored results."""
+        self.readings = readings
+        self.found_beats = beats if self.info.has_wave else device_beats(self.device_readings)
+        self._series: BeatSeries | None = None
+        self._desaturations: tuple[list[Span], list[Desaturation]] | None = None
         self.trends = {
             vital: trend_of(vital, self.readings, self.device_readings, self.info)
             for vital in Vital
         }
+
+    @property
+    def series(self) -> BeatSeries:
+        parts = self.found_beats, self.annotations.beat_edits, self.annotations.corrects_intervals
+        if self._series is None or self._series.made_from != parts:
+            self._series = BeatSeries(*parts)
+        return self._series
+
+    @property
+    def beats(self) -> Table[Beat]:
+        """With the reviewer's edits, and corrected if that is switched on."""
+        return self.series.beats
+
+    @property
+    def edited_beats(self) -> Table[Beat]:
+        return self.series.edited
+
+    @property
+    def has_beats(self) -> bool:
+        return self.info.has_wave or len(self.found_beats) > 0
+
+    @property
+    def desaturations(self) -> list[Desaturation]:
+        excluded = self.annotations.excluded_spans
+        if self._desaturations is None or self._desaturations[0] != excluded:
+            found = desaturations_of(self.trends[Vital.SPO2], self.whole, excluded)
+            self._desaturations = excluded, found
+        return self._desaturations[1]
+
+    def snapshot(self) -> Review:
+        """Return a copy that later edits leave alone, for another thread to work on."""
+        other = copy.copy(self)
+        other.annotations = copy.copy(self.annotations)
+        return other
 
     @property
     def title(self) -> str:
@@ -148,7 +194,9 @@ class Review:
 
     def statistics(self, span: Span | None = None) -> SpanStatistics:
         span = span or self.whole
-        return statistics_of(span, self.trends, self.readings, self.beats, self.annotations)
+        return statistics_of(
+            span, self.trends, self.readings, self.series, self.annotations, self.desaturations
+        )
 
     def typical_span(self, length_s: float = 10.0, within: Span | None = None) -> Span | None:
         avoided = self.annotations.beat_free_spans + self.gaps()
@@ -158,7 +206,7 @@ class Review:
     def keep(
         self, store: Store, user_id: int | None = None, progress: Progress | None = None
     ) -> int:
-        """Store what is shown as a new session, with its markers and exclusions; return its ID."""
+        """Store what is shown as a new session, with its annotations; return its ID."""
         writer = store.sessions.begin(
             self.stored.session.info,
             self.settings.to_json(),
@@ -167,8 +215,9 @@ class Review:
             started_unix_s=self.info.started_unix_s,
         )
         try:
-            copy_session(self.rerun, writer, (self.readings, self.beats), progress)
-            store.sessions.open(writer.session_id).annotate(self.markers, self.exclusions)
+            beats = self.found_beats if self.info.has_wave else self.found_beats[:0]
+            copy_session(self.rerun, writer, (self.readings, beats), progress)
+            store.sessions.open(writer.session_id).replace_annotations(self.annotations.all)
         except BaseException:
             with contextlib.suppress(InputError):
                 store.sessions.delete(writer.session_id)

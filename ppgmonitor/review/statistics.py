@@ -14,6 +14,8 @@ from ppgmonitor.engine.rhythm import RhythmSummary, summarise_rhythm
 from ppgmonitor.model import Array, Beat, Reading, Reason, Rhythm, Span, Table
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.review.annotations import Annotations, touching
+from ppgmonitor.review.beat_series import BeatSeries
+from ppgmonitor.review.desaturation import Desaturation, Oximetry, each_second, find_desaturations
 from ppgmonitor.review.trends import Trend, gated_spans, irregular_spans
 from ppgmonitor.review.variability import Variability, variability_of
 
@@ -38,14 +40,18 @@ class SpanStatistics:
     variability: Variability
     rhythm: RhythmSummary
     colours_may_be_swapped: bool  # said of some SpO2 value in the span
+    oximetry: Oximetry | None
+    beat_edits: int
+    corrected_pct: float | None  # of the intervals that count; None with the correction off
 
 
 def statistics_of(
     span: Span,
     trends: Mapping[Vital, Trend],
     readings: Table[Reading],
-    beats: Table[Beat],
+    series: BeatSeries,
     annotations: Annotations,
+    desaturations: list[Desaturation],
 ) -> SpanStatistics:
     excluded = annotations.excluded_spans
     kept = _without(span, excluded)
@@ -55,15 +61,47 @@ def statistics_of(
     rhythm = summarise_rhythm(readings.column("rhythm")[inside])
     swapped = Reason.COLOURS_SWAPPED in readings.column("spo2_reason")[inside]
 
-    counted = counted_beats(beats, span, annotations.beat_free_spans)
+    counted = counted_beats(series.beats, span, annotations.beat_free_spans)
     times_s, intervals_ms = counted.column("time_s"), counted.column("interval_ms")
     # What passes for normal in a mostly irregular span is chance, so then none of it counts.
     irregular = [span] if rhythm.prevailing is Rhythm.IRREGULAR else irregular_spans(readings)
-    unfit = touching(times_s - intervals_ms / 1000, times_s, gated_spans(readings) + irregular)
+    starts_s = times_s - intervals_ms / 1000
+    # An interval that the reviewer has set counts in motion too.
+    unfit = touching(starts_s, times_s, gated_spans(readings)) & ~np.isin(times_s, series.vouched_s)
+    unfit |= touching(starts_s, times_s, irregular)
     variability = variability_of(times_s, np.where(unfit, np.nan, intervals_ms), duration_s)
     if variability.reason and any(map(span.overlaps, irregular)):
         variability = dataclasses.replace(variability, reason=Reason.IRREGULAR)
-    return SpanStatistics(span, duration_s, len(counted), vitals, variability, rhythm, swapped)
+    corrected_pct = None
+    if annotations.corrects_intervals and len(variability.times_s):
+        corrected_pct = 100 * float(np.isin(variability.times_s, series.corrected_s).mean())
+    return SpanStatistics(
+        *(span, duration_s, len(counted), vitals, variability, rhythm, swapped),
+        _oximetry(trends[Vital.SPO2], kept, desaturations),
+        sum(span.holds(edit.time_s) for edit in annotations.beat_edits),
+        corrected_pct,
+    )
+
+
+def _spo2_within(trend: Trend, parts: list[Span]) -> tuple[Array, Array]:
+    first, end = np.searchsorted(
+        trend.times_s, [parts[0].start_s - trend.gap_s, parts[-1].end_s + 1]
+    )
+    seconds, values = each_second(trend.times_s[first:end], trend.values[first:end], trend.gap_s)
+    inside = _inside(seconds, _whole_seconds(parts))
+    return seconds[inside], values[inside]
+
+
+def desaturations_of(spo2: Trend, whole: Span, excluded: list[Span]) -> list[Desaturation]:
+    kept = _without(whole, excluded)
+    return find_desaturations(*_spo2_within(spo2, kept)) if kept and not spo2.is_empty else []
+
+
+def _oximetry(spo2: Trend, parts: list[Span], events: list[Desaturation]) -> Oximetry | None:
+    if not parts or spo2.is_empty or not len(values := _spo2_within(spo2, parts)[1]):
+        return None
+    begun = (each for each in events if parts[0].start_s <= each.span.start_s < parts[-1].end_s)
+    return Oximetry(len(values), int((values < 90).sum()), float(values.min()), tuple(begun))
 
 
 def counted_beats(beats: Table[Beat], span: Span, excluded: list[Span]) -> Table[Beat]:

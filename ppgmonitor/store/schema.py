@@ -113,6 +113,28 @@ CREATE TABLE results (
     is_visit INTEGER NOT NULL
 );
 ALTER TABLE sessions ADD COLUMN moved INTEGER NOT NULL DEFAULT 0;
+CREATE TABLE beat_edits (
+    id INTEGER PRIMARY KEY,
+    session_id INTEGER NOT NULL REFERENCES sessions ON DELETE CASCADE,
+    old_s REAL,
+    new_s REAL,
+    upstrokes TEXT NOT NULL
+);
+CREATE INDEX beat_edits_by_session ON beat_edits (session_id);
+CREATE TABLE named_spans (
+    session_id INTEGER NOT NULL REFERENCES sessions ON DELETE CASCADE,
+    start_s REAL NOT NULL,
+    end_s REAL NOT NULL,
+    name TEXT NOT NULL,
+    PRIMARY KEY (session_id, start_s, end_s)
+);
+CREATE TABLE corrected_sessions (
+    session_id INTEGER PRIMARY KEY REFERENCES sessions ON DELETE CASCADE
+);
+CREATE TABLE file_annotations (
+    fingerprint TEXT PRIMARY KEY,
+    annotations TEXT NOT NULL
+);
 CREATE INDEX sessions_by_start ON sessions (started_unix_s);
 CREATE INDEX sessions_by_user ON sessions (user_id)
 """

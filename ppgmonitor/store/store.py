@@ -8,6 +8,7 @@ from typing import Self, TypeVar
 
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.errors import StoreError
+from ppgmonitor.store.file_annotations import FileAnnotations
 from ppgmonitor.store.salvage import salvage
 from ppgmonitor.store.sessions import Sessions
 from ppgmonitor.store.settings import FilterStates, Preferences, Profiles, Sensors
@@ -41,6 +42,7 @@ class Store:
         self.sensors = Sensors(self.database)
         self.preferences = Preferences(self.database)
         self.sessions = Sessions(self.database)
+        self.file_annotations = FileAnnotations(self.database)
 
     @classmethod
     def salvaged(cls, path: Path | None = None) -> Self:

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path, PurePath
 
 from ppgmonitor.model import InputError
+from ppgmonitor.paths import data_folder as data_folder
 from ppgmonitor.store import schema
 from ppgmonitor.store.errors import NO_INDEX_CODES, StoreError, damaged_store
 
@@ -20,15 +21,6 @@ _SIGNATURE = b"SQLite format 3\0"
 _SMALLEST_DATABASE_BYTES = 512
 # A larger store would delay the start. Its damage shows when the damaged part is read.
 _FULL_CHECK_BYTES = 32 << 20
-
-
-def data_folder() -> Path:
-    """Return `PPGMONITOR_DATA_DIR`, or the system's place for this user's application data."""
-    if chosen := os.environ.get("PPGMONITOR_DATA_DIR"):
-        return Path(chosen).expanduser().absolute()
-    import platformdirs
-
-    return platformdirs.user_data_path("ppgmonitor", appauthor=False)
 
 
 def _is_on_share(path: PurePath) -> bool:

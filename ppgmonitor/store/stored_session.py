@@ -1,9 +1,11 @@
-"""One stored session: its facts, its data, and the markers and exclusions that review adds."""
+"""One stored session: its facts, its data, and the annotations that review adds."""
 
 from __future__ import annotations
 
 import contextlib
 import dataclasses
+import hashlib
+import json
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -27,6 +29,7 @@ from ppgmonitor.model import (
     StreamInfo,
     Table,
 )
+from ppgmonitor.model.edits import BeatEdit, NamedSpan
 from ppgmonitor.model.session_result import SessionResult
 from ppgmonitor.model.table import default_records
 from ppgmonitor.store.block_codec import (
@@ -39,6 +42,7 @@ from ppgmonitor.store.block_codec import (
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.documents import decoding
 from ppgmonitor.store.entries import Entry, Event, SettingsChange, shifted
+from ppgmonitor.store.file_annotations import AnnotationSet
 from ppgmonitor.store.session_clock import BlockPlace
 from ppgmonitor.text.phrases import format_duration
 
@@ -219,6 +223,68 @@ class StoredSession:
                 self.add_marker(marker)
             for span in exclusions:
                 self.add_exclusion(span)
+
+    def beat_edits(self) -> list[BeatEdit]:
+        query = "SELECT old_s, new_s, upstrokes FROM beat_edits WHERE session_id = ? ORDER BY id"
+        rows = self._rows(query)
+        with self._decoding():
+            return [BeatEdit(a, b, tuple(map(tuple, json.loads(ups)))) for a, b, ups in rows]
+
+    def add_beat_edit(self, edit: BeatEdit) -> None:
+        values = edit.old_s, edit.new_s, json.dumps(edit.upstrokes)
+        self._change("INSERT INTO beat_edits VALUES (NULL, ?, ?, ?, ?)", *values)
+
+    def remove_last_beat_edit(self) -> None:
+        self._change(
+            "DELETE FROM beat_edits"
+            " WHERE id = (SELECT max(id) FROM beat_edits WHERE session_id = ?)"
+        )
+
+    def named_spans(self) -> list[NamedSpan]:
+        query = "SELECT start_s, end_s, name FROM named_spans WHERE session_id = ? ORDER BY 1, 2"
+        return [NamedSpan(Span(a, b), name) for a, b, name in self._rows(query)]
+
+    def name_span(self, span: Span, name: str) -> None:
+        self._change("REPLACE INTO named_spans VALUES (?, ?, ?, ?)", span.start_s, span.end_s, name)
+
+    def remove_named_span(self, span: Span) -> None:
+        self._change(
+            "DELETE FROM named_spans WHERE session_id = ? AND start_s = ? AND end_s = ?",
+            *(span.start_s, span.end_s),
+        )
+
+    def corrects_intervals(self) -> bool:
+        return bool(self._rows("SELECT 1 FROM corrected_sessions WHERE session_id = ?"))
+
+    def set_correction(self, on: bool) -> None:
+        self._change(
+            "REPLACE INTO corrected_sessions VALUES (?)"
+            if on
+            else "DELETE FROM corrected_sessions WHERE session_id = ?"
+        )
+
+    def replace_annotations(self, annotations: AnnotationSet) -> None:
+        with self._database.writing():
+            for table in ("markers", "exclusions", "beat_edits", "named_spans"):
+                self._change(f"DELETE FROM {table} WHERE session_id = ?")
+            self.annotate(annotations.markers, annotations.exclusions)
+            for edit in annotations.beat_edits:
+                self.add_beat_edit(edit)
+            for named in annotations.named_spans:
+                self.name_span(named.span, named.name)
+            self.set_correction(annotations.corrects_intervals)
+
+    def fingerprint(self) -> str:
+        """Return what tells this recording from others, however it was cut into blocks."""
+        stamps, values = hashlib.sha256(), hashlib.sha256()
+        for index in range(len(self.places)):
+            frames = self.samples(index)[0]
+            stamps.update(np.round(frames.times_s, 4).tobytes())
+            values.update(frames.values.tobytes())
+        if not self.info.has_wave:
+            sent = [each for each in self.notes() if isinstance(each, DeviceReading)]
+            values.update(np.array([ms for each in sent for ms in each.intervals_ms]).tobytes())
+        return hashlib.sha256(stamps.digest() + values.digest()).hexdigest()
 
     def _records(self, kind: str) -> list[NDArray[np.void]]:
         blocks = [self._block(block_id) for block_id in self._block_ids[kind]]

@@ -62,6 +62,8 @@ def copy_sessions(source: Store, target: Store, ids: Collection[int] | None = No
             deque(_rows(old, "blocks", "session_id = ?", session.id), maxlen=0)
         for user in source.users.all() if ids is None else ():
             _copy_user(source, target, user.id)
+        for row in _rows(old, "file_annotations") if ids is None else ():
+            new.insert("file_annotations", row)
         by_start = defaultdict(list)
         for own in target.sessions.all():
             by_start[own.started_unix_s].append(own)

@@ -43,7 +43,7 @@ class AppContext(QObject):
         self.station = Station()
         self.station.awake.with_screen = True
         self._told_of_sleep = False
-        # Playback sets this, for the status strip to follow it while nothing is being measured.
+        # Playback sets this, for the status strip to follow the playhead.
         self.playback_statuses: Callable[[], dict[str, Status]] | None = None
         self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._step)

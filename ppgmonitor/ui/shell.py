@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import os
 from pathlib import Path
 from typing import Any
 
@@ -108,9 +109,13 @@ class Shell(QWidget):
         self.setWindowTitle("ppgmonitor" if key == "start" else f"{PAGES[key].title} – ppgmonitor")
 
     def open_file(self, path: Path | None = None) -> None:
+        from ppgmonitor.review.file_lists import recordings_of
         from ppgmonitor.ui.opening import ask_for_file, open_file
+        from ppgmonitor.ui.review.files import last_folder
 
-        path = path or ask_for_file(self)
+        path = path or ask_for_file(self, last_folder(self.context))
+        if path and os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a bad name)
+            path = next(iter(recordings_of(path)), path)
         if path and (recording := open_file(self, path)):
             self.show_page("review", {"recording": recording})
 

@@ -117,7 +117,7 @@ class StatusStrip(QFrame):
         context = self._context
         recorder = context.station.recorder.status if context.station.recorder else None
         name = context.user.name if context.user else None
-        if context.playback_statuses and not context.station.running:
+        if context.playback_statuses:
             current = statuses(None) | context.playback_statuses()
         else:
             current = statuses(context.measurement, recorder, name, self._host_c)

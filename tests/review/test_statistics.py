@@ -5,7 +5,8 @@ from scipy.signal import welch
 
 from ppgmonitor.model import Span
 from ppgmonitor.review import Review
-from ppgmonitor.review.variability import spectrum_of, variability_of
+from ppgmonitor.review.interval_spectra import welch_spectrum
+from ppgmonitor.review.variability import variability_of
 from tests.rigs.recordings import simulated
 
 
@@ -20,7 +21,7 @@ def two_rhythms(duration_s=400):
 
 
 def test_band_powers_are_those_of_the_rhythms_put_in():
-    spectrum = spectrum_of(*two_rhythms())
+    spectrum = welch_spectrum(*two_rhythms())
     assert spectrum.lf_ms2 == pytest.approx(800, rel=0.02)
     assert spectrum.hf_ms2 == pytest.approx(200, rel=0.04)
     assert spectrum.lf_hf == pytest.approx(4, rel=0.04)
@@ -33,13 +34,13 @@ def test_the_spectrum_agrees_with_scipys_welch():
     even_ms = CubicSpline(times_s, intervals_ms)(np.arange(times_s[0], times_s[-1], 0.25))
     hz, density = welch(even_ms, 4, nperseg=480, nfft=2048, detrend="linear")
     expected = density[(hz >= 0.15) & (hz < 0.4)].sum() * hz[1]
-    assert spectrum_of(times_s, intervals_ms).hf_ms2 == pytest.approx(expected, rel=0.005)
+    assert welch_spectrum(times_s, intervals_ms).hf_ms2 == pytest.approx(expected, rel=0.005)
 
 
 def test_a_few_missing_intervals_hardly_move_the_ratio():
     times_s, intervals_ms = two_rhythms()
     kept = np.arange(len(times_s)) % 37 != 5
-    assert spectrum_of(times_s[kept], intervals_ms[kept]).lf_hf == pytest.approx(4, rel=0.08)
+    assert welch_spectrum(times_s[kept], intervals_ms[kept]).lf_hf == pytest.approx(4, rel=0.08)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +50,7 @@ def test_a_few_missing_intervals_hardly_move_the_ratio():
 )
 def test_there_is_no_spectrum_that_the_intervals_do_not_support(keep):
     times_s, intervals_ms = two_rhythms()
-    assert spectrum_of(times_s[keep(times_s)], intervals_ms[keep(times_s)]) is None
+    assert welch_spectrum(times_s[keep(times_s)], intervals_ms[keep(times_s)]) is None
 
 
 def test_differences_are_taken_between_neighbours_only():

@@ -77,6 +77,11 @@ def open_table(table: Table, options: OpenOptions, format_name: str = "table") -
         motion,
         (*notes, *timing_notes, *motion_notes),
         started_unix_s=clock.started_unix_s if clock else None,
+        others=tuple(
+            (column.name, column.unit, timed(table, [i], timing, sparse=clock is not None))
+            for i, column in enumerate(table.columns)
+            if column.kind is Kind.NUMBER and column.name and i not in (*waves, *axes, *clocks)
+        ),
     )
 
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
-from ppgmonitor.engine.presets import PRESET_NAMES, load_preset
+from ppgmonitor.engine.presets import is_named, load_preset, preset_names
 from ppgmonitor.live.player import SPEEDS, Player
 from ppgmonitor.store import User
 from ppgmonitor.ui.context import AppContext
@@ -64,7 +64,6 @@ class PresetChooser(QComboBox):
         self.setAccessibleName("Filter preset")
         self.setToolTip("Filter preset")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.addItems(list(PRESET_NAMES))
         self.textActivated.connect(self._choose)
         context.preset_changed.connect(self._refresh)
         context.measurement_changed.connect(self._refresh)
@@ -72,9 +71,10 @@ class PresetChooser(QComboBox):
 
     def _refresh(self) -> None:
         preset = self._context.station.settings.preset
-        built_in = preset.name in PRESET_NAMES and preset == load_preset(preset.name)
+        self.clear()
         self.setPlaceholderText("own chain")
-        self.setCurrentIndex(self.findText(preset.name) if built_in else -1)
+        self.addItems(preset_names())
+        self.setCurrentIndex(self.findText(preset.name) if is_named(preset) else -1)
 
     def _choose(self, name: str) -> None:
         with self._context.reporting():

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from ppgmonitor.formats import FileRecording, NeedsChoice, OpenOptions, open_recording
+from ppgmonitor.formats import FileRecording, NeedsChoice, OpenOptions
 from ppgmonitor.formats.file_names import COMPRESSED_SUFFIXES, SUFFIXES
+from ppgmonitor.formats.intervals import IntervalRecording, open_wave_or_intervals
 from ppgmonitor.ingest.options import Preview
 from ppgmonitor.model import InputError
 from ppgmonitor.review.file_trial import cause_of
@@ -18,23 +19,23 @@ from ppgmonitor.ui.widgets import Dialog, Notice
 
 __all__ = ["ask_for_file", "open_file", "run_with_progress"]
 
+Opened = FileRecording | IntervalRecording
 
-def ask_for_file(parent: QWidget) -> Path | None:
+
+def ask_for_file(parent: QWidget, folder: str = "") -> Path | None:
     patterns = " ".join(f"*{suffix}" for suffix in (*SUFFIXES, *COMPRESSED_SUFFIXES))
     filters = f"Recordings ({patterns});;All files (*)"
-    name, _ = QFileDialog.getOpenFileName(parent, "Open a recording", "", filters)
+    name, _ = QFileDialog.getOpenFileName(parent, "Open a recording", folder, filters)
     return Path(name) if name else None
 
 
-def open_file(
-    parent: QWidget, path: Path, options: OpenOptions | None = None
-) -> FileRecording | None:
+def open_file(parent: QWidget, path: Path, options: OpenOptions | None = None) -> Opened | None:
     """Return None if the file is of no use, which the user is then told, or if they give up."""
     given = options or OpenOptions()
 
-    def work(report: Report) -> FileRecording | tuple[NeedsChoice, Preview]:
+    def work(report: Report) -> Opened | tuple[NeedsChoice, Preview]:
         try:
-            found: FileRecording | tuple[NeedsChoice, Preview] = open_recording(path, given)
+            found: Opened | tuple[NeedsChoice, Preview] = open_wave_or_intervals(path, given)
         except NeedsChoice as question:
             found = question, question.preview()
             if not found[1].rows:

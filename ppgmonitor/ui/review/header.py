@@ -7,7 +7,7 @@ import functools
 from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QGridLayout, QWidget
 
-from ppgmonitor.engine.presets import PRESET_NAMES, load_preset
+from ppgmonitor.engine.presets import load_preset, preset_names
 from ppgmonitor.review import Review
 from ppgmonitor.store import SessionState
 from ppgmonitor.text.phrases import format_moment, printable
@@ -15,6 +15,7 @@ from ppgmonitor.ui.live.live_page import BADGES
 from ppgmonitor.ui.opening import run_with_progress
 from ppgmonitor.ui.report import save_report
 from ppgmonitor.ui.review.exporting import ExportButton
+from ppgmonitor.ui.review.files import FileSteps
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import STRETCH, Button, Dialog, Label, Segmented, column, plain_tip, row
@@ -32,13 +33,18 @@ _COLUMNS = (
         "+  −": "Zoom",
         "F": "Show the selection, or all",
         "C": "Next channel",
+        "E": "Edit beats",
+        "N  P": "Next, previous doubtful beat",
     },
     {
         "I  O": "Select from here, up to here",
         "Esc": "Clear the selection",
-        "S": "Signals or statistics",
+        "S": "Signals, statistics or spans",
         "M": "Set a marker; with Shift, name it",
         "X": "Exclude the selection or a beat",
+        "Y  A  V  Del": "Accept, add, move, delete a beat",
+        "Ctrl+Z  Ctrl+Y": "Undo, redo a beat edit",
+        "B": "Take this stretch to the bench",
         "Click": "Seek, also on the tachogram",
         "Drag": "Select; on the time axis, move",
         "Wheel": "Zoom; with Shift, move",
@@ -51,13 +57,16 @@ class Header(QWidget):
         super().__init__()
         self._state, context, review = state, state.context, state.review
         back = Button("", self._back, icon="back", kind="flat", tip="All sessions")
-        self.views = Segmented({"signals": "Signals", "statistics": "Statistics"})
+        self.views = Segmented({"signals": "Signals", "statistics": "Statistics", "spans": "Spans"})
+        self.files = FileSteps(context, state.path)
         self.log_button = Button("Log", checkable=True, tip="Markers, alarms and exclusions")
         self.presets, self._preset_index = self._preset_chooser(), 0
         self.export_button = ExportButton(context, lambda: (state.review, state.playback.selection))
+        self.export_button.set_text("")
+        self.export_button.set_tip("Export")
         self.report_button = Button("", self._report, icon="report", tip="Save a PDF report…")
         self.keep_button = Button(
-            "", self._keep, icon="save", tip="Keep as a session, with markers"
+            "", self._keep, icon="save", tip="Keep as a session, with its edits"
         )
         if review.session:
             self.keep_button.hide()
@@ -68,9 +77,15 @@ class Header(QWidget):
         taking = row(
             self.export_button, self.report_button, self.keep_button, self.keys_button, spacing=4
         )
-        looking = row(self.views, self.log_button, spacing=4)
+        looking = row(self.views, self.log_button, self.presets, spacing=4)
         self.setLayout(
-            row(back, (self._title(review), 1), looking, self.presets, taking, spacing=10)
+            row(
+                row(back, self.files, spacing=0),
+                (self._title(review), 1),
+                looking,
+                taking,
+                spacing=6,
+            )
         )
 
     def _title(self, review: Review) -> QBoxLayout:
@@ -86,7 +101,7 @@ class Header(QWidget):
     def _preset_chooser(self) -> QComboBox:
         review = self._state.review
         own = review.settings.preset
-        others = [name for name in PRESET_NAMES if review.session or load_preset(name) != own]
+        others = [name for name in preset_names() if review.session or load_preset(name) != own]
         names = ["as recorded" if review.session else printable(own.name)[:16], *others]
         box = chooser(names, "Analyse it again with another filter preset", self._choose_preset)
         box.setEnabled(review.info.has_wave)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QPen
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy
 
 from ppgmonitor.live.traces import Range
@@ -13,6 +13,7 @@ from ppgmonitor.model.vitals import MAIN_VITALS, Vital
 from ppgmonitor.review.annotations import touching
 from ppgmonitor.review.scope import Waves, rows_around, steady_range
 from ppgmonitor.review.time_axis import format_reach
+from ppgmonitor.review.trends import Trend
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.review.timeline import Canvas, Timeline
 from ppgmonitor.ui.theme import theme
@@ -20,6 +21,8 @@ from ppgmonitor.ui.theme import theme
 TRENDS_FROM_S = 60.0
 _BURSTS_OFF_SCALE_FROM_S = 30.0  # or one jolt would flatten minutes of pulse
 _CAPTION_PX = 16
+_GRIP_PX = 10
+_LEAST_INTERVAL_RANGE_MS = 100
 _BEATS_PX = 18
 _BEAT_MARKS_PX_PER_S = 9
 _INTERVALS_PX = 46  # the room that "1000" needs between two beats
@@ -29,6 +32,8 @@ class Lanes(Timeline):
     def __init__(self, state: ReviewState) -> None:
         super().__init__(state)
         self._scales: dict[str, Range | None] = {}
+        self._marks_area = QRectF()
+        self._held_beat_s: float | None = None
         self.setAccessibleName("Traces")
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
@@ -41,9 +46,37 @@ class Lanes(Timeline):
     def drag_axis(self, grabbed_s: float, now_s: float) -> None:
         self.state.playback.pan(grabbed_s - now_s)
 
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        grip_px, self._held_beat_s = theme().px(_GRIP_PX), None
+        marks = self._marks_area.adjusted(0, -grip_px, 0, grip_px)
+        if self.state.edits_beats and self._pressed and marks.contains(event.position()):
+            reach_s = self.time_at(grip_px) - self.time_at(0)
+            self._held_beat_s = self.state.editor.beat_near(self._pressed_s, reach_s)
+
+    def drag_to(self, now_s: float) -> None:
+        if self._held_beat_s is None:
+            super().drag_to(now_s)
+        else:
+            self.state.playback.seek(now_s)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if (beat_s := self._held_beat_s) is not None and self._dragging:
+            to_s = self.time_at(event.position().x())
+            self.state.edit_beats(lambda: self.state.editor.move(beat_s, to_s))
+        self._held_beat_s = None
+        super().mouseReleaseEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.state.edits_beats:
+            time_s = self.time_at(event.position().x())
+            self.state.edit_beats(lambda: self.state.editor.add(time_s))
+        else:
+            super().mouseDoubleClickEvent(event)
+
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            canvas = self.canvas(painter)
+            canvas, self._marks_area = self.canvas(painter), QRectF()
             self.paint_ground(canvas)
             self._paint_lanes(canvas)
             self._paint_notes(canvas)
@@ -55,7 +88,9 @@ class Lanes(Timeline):
         vitals = [vital for vital in MAIN_VITALS if not review.trends[vital].is_empty]
         if has_waves and canvas.span.length_s <= TRENDS_FROM_S:
             vitals = []
-        shares = [2.0, 1.3] * has_waves + [1.0] * len(vitals)
+        has_intervals = review.has_beats and not has_waves
+        shares = [2.0, 1.3] * has_waves + [2.0] * has_intervals
+        shares += [1.3] * len(self.state.others) + [1.0] * len(vitals)
         if not shares:
             canvas.message("The device sent no readings.")
             return
@@ -68,6 +103,12 @@ class Lanes(Timeline):
             canvas.painter.drawLine(QLineF(canvas.area.left(), y, canvas.area.right(), y))
         if has_waves:
             self._paint_waves(lanes.pop(0), lanes.pop(0))
+        if has_intervals:
+            self._paint_intervals(lanes.pop(0))
+        for title, signal in self.state.others.items():
+            lane, (times_s, values) = lanes.pop(0), signal.within(canvas.span)
+            self._paint_wave(_inset(lane, 0), Waves(times_s, values, values), values, "prv", title)
+            lane.part(lane.area.top() + 1, 0).caption(title, "prv")
         for lane, vital in zip(lanes, vitals, strict=True):
             self._paint_trend(lane, vital)
 
@@ -87,13 +128,26 @@ class Lanes(Timeline):
         pulse.caption(f"{name} · filtered{inverted}", "pulse")
         raw.part(raw.area.top() + 1, 0).caption(f"{name} · raw{inverted}", "spo2")
 
-    def _paint_wave(self, lane: Canvas, waves: Waves, values: Array, token: str) -> None:
+    def _paint_wave(
+        self, lane: Canvas, waves: Waves, values: Array, token: str, key: str = ""
+    ) -> None:
         is_long = lane.span.length_s > _BURSTS_OFF_SCALE_FROM_S
-        scale = self._scales[token] = steady_range(self._scales.get(token), values, is_long)
+        key = key or token
+        scale = self._scales[key] = steady_range(self._scales.get(key), values, is_long)
         if scale and waves.are_ranges:
             lane.band(waves.times_s, values, scale, token)
         elif scale:
             lane.curve(waves.times_s, values, scale, token, 2.0 if token == "pulse" else 1.4)
+        if scale:
+            lane.amplitude_axis(scale)
+
+    def _paint_intervals(self, lane: Canvas) -> None:
+        beats, beats_px = self.state.review.beats, theme().px(_BEATS_PX)
+        series = Trend(beats.column("time_s"), beats.column("interval_ms"), by_device=True)
+        reach = _inset(lane, beats_px).trend(series, _LEAST_INTERVAL_RANGE_MS, "prv")
+        if lane.px_per_s >= theme().px(_BEAT_MARKS_PX_PER_S):
+            self._paint_beats(lane.part(lane.area.bottom() - beats_px, beats_px - 2))
+        lane.caption("Intervals" + (f" · {format_reach(*reach)} ms" if reach else ""), "prv")
 
     def _paint_beats(self, lane: Canvas) -> None:
         review, look, painter = self.state.review, theme(), lane.painter
@@ -101,6 +155,12 @@ class Lanes(Timeline):
         times_s, beat_free = beats["time_s"], review.annotations.beat_free_spans
         is_out = touching(times_s, times_s, beat_free)
         xs = lane.xs_of(times_s).tolist()
+        self._marks_area, series = lane.area, review.series
+        is_changed = np.isin(times_s, series.placed_s) | np.isin(times_s, series.corrected_s)
+        for x in np.array(xs)[is_changed].tolist():
+            painter.setPen(QPen(look.colour("marker"), 1.4 * look.scale))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawEllipse(QPointF(x, lane.area.center().y() + 1), look.px(8), look.px(8))
         for x, out, kind in zip(xs, is_out, beats["kind"].tolist(), strict=True):
             if out:
                 _cross(painter, x, lane.area.center().y())
@@ -131,6 +191,12 @@ class Lanes(Timeline):
         named = [(each.time_s, each.text, "marker") for each in self.state.review.markers]
         for time_s, _, _ in named:
             canvas.rule(time_s, "marker", opacity=0.6)
+        spans = self.state.review.annotations.named_spans
+        named += [
+            (max(each.span.start_s, canvas.span.start_s), each.name, "accent")
+            for each in spans
+            if each.span.overlaps(canvas.span)
+        ]
         shaded = {
             ("Motion", "gated"): self.state.gated,
             ("Gap", "error"): self.state.gaps,

@@ -7,13 +7,30 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from ppgmonitor.model import Marker
-from ppgmonitor.review.logbook import EXCLUSION, MARKER, SETTINGS, LogEntry, logbook
+from ppgmonitor.review.logbook import (
+    BEAT_EDIT,
+    DESATURATION,
+    EXCLUSION,
+    MARKER,
+    NAMED_SPAN,
+    SETTINGS,
+    LogEntry,
+    logbook,
+)
 from ppgmonitor.text.phrases import format_duration, printable
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.theme import theme, theme_events
 from ppgmonitor.ui.widgets import Button, Card, Label, ask_text, plain_tip, row
 
-_ICONS = {MARKER: "marker", EXCLUSION: "close", SETTINGS: "settings", "alarm": "bell"}
+_ICONS = {
+    MARKER: "marker",
+    EXCLUSION: "close",
+    SETTINGS: "settings",
+    "alarm": "bell",
+    BEAT_EDIT: "edit",
+    NAMED_SPAN: "cursors",
+    DESATURATION: "down",
+}
 _LONGEST_TEXT = 56  # the tool tip has the rest
 
 
@@ -67,16 +84,25 @@ class LogPanel(Card):
 
     def _go_to_current(self) -> None:
         entry = self._current()
-        self.rename_button.setEnabled(entry is not None and entry.kind == MARKER)
-        self.remove_button.setEnabled(entry is not None and entry.kind in (MARKER, EXCLUSION))
+        self.rename_button.setEnabled(entry is not None and entry.kind in (MARKER, NAMED_SPAN))
+        self.remove_button.setEnabled(
+            entry is not None and entry.kind in (MARKER, EXCLUSION, NAMED_SPAN)
+        )
         if entry:
             with self._state.moving() as playback:
+                if entry.kind == NAMED_SPAN:
+                    playback.selection = entry.span
                 playback.seek(entry.span.start_s)
 
     def _rename(self) -> None:
-        if (entry := self._current()) and (text := ask_text(self, "Marker", "Text", entry.text)):
+        if (entry := self._current()) and (
+            text := ask_text(self, entry.kind.title(), "Text", entry.text)
+        ):
             annotations = self._state.review.annotations
             with self._state.editing():
+                if entry.kind == NAMED_SPAN:
+                    annotations.name_span(entry.span, text)
+                    return
                 annotations.add_marker(entry.span.start_s, text)
                 annotations.remove_marker(Marker(entry.span.start_s, entry.text))
 
@@ -86,5 +112,7 @@ class LogPanel(Card):
             with self._state.editing():
                 if entry.kind == MARKER:
                     annotations.remove_marker(Marker(entry.span.start_s, entry.text))
+                elif entry.kind == NAMED_SPAN:
+                    annotations.remove_named_span(entry.span)
                 else:
                     annotations.include(entry.span)

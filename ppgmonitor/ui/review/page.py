@@ -13,20 +13,26 @@ from ppgmonitor.live.notes import note_for
 from ppgmonitor.model import Recording
 from ppgmonitor.model.vitals import SUMMARY_VITALS
 from ppgmonitor.review import Review
+from ppgmonitor.review.file_lists import RECENT_KEY, with_recent
 from ppgmonitor.review.moment import moment_at
+from ppgmonitor.store import StoreError
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.opening import run_with_progress
 from ppgmonitor.ui.page import Page
+from ppgmonitor.ui.review.beat_bar import BeatBar
 from ppgmonitor.ui.review.header import Header
 from ppgmonitor.ui.review.lanes import Lanes
 from ppgmonitor.ui.review.log_panel import LogPanel
 from ppgmonitor.ui.review.overview import Overview
+from ppgmonitor.ui.review.signal_tools import SignalTools
 from ppgmonitor.ui.review.state import OPEN_FILE_PROPERTY, ReviewState
 from ppgmonitor.ui.review.transport import Transport
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import BigNumber, Button, Card, EmptyState, Notice, column, confirm, row
+from ppgmonitor.ui.widgets.layouts import Item
 
 if TYPE_CHECKING:
+    from ppgmonitor.ui.review.spans import SpansView
     from ppgmonitor.ui.review.statistics import StatisticsView
 
 _ROOM_FOR_ALL_PX = 1200
@@ -74,10 +80,27 @@ class ReviewPage(Page):
                 Review.of_recording, recording, self.context.station.base_settings
             )
             if review := run_with_progress(self, f"Reading {recording.info.name}", work):
-                self._open(review, getattr(recording, "notes", []))
+                notes = [*getattr(recording, "notes", []), *self._restore_edits(review)]
+                self._open(review, notes, recording)
 
-    def _open(self, review: Review, notes: Sequence[str] = ()) -> None:
-        view = PlaybackView(ReviewState(self.context, review))
+    def _restore_edits(self, review: Review) -> list[str]:
+        try:
+            store = self.context.store
+            store.require_writable()
+            had_edits = review.annotations.restore_from(store.file_annotations, keep=True)
+        except StoreError as error:
+            return [f"edits cannot be kept: {error}"]
+        if had_edits:
+            self.context.notify("Your earlier edits of this file are in force.")
+        return []
+
+    def _open(
+        self, review: Review, notes: Sequence[str] = (), recording: Recording | None = None
+    ) -> None:
+        view = PlaybackView(ReviewState(self.context, review, recording))
+        if path := view.state.path:
+            recent = with_recent(self.context.preference(RECENT_KEY, []), path)
+            self.context.set_preference(RECENT_KEY, recent)
         self._close()
         self.view = view
         view.notice.show_text(" ".join(map(sentence, notes)))
@@ -99,7 +122,7 @@ class ReviewPage(Page):
         if self.view is None or not self.view.state.has_unkept_edits:
             return True
         text = (
-            f"The markers and exclusions that you set in {self.view.state.review.title} are lost "
+            f"The edits that you made in {self.view.state.review.title} are lost "
             "unless you keep it as a session."
         )
         return confirm(self, "Close the open file?", text, "Close it", danger=True)
@@ -126,16 +149,33 @@ class PlaybackView(QWidget):
         self.lanes, self.overview = Lanes(state), Overview(state)
         self.numbers, self.log = Numbers(state), LogPanel(state)
         self.statistics: StatisticsView | None = None
+        self.spans: SpansView | None = None
+        self.beat_bar, self.tools = BeatBar(state), SignalTools(state)
         self.notice = Notice()
         self._signals, strip = Card(margin=0), Card(margin=0)
         self._signals.body.addLayout(
-            row((self.lanes, 10), (self.numbers, 3), spacing=14, margin=(12, 6))
+            row(
+                (self.lanes, 10),
+                (self.numbers, self.numbers.share),
+                self.tools,
+                spacing=10,
+                margin=(12, 6),
+            )
         )
         strip.body.addLayout(row(self.overview, margin=(12, 4)))
         self._middle = row((self._signals, 3), (self.log, 1), spacing=6)
-        parts = (self.header, self.notice, (self._middle, 4), (strip, 1), self.transport)
+        parts = (
+            self.header,
+            self.notice,
+            (self._middle, 4),
+            self.beat_bar,
+            (strip, 1),
+            self.transport,
+        )
         self.setLayout(column(*parts, spacing=6, margin=(10, 8)))
         self.log.hide()
+        self.beat_bar.hide()
+        self.tools.edit_button.toggled.connect(self._show_beat_bar)
         self.header.views.chosen.connect(self.show_view)
         self.header.log_button.toggled.connect(self._arrange)
         QShortcut("S", self).activated.connect(self._switch_view)
@@ -148,9 +188,21 @@ class PlaybackView(QWidget):
 
             self.statistics = StatisticsView(self.state)
             self._middle.insertWidget(0, self.statistics, 3)
-        self._signals.setVisible(key == "signals")
-        if self.statistics:
-            self.statistics.setVisible(key == "statistics")
+        if key == "spans" and self.spans is None:
+            from ppgmonitor.ui.review.spans import SpansView
+
+            self.spans = SpansView(self.state)
+            self._middle.insertWidget(0, self.spans, 3)
+        views = {"signals": self._signals, "statistics": self.statistics, "spans": self.spans}
+        for name, view in views.items():
+            if view:
+                view.setVisible(key == name)
+        self.beat_bar.setVisible(self.state.edits_beats and key != "spans")
+
+    def _show_beat_bar(self, on: bool) -> None:
+        with self.state.moving() as playback:
+            self.state.edits_beats, playback.playing = on, False
+        self.beat_bar.setVisible(on)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
@@ -159,10 +211,12 @@ class PlaybackView(QWidget):
         """In a small window the log takes the place of the numbers, not that of the traces."""
         shows_log = self.header.log_button.isChecked()
         self.log.setVisible(shows_log)
-        self.numbers.setVisible(not shows_log or self.width() >= theme().px(_ROOM_FOR_ALL_PX))
+        has_room = not shows_log or self.width() >= theme().px(_ROOM_FOR_ALL_PX)
+        self.numbers.setVisible(has_room and bool(self.numbers.numbers))
 
     def _switch_view(self) -> None:
-        self.show_view("statistics" if self.header.views.value == "signals" else "signals")
+        keys = list(self.header.views.buttons)
+        self.show_view(keys[(keys.index(self.header.views.value) + 1) % len(keys)])
 
 
 class Numbers(QWidget):
@@ -170,10 +224,15 @@ class Numbers(QWidget):
         super().__init__()
         self._state = state
         self._shown_second = -1
-        self.numbers = {vital: BigNumber(vital.spec) for vital in SUMMARY_VITALS}
-        pulse, spo2, *others = self.numbers.values()
-        small = row(*((number, 1) for number in others))
-        self.setLayout(column((pulse, 5), (spo2, 4), (small, 3), spacing=8))
+        # A vital that this recording never has takes no room from the traces.
+        known = [vital for vital in SUMMARY_VITALS if not state.review.trends[vital].is_empty]
+        self.numbers = {vital: BigNumber(vital.spec) for vital in known}
+        self.share = 2
+        parts: list[Item] = [(number, 1) for number in self.numbers.values()]
+        if len(known) == len(SUMMARY_VITALS):
+            pulse, spo2, *_ = self.numbers.values()
+            self.share, parts = 3, [(pulse, 5), (spo2, 4), (row(*parts[2:]), 3)]
+        self.setLayout(column(*parts, spacing=8))
         state.moved.connect(self._follow)
         state.edited.connect(self._refresh)
         self._refresh()

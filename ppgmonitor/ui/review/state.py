@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import contextlib
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from ppgmonitor.live.status import Status
-from ppgmonitor.model import InputError
+from ppgmonitor.model import InputError, Recording
 from ppgmonitor.review import Review
+from ppgmonitor.review.beat_editor import BeatEditor
 from ppgmonitor.review.moment import statuses_at
+from ppgmonitor.review.other_signals import OtherSignal, other_signals
 from ppgmonitor.review.playback import FIRST_VIEW_S, Playback
 from ppgmonitor.review.scope import Ranges, Scope, Waves
 from ppgmonitor.ui.context import AppContext, sentence
@@ -22,10 +25,16 @@ OPEN_FILE_PROPERTY = "open_file"  # of the context: the name of the file that pl
 
 class ReviewState(QObject):
     moved = Signal()  # the position, the view or the selection
-    edited = Signal()  # markers, exclusions, the preset or the channel
+    edited = Signal()  # the annotations, the preset or the signals in view
 
-    def __init__(self, context: AppContext, review: Review) -> None:
+    def __init__(
+        self, context: AppContext, review: Review, recording: Recording | None = None
+    ) -> None:
         super().__init__()
+        self.path: Path | None = getattr(recording, "path", None)
+        self.other_loaders = other_signals(review, recording)
+        self.others: dict[str, OtherSignal] = {}  # those in view, by their titles
+        self.edits_beats = False
         self.context = context
         view_s = FIRST_VIEW_S if review.info.has_wave else review.duration_s
         self.playback = Playback(review.duration_s, view_s)
@@ -39,6 +48,7 @@ class ReviewState(QObject):
         self.close()
         self.review = review
         self.scope = Scope(review)
+        self.editor = BeatEditor(review, self.scope)
         self.gaps, self.gated = review.gaps(), review.gated()
         self.trouble = ""  # why waves are missing
         self._given_up = threading.Event()
@@ -64,6 +74,12 @@ class ReviewState(QObject):
         with self.context.reporting():
             yield
         self.edited.emit()
+
+    def edit_beats(self, edit: Callable[[], float]) -> None:
+        """Make an edit, and go to the time that it returns."""
+        with self.moving() as playback, self.editing():
+            playback.playing = False
+            playback.seek(edit())
 
     def statuses(self) -> dict[str, Status]:
         return statuses_at(self.review, int(self.playback.position_s), self.playback.playing)

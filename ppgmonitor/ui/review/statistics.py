@@ -12,14 +12,10 @@ from PySide6.QtWidgets import QWidget
 from ppgmonitor.model import Reason, Span
 from ppgmonitor.model.vitals import Quantity, Vital
 from ppgmonitor.review import SpanStatistics, Variability
+from ppgmonitor.review.interval_spectra import HF_BAND_HZ, LF_BAND_HZ, SEGMENT_S
 from ppgmonitor.review.time_axis import format_reach
 from ppgmonitor.review.trends import drawable
-from ppgmonitor.review.variability import (
-    FEWEST_PAIRS,
-    HF_BAND_HZ,
-    LF_BAND_HZ,
-    SEGMENT_S,
-)
+from ppgmonitor.review.variability import FEWEST_PAIRS
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.widgets import STRETCH, Card, Label, column, row
 from ppgmonitor.ui.widgets.big_number import DASHES
@@ -51,7 +47,7 @@ class _Figure(Card):
             label.setText(text)
 
 
-class _Chart(Card):
+class Chart(Card):
     def __init__(self, title: str, x_label: str, y_label: str) -> None:
         super().__init__(margin=0)
         self.plot = Plot(x_label, y_label)
@@ -82,9 +78,9 @@ class StatisticsView(QWidget):
             vital: _Figure(vital.spec, "median") for vital in Vital if vital is not Vital.PRV
         }
         self.variability = _Figure(Vital.PRV.spec, Vital.PRV.spec.statistic)
-        self.tachogram = _Chart("Tachogram", "Time, s", "Interval, ms")
-        self.poincare = _Chart("Poincaré plot", "Interval, ms", "Next, ms")
-        self.spectrum = _Chart("PRV spectrum, with LF and HF", "Hz", "s²/Hz")
+        self.tachogram = Chart("Tachogram", "Time, s", "Interval, ms")
+        self.poincare = Chart("Poincaré plot", "Interval, ms", "Next, ms")
+        self.spectrum = Chart("PRV spectrum, with LF and HF", "Hz", "s²/Hz")
         self._add_items()
         tiles = row(
             *((tile, 4) for tile in self.figures.values()), (self.variability, 5), spacing=6
@@ -160,6 +156,8 @@ class StatisticsView(QWidget):
     def _show_tachogram(self, statistics: SpanStatistics) -> None:
         prv, span = statistics.variability, statistics.span
         figures = f"{statistics.beats:,} beats · {len(prv.intervals_ms):,} normal intervals"
+        if statistics.corrected_pct is not None:
+            figures += f" · {statistics.corrected_pct:.1f} % corrected"
         self.tachogram.title.setText(
             " · ".join(filter(None, ("Tachogram", statistics.rhythm.text)))
         )
@@ -184,13 +182,13 @@ class StatisticsView(QWidget):
             self.poincare.say("", _lack(prv, needs))
             return
         self.variability.show_texts(
-            f"{prv.rmssd_ms:.0f}",
-            f"SDNN {prv.sdnn_ms:.0f} ms · pNN50 {prv.pnn50_pct:.0f} %",
+            f"{prv.rmssd_ms:.1f}",
+            f"SDNN {prv.sdnn_ms:.1f} · pNN50 {prv.pnn50_pct:.1f} %",
             f"{prv.used_pct:.0f} % of the time",
         )
         stride = 1 + len(prv.pairs_ms) // _MOST_DOTS
         drawn = f" · 1 in {stride} drawn" if stride > 1 else ""
-        self.poincare.say(f"SD1 {prv.sd1_ms:.0f} ms · SD2 {prv.sd2_ms:.0f} ms{drawn}")
+        self.poincare.say(f"SD1 {prv.sd1_ms:.1f} ms · SD2 {prv.sd2_ms:.1f} ms{drawn}")
         self._pairs.setData(*prv.pairs_ms[::stride].T)
         self.poincare.plot.setRange(xRange=_reach_ms(prv), yRange=_reach_ms(prv))
 

@@ -17,7 +17,7 @@ from ppgmonitor.review.time_axis import ticks
 from ppgmonitor.review.trends import Trend, drawable
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.theme import theme
-from ppgmonitor.ui.widgets.painting import draw_line
+from ppgmonitor.ui.widgets.painting import draw_amplitude_axis, draw_line
 
 _TICK_SPACING_PX = 84
 _DENSE_INK = 12  # pixels up and down for each one along
@@ -125,6 +125,9 @@ class Canvas:
         for left, end, top, bottom in np.column_stack([columns, ends, tops, bottoms]).tolist():
             self.painter.fillRect(QRectF(left, top, end - left, max(bottom - top, 1)), colour)
 
+    def amplitude_axis(self, scale: Range) -> None:
+        draw_amplitude_axis(self.painter, self.area, scale)
+
     def _ys_of(self, values: Array, scale: Range) -> Array:
         share = (values - scale[0]) / (scale[1] - scale[0])
         return np.asarray(self.area.bottom() - share.clip(-0.02, 1.02) * self.area.height())
@@ -220,13 +223,15 @@ class Timeline(QWidget):
             return
         self._dragging |= abs(event.position().x() - self._pressed.x()) > theme().px(_DRAG_PX)
         if self._dragging:
-            with self.state.moving() as playback:
-                now_s = self.time_at(event.position().x())
-                if self._pressed.y() > self.plot_area().bottom():
-                    self.drag_axis(self._pressed_s, now_s)
-                else:
-                    playback.playing = False
-                    playback.select(self._pressed_s, now_s)
+            with self.state.moving():
+                self.drag_to(self.time_at(event.position().x()))
+
+    def drag_to(self, now_s: float) -> None:
+        if self._pressed and self._pressed.y() > self.plot_area().bottom():
+            self.drag_axis(self._pressed_s, now_s)
+        else:
+            self.state.playback.playing = False
+            self.state.playback.select(self._pressed_s, now_s)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._pressed is not None and not self._dragging:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import shiboken6
 from PySide6.QtCore import QRectF, Qt
@@ -49,3 +51,25 @@ def paint_alarm_plate(painter: QPainter, area: QRectF, priority: Priority, *, li
     if not lit:
         return look.colour("text")
     return QColor("white" if priority is Priority.HIGH else "black")
+
+
+def draw_amplitude_axis(painter: QPainter, area: QRectF, scale: tuple[float, float]) -> None:
+    """Label round values at the right edge of a trace whose `area` spans `scale`."""
+    look, (low, high) = theme(), scale
+    height = look.px(13)
+    least = (high - low) / max(min(area.height() / (1.8 * height), 6), 2)
+    if not 0 < least < math.inf or area.height() < 2 * height:
+        return
+    power = 10.0 ** math.floor(math.log10(least))
+    step = next(power * each for each in (1, 2, 5, 10, 20) if power * each >= least)
+    painter.setFont(look.font(10))
+    painter.setPen(look.colour("muted"))
+    for number in range(math.ceil(low / step), math.floor(high / step) + 1):
+        y = area.bottom() - (number * step - low) / (high - low) * area.height()
+        text = f"{number * step:.8g}".replace("-", "−")
+        width = painter.fontMetrics().horizontalAdvance(text) + look.px(6)
+        box = QRectF(area.right() - width - look.px(4), y - height / 2, width, height)
+        if area.top() <= box.top() and box.bottom() <= area.bottom():
+            painter.fillRect(box, look.colour("surface", 0.85))
+            painter.fillRect(QRectF(box.right(), y, look.px(4), 1), look.colour("muted"))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

@@ -1,3 +1,5 @@
+import csv
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
@@ -6,7 +8,10 @@ from PySide6.QtWidgets import QApplication
 
 from ppgmonitor.model import DeviceReading, InputError, Marker, Rhythm, Span, StreamInfo
 from ppgmonitor.model.vitals import Vital
+from ppgmonitor.review.figures import FIGURES
+from ppgmonitor.ui.review.files import last_folder
 from ppgmonitor.ui.theme import theme
+from tests.rigs.intervals import intervals_ms
 from tests.rigs.recordings import Listed, simulated
 
 Key, LEFT = Qt.Key, Qt.MouseButton.LeftButton
@@ -194,6 +199,7 @@ def test_export_and_report_take_the_selected_span(view, export, tmp_path, qtbot)
 
 def test_a_files_markers_are_not_lost_unasked(play, shell, context, add_session, press, answer):
     view = play(recording=simulated("rest,duration_s=5"))
+    view.state.review.annotations._keep = None  # as when the store cannot be written
     press("m")
     shell.show_page("sessions")
     shell.page.resume_button.click()
@@ -235,3 +241,54 @@ def test_an_irregular_pulse_is_named_and_has_no_variability(play, add_session, e
     press(Key.Key_End, Key.Key_S)
     assert view.numbers.numbers[Vital.PULSE].note.startswith("Irregular pulse")
     assert view.statistics.variability.reach.text() == "Irregular pulse"
+
+
+def test_a_researcher_edits_beats_and_compares_spans(view, press, qtbot, answer, export, tmp_path):
+    review, playback = view.state.review, view.state.playback
+    found = review.beats[20]
+    playback.seek(found.time_s)
+    press("e", Key.Key_Delete)
+    assert review.beats[20].interval_ms == pytest.approx(2 * found.interval_ms, rel=0.1)
+    QApplication.processEvents()
+    qtbot.mouseDClick(view.lanes, LEFT, pos=point_at(view.lanes, found.time_s - 0.2))
+    assert review.beats[20].time_s == pytest.approx(found.time_s, abs=0.04)
+    assert review.beats[20].interval_ms == pytest.approx(found.interval_ms, abs=8)
+    assert "2 edits" in view.beat_bar.tally.text()
+    for _ in range(2):
+        view.beat_bar.undo_button.click()
+    assert review.beats is review.found_beats
+    view.beat_bar.redo_button.click()
+    press("a", "y")
+    assert [e.action for e in review.stored.beat_edits()] == ["deleted", "added", "accepted"]
+
+    view.header.views.buttons["spans"].click()
+    drag(qtbot, view.overview, point_at(view.overview, 10), point_at(view.overview, 35))
+    answer(True, "task")
+    view.spans.name_button.click()
+    qtbot.waitUntil(view.spans.table.isEnabled, timeout=60_000)
+    assert [each.name for each in view.spans.spans] == ["Whole recording", "task"]
+    export(view.header.export_button, "Statistics of each span")
+    (task,) = csv.DictReader((tmp_path / "session-1.statistics.csv").read_text().splitlines())
+    shown = view.spans.table.item(list(FIGURES).index("rmssd_ms"), 1).text()
+    assert (task["beat_edits"], f"{float(task['rmssd_ms']):.1f}") == ("3", shown)
+
+
+def test_a_folder_is_stepped_through_with_other_signals_and_lasting_edits(shell, tmp_path):
+    frames = simulated("rest,duration_s=12").frames()
+    table = np.column_stack([frames.times_s, frames.values[:, 0], 2 * frames.times_s])
+    np.savetxt(tmp_path / "s2.csv", table, "%.4f", ",", header="time_s,ppg,ECG", comments="")
+    np.savetxt(tmp_path / "s10.txt", intervals_ms(60), "%.0f")
+    shell.open_file(tmp_path)
+    view = shell.page.view
+    view.tools.others_button.menu().actions()[0].trigger()
+    times_s, values = view.state.others["ECG"].within(Span(2, 3))
+    assert values == pytest.approx(2 * times_s, abs=0.01)
+    assert Vital.SPO2 not in view.numbers.numbers
+    view.grab()
+    view.state.review.annotations.add_marker(1, "mine")
+    view.header.files.next_button.click()
+    assert len(shell.page.view.state.review.beats) == 61
+    shell.page.view.grab()
+    shell.page.view.header.files.previous_button.click()
+    assert shell.page.view.state.review.markers == [Marker(1, "mine")]
+    assert last_folder(shell.context) == str(tmp_path)

@@ -1,0 +1,111 @@
+import csv
+
+import numpy as np
+import pytest
+
+from ppgmonitor.cli import main
+from ppgmonitor.formats.intervals import read_intervals
+from ppgmonitor.model import DeviceReading, Span, StreamInfo
+from ppgmonitor.model.edits import BeatEdit
+from ppgmonitor.report import session_report
+from ppgmonitor.review import Review
+from ppgmonitor.review.figures import FIGURES
+from ppgmonitor.review.logbook import logbook
+from ppgmonitor.store import Store
+from ppgmonitor.store.transfer import copy_sessions, copy_store
+from tests.rigs.intervals import intervals_ms
+from tests.rigs.recordings import Listed
+
+
+def rr_file(tmp_path, series_ms, head="", line="{ms:.0f}"):
+    rows = zip(np.cumsum(series_ms) / 1000, series_ms, strict=True)
+    path = tmp_path / "rr.txt"
+    path.write_text(head + "".join(line.format(t=t, ms=ms, s=ms / 1000) + "\n" for t, ms in rows))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("head", "line"),
+    [
+        ("", "{ms:.0f}"),
+        ("", "{s:.3f}"),
+        ("1495437325.0, IBI\n", "{t:.3f},{s:.3f}"),
+        ("Phone timestamp;RR-interval [ms]\n", "2024-01-01T10:00:00.000;{ms:.0f}"),
+    ],
+)
+def test_files_of_intervals_give_their_own_intervals(tmp_path, head, line):
+    series_ms = intervals_ms(80).round()
+    review = Review.of_recording(read_intervals(rr_file(tmp_path, series_ms, head, line)))
+    assert review.statistics().variability.intervals_ms == pytest.approx(series_ms)
+
+
+def test_correction_restores_the_rmssd_and_states_its_share(tmp_path):
+    true_ms = intervals_ms(400)
+    peaks_ms = np.cumsum([0, *true_ms])
+    peaks_ms[300] -= 300
+    peaks_ms = np.sort([*np.delete(peaks_ms, 100), peaks_ms[200] + 350])
+    review = Review.of_recording(read_intervals(rr_file(tmp_path, np.diff(peaks_ms))))
+    rmssd_ms = np.sqrt(np.mean(np.diff(true_ms) ** 2))
+    assert review.statistics().variability.rmssd_ms > 2 * rmssd_ms
+    review.annotations.set_correction(True)
+    statistics, report = review.statistics(), session_report(review)
+    assert statistics.variability.rmssd_ms == pytest.approx(rmssd_ms, rel=0.03)
+    assert statistics.beats == 401
+    assert 1 <= statistics.corrected_pct <= 2.5
+    assert report.edits[0][1].startswith(f"{statistics.corrected_pct:.1f} %")
+    text = FIGURES["rmssd_ms"].text(statistics)
+    assert ("RMSSD", f"{text} ms") in report.variability
+    assert text in [row.value for row in report.vitals]
+
+
+def test_edits_go_with_backup_import_salvage_and_deletion(tmp_path):
+    review = Review.of_recording(read_intervals(rr_file(tmp_path, intervals_ms(40))))
+    with Store() as store, Store(tmp_path / "a") as backup, Store(tmp_path / "b") as other:
+        review.annotations.restore_from(store.file_annotations, keep=True)
+        review.annotations.edit_beat(BeatEdit(review.beats[5].time_s, None, ((1.0, 0.9),)))
+        review.annotations.name_span(Span(1, 20), "rest")
+        review.annotations.set_correction(True)
+        session_id = review.keep(store)
+        copy_store(store, backup)
+        copy_sessions(store, other)
+        with Store.salvaged() as salvaged:
+            for each in (backup, other, salvaged):
+                assert Review.of_session(each, session_id).annotations.all == review.annotations.all
+                kept = each.file_annotations.get(review.stored.fingerprint())
+                assert kept == review.annotations.all
+        store.sessions.delete(session_id)
+        review.annotations.forget()
+        for table in ("beat_edits", "named_spans", "corrected_sessions", "file_annotations"):
+            assert not store.database.rows(f"SELECT * FROM {table}")
+
+
+def test_analyze_writes_a_row_for_each_span_that_was_named_in_the_window(tmp_path):
+    path = rr_file(tmp_path, series_ms := intervals_ms(100).round())
+    with Store() as store:
+        annotations = Review.of_recording(read_intervals(path)).annotations
+        annotations.restore_from(store.file_annotations, keep=True)
+        annotations.name_span(Span(0, 30), "=rest")
+    assert main(["analyze", str(path), "--statistics", "--out", str(tmp_path)]) == 0
+    whole, rest = csv.DictReader((tmp_path / "rr.statistics.csv").read_text().splitlines())
+    assert float(whole["mean_interval_ms"]) == pytest.approx(series_ms.mean())
+    assert (rest["span"], rest["end_s"], whole["odi3_per_h"]) == ("'=rest", "30", "")
+
+
+def test_a_nights_dips_are_counted_from_a_devices_own_spo2():
+    spo2_pct = np.full(1800, 96.0)
+    for start, length, depth in (
+        (200, 20, 3),
+        (260, 20, 4),
+        (320, 30, 9),
+        (900, 5, 5),
+        (1200, 40, 2),
+    ):
+        spo2_pct[start : start + length] -= depth
+    readings = [DeviceReading(second, 60, value) for second, value in enumerate(spo2_pct.tolist())]
+    review = Review.of_recording(Listed(StreamInfo((), 1.0), readings))
+    oximetry = review.statistics().oximetry
+    assert (oximetry.index_per_h(3), oximetry.index_per_h(4)) == pytest.approx((6, 4), rel=0.01)
+    assert (oximetry.under_90_s, oximetry.lowest_pct) == (30, 87)
+    assert logbook(review)[-1].text == "Desaturation from 96 to 87 %"
+    review.annotations.exclude(Span(310, 360))
+    assert review.statistics().oximetry.lowest_pct == 91
