@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from ppgmonitor.bench.capture import Capture, ReferenceRate
 from ppgmonitor.bench.spectra import Spectrogram
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import Preset, with_profile
@@ -60,6 +61,7 @@ class BenchSignal:
     spectrogram: Spectrogram
     loads: Sequence[LoadSample] = ()
     frozen: bool = False
+    reference: ReferenceRate | None = None
 
     @property
     def end_s(self) -> float:
@@ -94,6 +96,19 @@ class BenchSignal:
     def new_filter(self, preset: Preset) -> Filter:
         return Filter(preset, self.info.rate_hz, [channel.role for channel in self.info.channels])
 
+    def detached(self) -> BenchSignal:
+        """Return a signal that another thread may read while the measurement goes on."""
+        return self if self.frozen else replace(self, history=self.history.frozen())
+
+    def refiltered(self) -> History:
+        """Return the history with its raw signal run through the chain, from rest."""
+        signals, chain = self.history.signals(-math.inf), self.new_filter(self.chain)
+        if not len(signals.times_s):
+            return self.history
+        filtered, baseline = chain.split(signals.raw, self.motion_g(signals.times_s))
+        refiltered = replace(signals, filtered=filtered, baseline=baseline)
+        return self.history.with_signals(refiltered, chain.delay_s)
+
 
 class SignalSource:
     """Keeps what the bench needs beyond a measurement's history, and the frozen copy of it all."""
@@ -104,6 +119,8 @@ class SignalSource:
         self._spectrogram = Spectrogram()
         self._loads = LoadLog()
         self._frozen: tuple[History, Spectrogram, Sequence[LoadSample]] | None = None
+        self._filtered_by: Preset | None = None  # the chain that the frozen signal went through
+        self.capture: Capture | None = None
 
     def note(self, measurement: Measurement, update: Update) -> None:
         self._follow(measurement.history)
@@ -111,22 +128,44 @@ class SignalSource:
 
     def freeze(self, measurement: Measurement | None) -> None:
         """Hold the picture of this moment, or with None let it run again."""
-        self._frozen = None
+        self._frozen = self.capture = None
         if measurement:
+            settings = measurement.settings
+            self._filtered_by = with_profile(settings.preset, settings.profile)
             self._follow(measurement.history)
             loads = tuple(self._loads.samples)
             self._frozen = measurement.history.frozen(), self._spectrogram.frozen(), loads
 
+    def take(self, capture: Capture) -> None:
+        """Show a stretch of a recording in place of the measurement."""
+        self.capture, self._filtered_by = capture, None
+        self._frozen = capture.history, Spectrogram(), ()
+
     def signal(self, measurement: Measurement | None, settings: Settings) -> BenchSignal | None:
-        if measurement is None:
+        """Raises `InputError` if the chain does not fit a frozen signal."""
+        if measurement:
+            self._follow(measurement.history)
+        elif self.capture is None:
             return None
-        self._follow(measurement.history)
-        live = measurement.history, self._spectrogram, self._loads.samples
-        history, spectrogram, loads = self._frozen or live
+        history, spectrogram, loads = self._frozen or (
+            self._history or History(),
+            self._spectrogram,
+            self._loads.samples,
+        )
         if not (history.info and history.has_wave):
             return None
+        if self.capture:  # the running user's profile is not that of the recording
+            settings = replace(settings, profile=None)
         channel, frozen = self._channel_of(history), self._frozen is not None
-        return BenchSignal(history.info, history, settings, channel, spectrogram, loads, frozen)
+        reference = self.capture.reference if self.capture else None
+        signal = BenchSignal(
+            history.info, history, settings, channel, spectrogram, loads, frozen, reference
+        )
+        if frozen and signal.chain != self._filtered_by:
+            signal = replace(signal, history=signal.refiltered(), spectrogram=Spectrogram())
+            self._frozen = signal.history, signal.spectrogram, loads
+            self._filtered_by = signal.chain
+        return signal
 
     def _follow(self, history: History) -> None:
         if history is not self._history:

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ppgmonitor.live.history import SIGNAL_SPAN_S, History
+from ppgmonitor.live.history import History
 from ppgmonitor.model import Array
 
 WINDOW_S = 8
@@ -47,7 +47,7 @@ class Spectrogram:
             for second, column in self._columns.items()
             if second > now - SPECTROGRAM_S
         }
-        for second in range(max(WINDOW_S, now - SIGNAL_SPAN_S + WINDOW_S + 1), now + 1):
+        for second in range(max(WINDOW_S, now - int(history.span_s) + WINDOW_S + 1), now + 1):
             if second not in self._columns:
                 values = history.signals(second - WINDOW_S, second).filtered[:, channel]
                 self._columns[second] = _column(values, history.info.rate_hz)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from ppgmonitor.bench.effect import Effect, effect_of
 from ppgmonitor.bench.signal import BenchSignal
 from ppgmonitor.calibration.pulse_score import pulse_snr_db
-from ppgmonitor.engine.presets import PRESET_NAMES, Preset, load_preset, with_profile
+from ppgmonitor.engine.presets import Preset, load_preset, preset_names, with_profile
 from ppgmonitor.model import Array, InputError
 
 TRIAL_S = 20.0
@@ -25,6 +27,13 @@ class Trial:
     delay_s: float = 0.0
     problem: str = ""
     in_force: bool = False
+    effect: Effect | None = None
+
+    @property
+    def rank(self) -> tuple[bool, bool, float]:
+        """Smoothing can raise the SNR and ruin the beats, so the beats come first."""
+        spoils = self.effect is not None and self.effect.spoils_beats
+        return bool(self.problem), spoils, -self.snr_db if math.isfinite(self.snr_db) else math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +47,10 @@ class KalmanTrial:
 
 
 def _contenders(signal: BenchSignal) -> dict[str, Preset]:
-    presets = {name: load_preset(name) for name in PRESET_NAMES}
+    presets = {}
+    for name in preset_names():
+        with contextlib.suppress(InputError):  # choosing a damaged preset says what is wrong
+            presets[name] = load_preset(name)
     if signal.settings.preset not in presets.values():
         presets[OWN_CHAIN] = signal.settings.preset
     profile = signal.settings.profile
@@ -46,7 +58,7 @@ def _contenders(signal: BenchSignal) -> dict[str, Preset]:
 
 
 def compare_presets(signal: BenchSignal) -> tuple[Array, list[Trial]]:
-    """Return the times, and the chosen channel raw and through each preset."""
+    """Return the times, and the chosen channel raw and through each preset, the best first."""
     signals = signal.last(TRIAL_S)
     times_s = signals.times_s
     if len(times_s) < 2:
@@ -56,7 +68,8 @@ def compare_presets(signal: BenchSignal) -> tuple[Array, list[Trial]]:
     def scored(name: str, output: Array, delay_s: float, in_force: bool = False) -> Trial:
         values = output[:, signal.channel] * signal.upright
         snr_db = pulse_snr_db(times_s, values[:, None], beats_s + delay_s)[0]
-        return Trial(name, values, float(snr_db), delay_s, in_force=in_force)
+        effect = effect_of(signal, times_s, output[:, signal.channel], delay_s)
+        return Trial(name, values, float(snr_db), delay_s, in_force=in_force, effect=effect)
 
     trials = [scored("raw", signals.raw, 0.0)]
     for name, preset in _contenders(signal).items():
@@ -66,7 +79,7 @@ def compare_presets(signal: BenchSignal) -> tuple[Array, list[Trial]]:
             trials.append(scored(name, output, chain.delay_s, preset == signal.chain))
         except InputError as error:
             trials.append(Trial(name, times_s * np.nan, problem=str(error)))
-    return times_s, trials
+    return times_s, [trials[0], *sorted(trials[1:], key=lambda trial: trial.rank)]
 
 
 def try_kalman(signal: BenchSignal) -> KalmanTrial | None:

@@ -27,6 +27,7 @@ class Evidence:
     example_rate_hz: float
     before: tuple[float, ...]  # raw, with systole up, as shares of the filtered pulse's height
     after: tuple[float, ...]
+    default: tuple[float, ...] = ()  # with the default corners; version 0.1.0 did not keep it
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ def evidence_of(
     stretch: Stretch, rate_hz: float, preset: Preset, trial: Trial, chosen: int
 ) -> Evidence:
     raw = np.concatenate([second.raw for second in stretch])
-    filtered = filter_stretch(stretch, rate_hz, preset, [trial.corners[chosen]])[1][:, 1]
+    corners = [trial.corners[chosen], trial.corners[0]]
+    _, filtered, default = filter_stretch(stretch, rate_hz, preset, corners)[1].T
     first = max(round(SETTLING_S * rate_hz), len(raw) - round(_EXAMPLE_S * rate_hz))
     every = int(np.ceil(rate_hz / _MOST_EXAMPLE_RATE_HZ))
     scale = stretch[0].reading.polarity / (np.ptp(filtered[first:]) or 1.0)
@@ -56,6 +58,7 @@ def evidence_of(
         rate_hz / every,
         example(raw),
         example(filtered),
+        example(default),
     )
 
 

@@ -8,6 +8,7 @@ from ppgmonitor.calibration.outcome import Evidence
 from ppgmonitor.filters import alpha_for
 from ppgmonitor.model import AlphaProfile, Reason
 
+_WORTHWHILE_DB = 1.0  # a smaller gain cannot be seen in the trace
 _REMEDIES = {
     Reason.MOTION: "Rest your arm and hold still.",
     Reason.NO_DATA: "Check the sensor's link.",
@@ -29,6 +30,13 @@ def guidance_for(fault: Reason) -> str:
 
 def _corner(corner_hz: float, rate_hz: float) -> str:
     return f"{corner_hz:.3g} Hz, α {alpha_for(corner_hz, rate_hz):.3g}"
+
+
+def verdict_of(evidence: Evidence) -> str:
+    gain_db = evidence.snr_db - evidence.default_snr_db
+    if gain_db < _WORTHWHILE_DB:
+        return f"The default filters already suit this pulse: the profile gains {gain_db:.1f} dB."
+    return f"The profile gives a cleaner pulse than the default filters, by {gain_db:.1f} dB."
 
 
 def profile_facts(profile: AlphaProfile, evidence: Evidence | None) -> Iterator[tuple[str, str]]:

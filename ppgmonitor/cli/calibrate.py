@@ -10,7 +10,7 @@ import sys
 
 from ppgmonitor.calibration.outcome import Outcome, keep_outcome
 from ppgmonitor.calibration.procedure import NEEDED_S, Calibration
-from ppgmonitor.calibration.wording import guidance_for, profile_facts
+from ppgmonitor.calibration.wording import guidance_for, profile_facts, verdict_of
 from ppgmonitor.cli.news import LinkNews
 from ppgmonitor.cli.options import add_source_options, positive_number, source_from
 from ppgmonitor.cli.progress import ProgressBar
@@ -58,6 +58,7 @@ def run(args: argparse.Namespace) -> int:
         bar.print(f"Stored the profile of {user.name} on {info.sensor}.", sys.stdout)
         for label, text in profile_facts(outcome.profile, outcome.evidence):
             bar.print(f"  {label:<18}{text.replace('α', 'alpha')}", sys.stdout)
+        bar.print(verdict_of(outcome.evidence), sys.stdout)
     return 0
 
 

@@ -75,12 +75,19 @@ def read_intervals(path: Path) -> IntervalRecording | None:
     # A column named RR may as well hold breathing rates.
     if not _USUAL_MS[0] <= np.median(intervals_ms) <= _USUAL_MS[1]:
         return None
-    if not header and (len(rows[first]) > 2 or not may_be_intervals(values)):
+    if not header and (len(rows[first]) > 2 or not _look_like_intervals(values)):
         return None
     stamps = np.array([_stamp(row[0]) for row in rows])[usable]
     skipped = int((~usable[first:]).sum())
     notes = [f"rows without an interval were left out: {skipped:,}"] if skipped else []
     return IntervalRecording(path, _beat_times(stamps, intervals_ms), intervals_ms, notes)
+
+
+def _look_like_intervals(values: Array) -> bool:
+    """Slow, deep breathing makes intervals smooth, but not as smooth as a sampled wave."""
+    steps = np.diff(values)
+    is_coarse = steps.std() > 0.55 * values.std() and steps.std() > 0.005 * np.median(values)
+    return bool(is_coarse or may_be_intervals(values))
 
 
 def _rows(path: Path) -> list[list[str]]:

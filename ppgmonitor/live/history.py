@@ -38,8 +38,9 @@ Columns = tuple[NDArray[Any], ...]
 class History:
     """Times count from the first frame. The arrays are views, good until the next step."""
 
-    def __init__(self, info: StreamInfo | None = None) -> None:
+    def __init__(self, info: StreamInfo | None = None, span_s: float = SIGNAL_SPAN_S) -> None:
         self.info = info
+        self.span_s = span_s
         self.has_wave = bool(info and info.has_wave)
         self.end_s = 0.0
         self.channel = 0  # the one that beats are taken from
@@ -49,7 +50,7 @@ class History:
         self.last_beat_s = 0.0
         self.markers: deque[Marker] = deque(maxlen=KEPT_MARKERS)
         channels = len(info.channels) if info else 0
-        frames = math.ceil(SIGNAL_SPAN_S * info.rate_hz) if info and channels else 1
+        frames = math.ceil(span_s * info.rate_hz) if info and channels else 1
         times, values = np.zeros(0), np.zeros((0, channels))
         self._signals = TimedRing(frames, times, values, values, values, np.zeros(0, np.uint8))
         self._accelerations = TimedRing(KEPT_ACCELERATIONS, times, np.zeros((0, 3)))
@@ -61,6 +62,13 @@ class History:
     def frozen(self) -> History:
         """Return a copy that later steps leave alone."""
         return copy.deepcopy(self, {id(self.info): self.info})
+
+    def with_signals(self, signals: Signals, delay_s: float) -> History:
+        """Return a frozen history with other frames, such as its own through other filters."""
+        other, columns = copy.copy(self), tuple(vars(signals).values())
+        other.delay_s, other._signals = delay_s, TimedRing(len(signals.times_s), *columns)
+        other._signals.append(*columns)
+        return other
 
     def add_results(self, results: Results) -> None:
         signals, beats, readings = results.signals, results.beats.records, results.readings.records

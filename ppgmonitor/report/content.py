@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from ppgmonitor.model import Array, Origin, Span
 from ppgmonitor.model.vitals import Quantity
 from ppgmonitor.paths import resource_path
-from ppgmonitor.text.translation import N_
 from ppgmonitor.review import Variability
+from ppgmonitor.text.translation import N_
 
 Fact = tuple[str, str]  # a label and its text
 BANNERS = {Origin.SIMULATED: N_("Simulated data"), Origin.REPLAYED: N_("Replayed data")}

@@ -149,7 +149,7 @@ def test_a_device_without_a_trace_exports_its_numbers(table, tmp_path):
     review = Review.of_recording(Listed(StreamInfo((), 1.0, name="Strap"), numbers))
     first, second = table(review, "a.csv").itertuples()
     assert (first.hr_bpm, first.intervals_ms, second.spo2_pct) == (61, "980.5 990", 97)
-    with pytest.raises(InputError, match="Strap has no raw data, only: device, events"):
+    with pytest.raises(InputError, match="Strap has no raw data, only: beats, device, events"):
         export_review(review, tmp_path / "a.edf")
 
 

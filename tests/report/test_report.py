@@ -52,7 +52,7 @@ def test_a_stored_session_is_reported_with_all_its_parts(tmp_path):
     assert (int(pulse.value), int(spo2.value)) == pytest.approx((84, 94), abs=1)
     assert 85 < pulse.coverage_pct < 100
     assert "Uncalibrated" in spo2.note
-    (text,) = page_texts(report, tmp_path)
+    text = " ".join(page_texts(report, tmp_path))
     for expected in (
         *("Test user", "Simulated data", "Coverage", "Trends", "Typical pulse", "SDNN"),
         *("EMA smoother", "Calibrated 2", "After <rest>", NOT_A_MEDICAL_DEVICE),

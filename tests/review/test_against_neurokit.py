@@ -45,7 +45,8 @@ def test_band_powers(nk, prv, method):
     ours, slow = getattr(prv, method), getattr(prv, f"slow_{method}")
     vlf, lf, hf = (theirs[f"HRV_{band}"] for band in ("VLF", "LF", "HF"))
     assert (slow.vlf_ms2, ours.lf_ms2, ours.hf_ms2) == pytest.approx((vlf, lf, hf), rel=0.1)
-    assert ours.lf_nu == pytest.approx(100 * lf / (lf + hf), abs=2)
+    # Resampling weakens HF a little, and Lomb-Scargle does not resample.
+    assert ours.lf_nu == pytest.approx(100 * lf / (lf + hf), abs=3 if method == "lomb" else 2)
 
 
 def test_the_same_artefacts_are_found(nk):

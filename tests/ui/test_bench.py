@@ -6,8 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QFileDialog
 
-from ppgmonitor.filters import PRESET_NAMES, load_preset
+from ppgmonitor.bench.signal import SignalSource
+from ppgmonitor.bench.trials import compare_presets
+from ppgmonitor.engine import Settings
+from ppgmonitor.engine.presets import profile_stages
+from ppgmonitor.filters import PRESET_NAMES, EmaSmoother, Preset, load_preset
 from ppgmonitor.ui.shell import Shell
+from tests.rigs.recordings import simulated
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -67,9 +72,11 @@ def test_each_panel_shows_what_the_simulation_holds(show):
     assert "Rate in 100.0 Hz" in show("timing").figures.text().replace("\N{NO-BREAK SPACE}", " ")
 
 
-def test_presets_are_compared_on_the_same_signal(show, context):
-    trials = {trial.name: trial for trial in show("compare").trials}
-    assert list(trials) == ["raw", *PRESET_NAMES]
+def test_presets_are_compared_on_the_same_signal(show, context, qtbot):
+    panel = show("compare")
+    qtbot.waitUntil(lambda: not panel.task.is_busy, timeout=60_000)
+    trials = {trial.name: trial for trial in panel.trials}
+    assert set(trials) == {"raw", *PRESET_NAMES}
     assert [name for name, trial in trials.items() if trial.in_force] == ["default"]
     assert trials["default"].snr_db > trials["raw"].snr_db
     assert trials["default"].delay_s == pytest.approx(context.measurement.delay_s)
@@ -119,7 +126,8 @@ def test_every_kind_of_stage_can_be_added_and_has_a_form(show, context):
         assert chain.refusal.text() == ""
         assert chain.stages.currentItem().text() == action.text()
         stage = context.measurement.settings.preset.stages[chain.stages.currentRow()]
-        assert list(chain.form.editors) == [parameter.name for parameter in stage.parameters()]
+        names = [name for name in chain.form.editors if name != "alpha"]
+        assert names == [parameter.name for parameter in stage.parameters()]
 
 
 def test_coefficients_are_copied_and_the_chain_saved(show, context, qapp, tmp_path, monkeypatch):
@@ -241,3 +249,45 @@ def test_markers_are_flagged_in_the_frozen_channels(bench, context, qtbot):
     qtbot.keyClick(bench, Qt.Key.Key_F)
     (flag,) = bench.panels["channels"].flags
     assert (flag.value(), flag.label.toPlainText()) == (pytest.approx(-2, abs=0.05), "cuff {on}")
+
+
+def test_an_engineer_tunes_a_chain_on_a_file_and_keeps_it(
+    shell, context, qtbot, monkeypatch, tmp_path
+):
+    shell.show_page("review", {"recording": simulated("rest,duration_s=40")})
+    shell.page.view.tools.bench_button.click()
+    page, chain = shell.page, shell.page.panels["chain"]
+    qtbot.waitUntil(lambda: "0 false" in page.effect.text(), timeout=60_000)
+    first, before = context.station.settings.preset, page._signal().last(10).filtered.copy()
+    index = first.stages.index(profile_stages(first)[0])
+    chain.stages.setCurrentRow(index)
+    chain.form.editors["alpha"].setValue(0.1)
+    edited = context.station.settings.preset
+    assert edited.stages[index].alpha(page._signal().info.rate_hz) == pytest.approx(0.1)
+    assert page._signal().last(10).filtered.std() < before.std()
+
+    chain.stages.item(index).setCheckState(Qt.CheckState.Unchecked)
+    assert len(context.station.settings.preset.stages) == len(first.stages) - 1
+    page.presets.textActivated.emit("kalman")
+    chain.undo_button.click()
+    chain.undo_button.click()
+    assert context.station.settings.preset == edited
+
+    monkeypatch.setattr("ppgmonitor.ui.bench.chain_panel.ask_text", lambda *_: "wrist")
+    next(a for a in chain.share_button.menu().actions() if a.text().startswith("Add")).trigger()
+    assert (page.presets.currentText(), load_preset("wrist").stages) == ("wrist", edited.stages)
+    for key, dock in page.area.docks.items():
+        if dock.panel.picture:
+            dock.numbers_wanted.emit(dock.panel, tmp_path / f"{key}.csv")
+            assert len((tmp_path / f"{key}.csv").read_text().splitlines()) > 30, key
+    page.release_button.click()
+    assert page.empty.isVisible()
+
+
+def test_a_chain_that_spoils_the_beats_is_not_ranked_first(measure):
+    narrow = Preset("narrow", (EmaSmoother(corner_hz=0.05, cascade=3),))
+    signal = SignalSource().signal(measure("rest", 30), Settings(preset=narrow))
+    trials = compare_presets(signal)[1]
+    assert not trials[1].effect.spoils_beats
+    assert trials[-1].in_force
+    assert trials[-1].effect.spoils_beats

@@ -7,6 +7,7 @@ import functools
 from collections.abc import Callable, Collection
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
@@ -15,6 +16,7 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QGridLayout,
     QListWidget,
+    QListWidgetItem,
     QMenu,
     QSizePolicy,
     QSpinBox,
@@ -22,9 +24,12 @@ from PySide6.QtWidgets import (
 )
 
 from ppgmonitor.bench import editing
+from ppgmonitor.bench.editing import Draft
 from ppgmonitor.bench.signal import BenchSignal
 from ppgmonitor.engine import Settings
-from ppgmonitor.filters import STAGE_TYPES, Parameter, Preset, Stage, firmware_text, load_preset
+from ppgmonitor.engine.presets import library_path, saved_presets
+from ppgmonitor.engine.stages.ema import Ema
+from ppgmonitor.filters import STAGE_TYPES, Parameter, Stage, firmware_text, load_preset
 from ppgmonitor.formats.safe_output import whole_text_file
 from ppgmonitor.model import InputError
 from ppgmonitor.ui.bench.panel import Panel
@@ -35,13 +40,16 @@ from ppgmonitor.ui.widgets import (
     Label,
     Notice,
     ask_save_path,
+    ask_text,
     column,
+    confirm,
     row,
     scrolling,
 )
 
 _FILE_KINDS = "Presets (*.toml)"
 _NUMBER_FORMATS = {"float": "float", "q15": "Q15"}
+_ALPHA = Parameter("alpha", 0.5, "α at this rate", high=1.0)
 
 Editor = QCheckBox | QComboBox | QSpinBox | QDoubleSpinBox
 
@@ -54,12 +62,17 @@ class ChainPanel(Panel):
         super().__init__()
         self._context = context
         self._signal: BenchSignal | None = None
-        self._shown: tuple[Settings, float] | None = None
+        self._shown: tuple[Settings, float, Draft] | None = None
+        self._drafts = editing.DraftHistory(context.station.settings.preset)
+        self._is_applying = False
+        context.preset_changed.connect(self._follow)
         self.stages = QListWidget()
         self.stages.setAccessibleName("Stages, in the order in which they run")
         self.stages.setProperty("role", "compact")
         self.stages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.stages.currentRowChanged.connect(self._show_stage)
+        self.stages.itemChanged.connect(self._bypass)
+        self.stages.setToolTip("Clear a stage's box to bypass it")
         self.form = StageForm()
         self.form.edited.connect(self._set)
         self.summary = Label(role="caption", wrap=True)
@@ -84,8 +97,15 @@ class ChainPanel(Panel):
         self.down_button = Button("", lambda: self._move(1), icon="down", tip="Run it later")
         self.share_button = Button(icon="copy", tip="Copy coefficients, or save the chain")
         self.share_button.setMenu(
-            chain_menu(self._context, self, lambda: self._signal, self.stages.currentRow)
+            chain_menu(self._context, self, lambda: self._signal, self._running_index)
         )
+        self.undo_button = Button("", lambda: self._step(-1), icon="undo", tip="Undo (Ctrl+Z)")
+        self.redo_button = Button("", lambda: self._step(1), icon="redo", tip="Redo (Ctrl+Y)")
+        QShortcut("Ctrl+Z", self).activated.connect(self.undo_button.click)
+        QShortcut("Ctrl+Y", self).activated.connect(self.redo_button.click)
+        for button in (self.undo_button, self.redo_button):
+            button.setProperty("kind", "flat")
+            self.tools.append(button)
         edits = (self.add_button, self.remove_button, self.up_button, self.down_button)
         bar = QWidget()
         bar.setLayout(row(*edits, STRETCH, self.share_button, spacing=4))
@@ -93,16 +113,27 @@ class ChainPanel(Panel):
 
     def refresh(self, signal: BenchSignal) -> None:
         self._signal = signal
-        if (signal.settings, signal.info.rate_hz) != self._shown:
-            self._shown = signal.settings, signal.info.rate_hz
+        if self._is_applying:
+            return
+        self._follow()
+        if (shown := (signal.settings, signal.info.rate_hz, self._drafts.current)) != self._shown:
+            self._shown = shown
             self._list_stages(signal, self.stages.currentRow())
 
     def _list_stages(self, signal: BenchSignal, current: int) -> None:
-        titles = [stage.title for stage in signal.chain.stages]
+        draft = self._drafts.current
+        titles = [stage.title for stage in draft.preset.stages]
         self.stages.blockSignals(True)
         if titles != [self.stages.item(at).text() for at in range(self.stages.count())]:
             self.stages.clear()
             self.stages.addItems(titles)
+        for at in range(len(titles)):
+            is_on = at not in draft.bypassed
+            self.stages.item(at).setCheckState(
+                Qt.CheckState.Checked if is_on else Qt.CheckState.Unchecked
+            )
+        self.undo_button.setEnabled(self._drafts.neighbour(-1) is not None)
+        self.redo_button.setEnabled(self._drafts.neighbour(1) is not None)
         self.stages.setCurrentRow(min(max(current, 0), len(titles) - 1))
         self.stages.blockSignals(False)
         self.caption.setText(signal.chain.name)
@@ -115,40 +146,72 @@ class ChainPanel(Panel):
         self.down_button.setEnabled(0 <= index < self.stages.count() - 1)
         uses_profile = self._context.station.uses_profile
         locked: tuple[str, ...] = ()
-        if signal is None or index < 0:
+        if signal is None or not 0 <= index < len(self._drafts.current.preset.stages):
             self.form.show_stage(None)
             self.summary.setText("With no stage, the signal passes as it is.")
         else:
-            stage = signal.chain.stages[index]
-            locked = editing.set_by_profile(signal.settings, index)
-            self.form.show_stage(stage, locked)
-            self.summary.setText(stage.summary(signal.info.rate_hz))
+            stage, locked = self._drafts.current.stage_as_run(index, signal.settings)
+            try:
+                self.form.show_stage(stage, locked, signal.info.rate_hz)
+                self.summary.setText(stage.summary(signal.info.rate_hz))
+            except InputError as error:  # a stage that was made for a faster signal
+                self.summary.setText(sentence(str(error)))
         self.use_profile.setChecked(uses_profile)
         self.use_profile.setVisible(bool(locked) or not uses_profile)
 
-    def _apply(self, edit: Callable[[Preset, int], Preset], move: int = 0) -> None:
-        index = self.stages.currentRow()
+    def _running_index(self) -> int | None:
+        return self._drafts.current.running_index(self.stages.currentRow())
+
+    def _follow(self) -> None:
+        if not self._is_applying:
+            self._drafts.follow(self._context.station.settings.preset)
+
+    def _apply(self, edit: Callable[[Draft, int], Draft], move: int = 0, step: int = 0) -> None:
+        index, self._is_applying = self.stages.currentRow(), True
         try:
-            self._context.set_preset(edit(self._context.station.settings.preset, index))
+            draft = edit(self._drafts.current, index)
+            if self._signal:  # it may be another than the one that is being measured
+                self._signal.new_filter(draft.running)
+            self._context.set_preset(draft.running)
         except InputError as error:
             self.refusal.show_text(sentence(str(error)), "error")
-            self._show_stage()
+            if self._signal:
+                self._list_stages(self._signal, index)
             return
+        finally:
+            self._is_applying = False
+        if step:
+            self._drafts.step(step)
+        else:
+            self._drafts.push(draft)
         self.refusal.clear()
         self.outdated.emit()
         self.stages.setCurrentRow(min(index + move, self.stages.count() - 1))
 
-    def _set(self, name: str, value: object) -> None:
-        self._apply(lambda preset, index: editing.with_setting(preset, index, name, value))
+    def _step(self, by: int) -> None:
+        self._apply(lambda draft, _: self._drafts.neighbour(by) or draft, step=by)
+
+    def _set(self, name: str, value: float) -> None:
+        def edit(draft: Draft, index: int) -> Draft:
+            if name == _ALPHA.name and self._signal:
+                rate_hz = self._signal.info.rate_hz
+                return draft.with_preset(editing.with_alpha(draft.preset, index, value, rate_hz))
+            return draft.with_preset(editing.with_setting(draft.preset, index, name, value))
+
+        self._apply(edit)
+
+    def _bypass(self, item: QListWidgetItem) -> None:
+        is_off = item.checkState() is Qt.CheckState.Unchecked
+        self._apply(lambda draft, _: draft.with_bypass(self.stages.row(item), is_off))
 
     def _add(self, kind: str) -> None:
-        self._apply(lambda preset, index: editing.with_stage_added(preset, index + 1, kind), 1)
+        self._apply(lambda draft, index: draft.with_added(index + 1, kind), 1)
 
     def _remove(self) -> None:
-        self._apply(editing.with_stage_removed)
+        self._apply(Draft.with_removed)
 
     def _move(self, by: int) -> None:
-        self._apply(lambda preset, index: editing.with_stage_moved(preset, index, index + by), by)
+        self._apply(lambda draft, index: draft.with_moved(index, index + by), by)
 
     def _use_profile(self, on: bool) -> None:
         self._context.station.uses_profile = on
@@ -160,13 +223,14 @@ def chain_menu(
     context: AppContext,
     parent: QWidget,
     signal: Callable[[], BenchSignal | None],
-    stage_index: Callable[[], int],
+    stage_index: Callable[[], int | None],
 ) -> QMenu:
     def copy(whole: bool, number_format: str) -> None:
         if (current := signal()) is None:
             return
         stages, rate_hz = current.chain.stages, current.info.rate_hz
-        chosen = stages if whole else stages[stage_index() : stage_index() + 1]
+        at = stage_index()
+        chosen = stages if whole else () if at is None else stages[at : at + 1]
         with context.reporting():
             QApplication.clipboard().setText(firmware_text(chosen, rate_hz, number_format))
             context.notify(f"Copied as a C header, for {rate_hz:g} Hz.", "good")
@@ -176,9 +240,32 @@ def chain_menu(
         for number_format, name in _NUMBER_FORMATS.items():
             menu.addAction(f"Copy {what} as {name}", functools.partial(copy, whole, number_format))
     menu.addSeparator()
+    menu.addAction("Add the chain to my presets…", lambda: _add_to_library(context, parent))
+    menu.addAction("Remove it from my presets…", lambda: _remove_from_library(context, parent))
     menu.addAction("Save the chain as a preset…", lambda: _save(context, parent))
     menu.addAction("Open a preset…", lambda: _open(context, parent))
     return menu
+
+
+def _add_to_library(context: AppContext, parent: QWidget) -> None:
+    name = (ask_text(parent, "Add the chain to my presets", "Its name") or "").strip()
+    with context.reporting():
+        if name and (
+            not library_path(name).exists()
+            or confirm(parent, "Replace the preset?", f"{name} exists already.", "Replace", True)
+        ):
+            context.set_preset(editing.save_to_library(context.station.settings.preset, name))
+            context.notify(f"Saved {name}. --preset takes that name too.", "good")
+
+
+def _remove_from_library(context: AppContext, parent: QWidget) -> None:
+    preset = context.station.settings.preset
+    if (path := saved_presets().get(preset.name)) is None:
+        context.notify("First choose one of your own presets.", "warning")
+    elif confirm(parent, "Remove the preset?", f"{preset.name} will be erased.", "Remove", True):
+        with context.reporting():
+            path.unlink()
+            context.preset_changed.emit()
 
 
 def _save(context: AppContext, parent: QWidget) -> None:
@@ -221,13 +308,19 @@ class StageForm(QWidget):
         self._grid.setColumnStretch(0, 1)
         self._grid.setColumnStretch(1, 1)
 
-    def show_stage(self, stage: Stage | None, locked: Collection[str] = ()) -> None:
+    def show_stage(
+        self, stage: Stage | None, locked: Collection[str] = (), rate_hz: float = 0.0
+    ) -> None:
         parameters = stage.parameters() if stage else ()
+        if isinstance(stage, Ema):
+            parameters = (parameters[0], _ALPHA, *parameters[1:])
         if parameters != self._parameters:
             self._rebuild(parameters)
         for name, editor in self.editors.items():
+            value = getattr(stage, name)
+            value = value(rate_hz) if name == _ALPHA.name else value
             editor.blockSignals(True)
-            editor.metaObject().userProperty().write(editor, getattr(stage, name))
+            editor.metaObject().userProperty().write(editor, value)
             editor.blockSignals(False)
             editor.setEnabled(name not in locked)
 

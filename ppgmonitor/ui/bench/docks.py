@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QByteArray, QChildEvent, Qt
+from PySide6.QtCore import QByteArray, QChildEvent, Qt, Signal
 from PySide6.QtWidgets import QDockWidget, QFrame, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from ppgmonitor.ui.bench.panel import Panel
@@ -13,12 +13,14 @@ from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import Button, Label, ask_save_path, row
 from ppgmonitor.ui.widgets.pictures import save_picture
 
-LAYOUT_VERSION = 1
+LAYOUT_VERSION = 2
 ROOMY_HEIGHT = 760
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 
 class Dock(QDockWidget):
+    numbers_wanted = Signal(object, object)  # the panel, and where to write them
+
     def __init__(self, context: AppContext, key: str, panel: Panel) -> None:
         super().__init__(panel.title)
         self.panel = panel
@@ -27,7 +29,11 @@ class Dock(QDockWidget):
         self.setObjectName(key)
         self.setWidget(panel)
         self.save_button = Button(
-            "", self._save, icon="save", kind="flat", tip="Save as PNG or SVG"
+            "",
+            self._save,
+            icon="save",
+            kind="flat",
+            tip="Save as PNG or SVG, or the numbers as CSV",
         )
         close_button = Button("", self.close, icon="close", kind="flat", tip="Close this panel")
         self.save_button.set_icon("save", "muted")
@@ -50,9 +56,11 @@ class Dock(QDockWidget):
             self.panel.outdated.emit()
 
     def _save(self) -> None:
-        kinds = "PNG picture (*.png);;SVG drawing (*.svg)"
+        kinds = "PNG picture (*.png);;SVG drawing (*.svg);;The numbers (*.csv)"
         path = ask_save_path(self, "Save the plot", f"{self.objectName()}.png", kinds)
-        if path and self.panel.picture:
+        if path and path.suffix.lower() == ".csv":
+            self.numbers_wanted.emit(self.panel, path)
+        elif path and self.panel.picture:
             with self._context.reporting():
                 save_picture(self.panel.picture, path)
                 self._context.notify(f"Saved {path.name}.", "good")
@@ -96,10 +104,12 @@ class DockArea(QMainWindow):
             self._split("chain", "response", _DOWN)
             self._tab("response", "vitals")
             self._split("spectrum", "shape", _ACROSS)
-            self._tab("spectrum", "spectrogram", "timing")
+            self._tab("spectrum", "spectrogram", "timing", "heat")
             self._tab("shape", "motion", "kalman")
         else:
-            self._tab("response", "spectrum", "spectrogram", "shape", "motion", "kalman", "timing")
+            self._tab(
+                "response", "spectrum", "spectrogram", "shape", "motion", "kalman", "timing", "heat"
+            )
             self._tab("chain", "vitals")
         self._tab("channels", "baseline", "compare")
         self._share_out(roomy)

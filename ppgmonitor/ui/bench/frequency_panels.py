@@ -83,6 +83,7 @@ class SpectrogramPanel(PlotPanel):
     def draw(self, signal: BenchSignal) -> None:
         step = RATES_PER_MIN[1] - RATES_PER_MIN[0]
         self.span_x(-SPECTROGRAM_S, 0)
+        signal.spectrogram.catch_up(signal.history, signal.channel)
         self.image.setImage(signal.spectrogram.image(signal.end_s), levels=(0, 1))
         self.image.setRect(
             QRectF(
@@ -107,8 +108,10 @@ class ResponsePanel(PlotPanel):
     def __init__(self) -> None:
         super().__init__(log_hertz=True)
         self.plot.band("pulse").setRegion(np.log10(PULSE_BAND_HZ))
-        self.gain = self.plot.curve("spo2", 2)
-        self.delay = self.plot.add_right_axis("breathing", "delay, ms")
+        self.gain = self.plot.named["gain_db"] = self.plot.curve("spo2", 2)
+        self.delay = self.plot.named["delay_ms"] = self.plot.add_right_axis(
+            "breathing", "delay, ms"
+        )
         self.plot.set_label("left", "gain, dB", "spo2")
         self.plot.setYRange(-60, 6, padding=0)
         self._drawn: tuple[Preset, float] | None = None

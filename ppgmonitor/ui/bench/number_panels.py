@@ -7,6 +7,7 @@ import math
 import numpy as np
 from PySide6.QtWidgets import QComboBox, QGridLayout
 
+from ppgmonitor.bench.numbers import Series
 from ppgmonitor.bench.signal import KEPT_SECONDS, BenchSignal, LoadSample
 from ppgmonitor.live.notes import note_for
 from ppgmonitor.model import Array
@@ -82,3 +83,29 @@ class TimingPanel(PlotPanel):
                 self.fit_y(values, least=least)
                 self.cursors.measure(name, times_s, values)
         self.figures.setText("\N{EM SPACE}".join(figures))
+
+    def numbers(self, signal: BenchSignal) -> Series:
+        return {field: _course(signal, field) for field in _QUANTITIES}
+
+
+class HeatPanel(PlotPanel):
+    """A sensor that gets hot may slow down, so the two are shown together."""
+
+    title = "Heat"
+    period_s = 1.0
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rate = self.plot.named["input_rate_hz"] = self.plot.curve("info", 1.5)
+        self.heat = self.plot.named["temperature_c"] = self.plot.add_right_axis("warning", "°C")
+        self.plot.set_label("left", "rate in, Hz", "info")
+
+    def draw(self, signal: BenchSignal) -> None:
+        self.span_x(-KEPT_SECONDS, 0)
+        (times_s, rates_hz), (_, celsius) = (_course(signal, each) for each in self.plot.named)
+        self.rate.setData(times_s, rates_hz)
+        self.heat.setData(times_s, celsius)
+        self.fit_y(rates_hz, least=2.0)
+        self.cursors.measure("Hz", times_s, rates_hz)
+        known = celsius[np.isfinite(celsius)]
+        self.caption.setText(f"{known[-1]:.1f} °C" if len(known) else "No temperature is reported")

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import functools
 import time
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QAction, QShortcut
 from PySide6.QtWidgets import QApplication, QComboBox, QMenu, QWidget
 
+from ppgmonitor.bench.capture import Capture
+from ppgmonitor.bench.effect import Effect, chain_effect
+from ppgmonitor.bench.numbers import write_numbers
 from ppgmonitor.bench.signal import BenchSignal, SignalSource
 from ppgmonitor.live.measurement import Measurement, Update
-from ppgmonitor.model import StreamInfo
+from ppgmonitor.model import InputError, StreamInfo
+from ppgmonitor.text.phrases import printable
 from ppgmonitor.ui.bench.chain_panel import ChainPanel
 from ppgmonitor.ui.bench.docks import DockArea
 from ppgmonitor.ui.bench.frequency_panels import ResponsePanel, SpectrogramPanel, SpectrumPanel
-from ppgmonitor.ui.bench.number_panels import TimingPanel, VitalsPanel
-from ppgmonitor.ui.bench.panel import Panel
+from ppgmonitor.ui.bench.number_panels import HeatPanel, TimingPanel, VitalsPanel
+from ppgmonitor.ui.bench.panel import Panel, PlotPanel
 from ppgmonitor.ui.bench.stacked import ChannelsPanel, ComparePanel
 from ppgmonitor.ui.bench.time_panels import (
     AccelerometerPanel,
@@ -24,10 +30,11 @@ from ppgmonitor.ui.bench.time_panels import (
     KalmanPanel,
     PulseShapePanel,
 )
-from ppgmonitor.ui.context import AppContext
+from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.live.controls import PresetChooser
 from ppgmonitor.ui.live.live_page import LivePage
-from ppgmonitor.ui.widgets import Button, EmptyState, column
+from ppgmonitor.ui.widgets import Button, EmptyState, Label, column
+from ppgmonitor.ui.widgets.tasks import LatestTask
 
 LAYOUT_KEY = "bench.layout"
 LSL_NAME = "ppgmonitor"
@@ -44,6 +51,7 @@ def _panels(context: AppContext) -> dict[str, Panel]:
         "motion": AccelerometerPanel(),
         "kalman": KalmanPanel(),
         "timing": TimingPanel(),
+        "heat": HeatPanel(),
         "chain": ChainPanel(context),
         "response": ResponsePanel(),
         "vitals": VitalsPanel(context),
@@ -63,9 +71,17 @@ class BenchPage(LivePage):
         self._arranged = False
         self._info: StreamInfo | None = None
         body = QWidget()
-        body.setLayout(column(self.area, self.no_signal))
+        self.effect = Label(role="caption", elide=True)
+        self.effect.hide()
+        self._effect_task = LatestTask(self)
+        self._judged: tuple[object, int] | None = None
+        self.release_button = Button("Close", self._release, tip="Leave this recording")
+        self.release_button.hide()
+        body.setLayout(column(self.effect, (self.area, 1), self.no_signal, spacing=4))
         self.no_signal.hide()
-        self.lay_out(body, *self._tools())
+        self.lay_out(body, self.release_button, *self._tools())
+        for dock in self.area.docks.values():
+            dock.numbers_wanted.connect(self._write_numbers)
         for panel in self.panels.values():
             panel.outdated.connect(self.refresh_all)
         context.preset_changed.connect(self.refresh_all)
@@ -99,12 +115,62 @@ class BenchPage(LivePage):
         menu.addAction(self.lsl_action)
         return menu
 
-    def enter(self, *_: Any, **arguments: Any) -> None:
+    def enter(self, *_: Any, capture: Capture | None = None, **arguments: Any) -> None:
+        if capture:
+            self._content.show()
+            self.empty.hide()
+            self._take_stream(capture.history.info)
+            self._sampler.take(capture)
         super().enter()
         self.area.bring_back_floating()
 
+    def _turn(self) -> None:
+        capture = self._sampler.capture
+        for control in (self.marker_button, self.record_button, self.stop_button):
+            control.setVisible(capture is None)
+        self.release_button.setVisible(capture is not None)
+        self.freeze_button.setEnabled(capture is None)
+        self.panels["vitals"].setEnabled(capture is None)
+        if capture is None:
+            super()._turn()
+            return
+        for widget in (self.transport, self.link_notice, self.title.badge, self.title.published):
+            widget.hide()
+        self.title.name.setText(printable(capture.title))
+        self.title.detail.setText("Filtered again at each change")
+        self.refresh_all()
+
+    def _refresh(self) -> None:
+        if self._sampler.capture is None:
+            super()._refresh()
+
+    def _release(self) -> None:
+        self._sampler.freeze(None)
+        self._take_stream(None)
+        self.effect.hide()
+        self._turn()
+
+    def _write_numbers(self, panel: PlotPanel, path: Path) -> None:
+        if signal := self._signal():
+            with self.context.reporting():
+                write_numbers(path, panel.x_name, panel.numbers(signal))
+                self.context.notify(f"Saved {path.name}.", "good")
+
+    def _judge(self, signal: BenchSignal) -> None:
+        self.effect.setVisible(signal.frozen)
+        if signal.frozen and self._judged != (signal.history, signal.channel):
+            self._judged = signal.history, signal.channel
+            self._effect_task.run(functools.partial(chain_effect, signal), self._show_effect)
+
+    def _show_effect(self, effect: Effect | None) -> None:
+        text = effect.text if effect else "too few beats to compare"
+        self.effect.setText(f"Behind this chain: {text}")
+        self.effect.set_tone("warning" if effect and effect.spoils_beats else "text")
+
     def leave(self) -> None:
         super().leave()
+        if self._sampler.capture:  # so that nothing stays in memory of what is deleted elsewhere
+            self._release()
         if self._arranged:
             self.context.set_preference(LAYOUT_KEY, self.area.saved())
         self.area.put_away_floating()
@@ -125,6 +191,7 @@ class BenchPage(LivePage):
 
     def refresh_all(self) -> None:
         if signal := self._signal():
+            self._judge(signal)
             for key in self._in_view():
                 self._refresh_panel(key, signal)
 
@@ -137,7 +204,14 @@ class BenchPage(LivePage):
 
     def _signal(self) -> BenchSignal | None:
         measurement = self.context.measurement
-        return self._sampler.signal(measurement, self.context.station.settings)
+        try:
+            return self._sampler.signal(measurement, self.context.station.settings)
+        except InputError as error:
+            self._judged = None
+            self.effect.setText(sentence(f"{error}; choose another preset"))
+            self.effect.set_tone("error")
+            self.effect.show()
+            return None
 
     def _sample(self, update: Update) -> None:
         if self.context.measurement:
@@ -165,7 +239,8 @@ class BenchPage(LivePage):
         self.refresh_all()
 
     def _freeze(self, on: bool) -> None:
-        self._sampler.freeze(self.context.measurement if on else None)
+        if self._sampler.capture is None:
+            self._sampler.freeze(self.context.measurement if on else None)
         if not on:
             self.cursors_button.setChecked(False)
         self.refresh_all()

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
+from ppgmonitor.bench.numbers import Series
 from ppgmonitor.bench.signal import BenchSignal
 from ppgmonitor.live.traces import Range, thinned
 from ppgmonitor.model import Array
@@ -59,6 +60,7 @@ class PlotPanel(Panel):
         self.plot.disableAutoRange()
         self.plot.setMinimumHeight(60)
         self.cursors = Cursors(self.plot, log_hertz=log_hertz)
+        self.x_name = "frequency_hz" if log_hertz else "time_s"
         self._y_range: Range | None = None
         self._x_range: Range | None = None
         self._zoomable = False
@@ -74,6 +76,17 @@ class PlotPanel(Panel):
     @property
     def picture(self) -> QWidget:
         return self.plot
+
+    def numbers(self, signal: BenchSignal) -> Series:
+        """Return what is drawn, with every sample."""
+        zoomable, self._zoomable = self._zoomable, True
+        self.draw(signal)
+        self._zoomable = zoomable
+        drawn = {name: item.getData() for name, item in self.plot.named.items()}
+        in_hertz = self.x_name == "frequency_hz"
+        return {
+            name: (10**x if in_hertz else x, y) for name, (x, y) in drawn.items() if x is not None
+        }
 
     def refresh(self, signal: BenchSignal) -> None:
         if signal.frozen != self._zoomable:

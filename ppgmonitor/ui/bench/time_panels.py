@@ -8,13 +8,14 @@ from ppgmonitor.bench.signal import BenchSignal
 from ppgmonitor.bench.trials import try_kalman
 from ppgmonitor.calibration.pulse_score import average_pulse
 from ppgmonitor.live.feeds import with_gaps
-from ppgmonitor.live.history import SIGNAL_SPAN_S
+from ppgmonitor.model import Gate
 from ppgmonitor.ui.bench.panel import PlotPanel
 
 BASELINE_S = 20.0
 ACCELERATION_S = 10.0
 INNOVATIONS_S = 8.0
 AVERAGED_S = 20.0
+GATE_CLOSES_AT = 0.5  # of `Reading.motion`
 
 
 class BaselinePanel(PlotPanel):
@@ -27,13 +28,13 @@ class BaselinePanel(PlotPanel):
         self.baseline = self.plot.curve("breathing", 1.5, "removed baseline")
 
     def draw(self, signal: BenchSignal) -> None:
-        signals = signal.last(SIGNAL_SPAN_S if signal.frozen else BASELINE_S)
+        signals = signal.last(signal.history.span_s if signal.frozen else BASELINE_S)
         times_s = signals.times_s - signal.end_s
         raw, baseline = (
             with_gaps(signals, values[:, signal.channel])
             for values in (signals.raw, signals.baseline)
         )
-        self.span_x(-BASELINE_S, 0, -SIGNAL_SPAN_S)
+        self.span_x(-BASELINE_S, 0, -signal.history.span_s)
         self.raw.setData(*self.thin(times_s, raw))
         self.baseline.setData(*self.thin(times_s, baseline))
         self.fit_y(raw[times_s >= -BASELINE_S])
@@ -49,17 +50,34 @@ class AccelerometerPanel(PlotPanel):
         super().__init__("g")
         tokens = {"x": "red", "y": "green", "z": "blue"}
         self.axes = [self.plot.curve(token, 1, name) for name, token in tokens.items()]
+        self.level = self.plot.named["gate level"] = self.plot.add_right_axis("gated", "gate")
+        self.threshold = self.plot.curve("muted", 1, "gate closes")
+        self.closed = self.plot.dots("gated", 7, "closed")
+        for item in (self.threshold, self.closed):
+            self.plot.removeItem(item)
+            self.level.getViewBox().addItem(item)
+        self.level.getViewBox().setYRange(0, 1, padding=0.04)
 
     def draw(self, signal: BenchSignal) -> None:
-        span_s = SIGNAL_SPAN_S if signal.frozen else ACCELERATION_S
+        span_s = signal.history.span_s if signal.frozen else ACCELERATION_S
         sensed = signal.history.acceleration(signal.end_s - span_s, signal.end_s)
         times_s = sensed.times_s - signal.end_s
-        self.span_x(-ACCELERATION_S, 0, -SIGNAL_SPAN_S)
+        self.span_x(-ACCELERATION_S, 0, -signal.history.span_s)
         for curve, values_g in zip(self.axes, sensed.values_g.T, strict=True):
             curve.setData(*self.thin(times_s, values_g))
         self.fit_y(sensed.values_g.ravel(), least=0.5)
         self.cursors.measure("magnitude", times_s, np.linalg.norm(sensed.values_g, axis=1))
-        self.caption.setText("Accelerometer, with gravity" if len(times_s) else "No accelerometer")
+        sensor = "Accelerometer, with gravity" if len(times_s) else "No accelerometer"
+        self.caption.setText(" · ".join(filter(None, (self._draw_gate(signal, span_s), sensor))))
+
+    def _draw_gate(self, signal: BenchSignal, span_s: float) -> str:
+        times_s, levels = signal.history.trend("motion", signal.end_s - span_s - 1)
+        states = signal.history.trend("gate", signal.end_s - span_s - 1)[1]
+        times_s, is_closed = times_s - signal.end_s, states == Gate.GATED
+        self.level.setData(times_s, levels)
+        self.threshold.setData(np.array([-span_s, 0.0]), np.full(2, GATE_CLOSES_AT))
+        self.closed.setData(times_s[is_closed], levels[is_closed])
+        return f"Gate: {Gate(int(states[-1])).word}, level {levels[-1]:.2f}" if len(states) else ""
 
 
 class PulseShapePanel(PlotPanel):

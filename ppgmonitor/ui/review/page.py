@@ -155,7 +155,7 @@ class PlaybackView(QWidget):
         self._signals, strip = Card(margin=0), Card(margin=0)
         self._signals.body.addLayout(
             row(
-                (self.lanes, 10),
+                (self.lanes, 9),
                 (self.numbers, self.numbers.share),
                 self.tools,
                 spacing=10,

@@ -7,6 +7,7 @@ import functools
 from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QMenu, QWidget
 
+from ppgmonitor.bench.capture import capture_of, stretch_for
 from ppgmonitor.text.phrases import printable
 from ppgmonitor.ui.opening import run_with_progress
 from ppgmonitor.ui.review.state import ReviewState
@@ -28,7 +29,10 @@ class SignalTools(QWidget):
             action.setCheckable(True)
             action.triggered.connect(functools.partial(self._switch, title))
         self.forget_button = Button("", self._forget, icon="trash", tip="Forget this file's edits")
-        buttons = [self.edit_button, self.others_button]
+        self.bench_button = Button("", self._tune, icon="bench", tip="Take this to the bench (B)")
+        self.bench_button.setEnabled(review.info.has_wave)
+        QShortcut("B", self).activated.connect(self.bench_button.click)
+        buttons = [self.edit_button, self.others_button, self.bench_button]
         self.setLayout(column(*buttons, STRETCH, self.forget_button, spacing=4))
         if review.session:
             self.forget_button.hide()
@@ -44,6 +48,14 @@ class SignalTools(QWidget):
             self.others_button.menu().actions(), state.other_loaders, strict=True
         ):
             action.setChecked(each in state.others)
+
+    def _tune(self) -> None:
+        state, playback = self._state, self._state.playback
+        span = stretch_for(playback.whole, playback.selection, playback.position_s)
+        work = functools.partial(capture_of, state.review, span, state.other_loaders)
+        with state.context.reporting():
+            if capture := run_with_progress(self, "Taking it to the bench", work):
+                state.context.show_page("bench", capture=capture)
 
     def _forget(self) -> None:
         text = "Your markers, exclusions, spans and beat edits of this file will be erased."

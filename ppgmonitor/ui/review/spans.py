@@ -58,7 +58,7 @@ class SpansView(QWidget):
         self.name_button = Button("Name the selection…", self._name, icon="edit")
         self.note = Label(role="muted", elide=True)
         side = column(row(self.name_button, (self.note, 1)), (self.chart, 1), spacing=6)
-        self.setLayout(row((self.table, 1), (side, 1), spacing=6))
+        self.setLayout(row((self.table, 3), (side, 2), spacing=6))
         self._timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._timer.timeout.connect(self._start)
         state.moved.connect(self._follow)
@@ -111,9 +111,7 @@ class SpansView(QWidget):
         if spans:
             self._show_table(spans, found[0])
         self._show_course(found[1], window_s)
-        self.note.setText(
-            "Click a figure to plot it" if self._selection else "Drag below to select"
-        )
+        self.note.setText("Click a figure to plot it")
 
     def _show_table(self, spans: list[NamedSpan], texts: list[list[str]]) -> None:
         self.spans, self._needs_table = spans, False

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
 from ppgmonitor.calibration.outcome import Evidence, evidence_for, forget_profiles
 from ppgmonitor.calibration.procedure import NEEDED_S
 from ppgmonitor.calibration.retuning import EVERY_S
-from ppgmonitor.calibration.wording import profile_facts
+from ppgmonitor.calibration.wording import profile_facts, verdict_of
 from ppgmonitor.filters import alpha_for
 from ppgmonitor.live.personal import retuning_is_on, set_retuning
 from ppgmonitor.model import AlphaProfile
@@ -54,6 +54,7 @@ class ProfileView(QWidget):
             f"A calibration takes {NEEDED_S} seconds of sitting still. It tunes the filters to "
             "this user's pulse on one sensor, and brings the first reading sooner.",
         )
+        self.verdict = Label(role="strong", wrap=True)
         self._content = QWidget()
         self._lay_out()
 
@@ -63,7 +64,7 @@ class ProfileView(QWidget):
             row(Label("Score against α", "heading"), STRETCH, Label(_KEY, "caption"))
         )
         scores.body.addLayout(row(*self.score_plots), 1)
-        before, after = Label("— before", "caption"), Label("— after", "caption")
+        before, after = Label("— default", "caption"), Label("— profile", "caption")
         after.set_tone("pulse")
         pulse.body.addLayout(row(Label("Pulse", "heading"), STRETCH, before, after))
         pulse.body.addWidget(self.pulse_plot, 1)
@@ -75,7 +76,9 @@ class ProfileView(QWidget):
                 grid.addWidget(label, index, place)
         figures.body.addLayout(grid)
         choices = row((self.sensors, 1), (self.calibrations, 1), self.retuning, self.forget_button)
-        self._content.setLayout(column(choices, (scores, 6), (row((pulse, 1), figures), 5)))
+        self._content.setLayout(
+            column(choices, self.verdict, (scores, 6), (row((pulse, 1), figures), 5))
+        )
         self.setLayout(column(self.empty, self._content))
 
     def show_user(self, user: User | None) -> None:
@@ -111,6 +114,7 @@ class ProfileView(QWidget):
         for plot in self.score_plots:
             plot.show_profile(profile)
         self.pulse_plot.show_evidence(evidence)
+        self.verdict.setText(verdict_of(evidence) if evidence else "")
         facts = profile_facts(profile, evidence)
         for labels in self.facts:
             for label, text in zip(labels, next(facts, ("", "")), strict=True):
@@ -173,5 +177,5 @@ class PulsePlot(Plot):
             self.after.clear()
             return
         times_s = np.arange(len(evidence.before)) / evidence.example_rate_hz
-        self.before.setData(times_s, np.array(evidence.before))
+        self.before.setData(times_s[: len(evidence.default)], np.array(evidence.default))
         self.after.setData(times_s, np.array(evidence.after))

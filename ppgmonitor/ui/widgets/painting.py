@@ -57,11 +57,11 @@ def draw_amplitude_axis(painter: QPainter, area: QRectF, scale: tuple[float, flo
     """Label round values at the right edge of a trace whose `area` spans `scale`."""
     look, (low, high) = theme(), scale
     height = look.px(13)
-    least = (high - low) / max(min(area.height() / (1.8 * height), 6), 2)
+    least = (high - low) / max(min(area.height() / (1.8 * height), 6), 3)
     if not 0 < least < math.inf or area.height() < 2 * height:
         return
     power = 10.0 ** math.floor(math.log10(least))
-    step = next(power * each for each in (1, 2, 5, 10, 20) if power * each >= least)
+    step = next(power * each for each in (1, 2, 2.5, 5, 10, 20) if power * each >= least)
     painter.setFont(look.font(10))
     painter.setPen(look.colour("muted"))
     for number in range(math.ceil(low / step), math.floor(high / step) + 1):

@@ -24,6 +24,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self._labels = {"bottom": (x_label, "muted"), "left": (y_label, "muted")}
         self._painters: list[Callable[[], None]] = []
         self._legend: Any = None
+        self.named: dict[str, Any] = {}
         self.setMouseEnabled(interactive, interactive)
         self.hideButtons()
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -117,6 +118,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         paint()
         self.addItem(item, **options)
         if name:
+            self.named[name] = item
             if self._legend is None:
                 self._legend = pg.LegendItem(verSpacing=-6, colCount=6)
                 self._legend.setParentItem(self.getPlotItem())

@@ -16,11 +16,12 @@ from ppgmonitor.live.feeds import Feed, Strip
 from ppgmonitor.live.traces import Range, fitted_range, runs, thinned
 from ppgmonitor.model import Marker
 from ppgmonitor.ui.theme import theme
-from ppgmonitor.ui.widgets.painting import draw_line
+from ppgmonitor.ui.widgets.painting import draw_amplitude_axis, draw_line
 
 ERASED_SHARE = 0.025  # of the width, ahead of the newest sample
 REFIT_S = 0.25
 MOST_MARKERS = 8
+_AXIS_PX = 90
 _BEAT_PX = 4  # half the width of a beat's mark
 # A new scale redraws a whole trace. Each is fitted at a moment of its own, so no frame gets all.
 _phases = itertools.count(step=0.382)
@@ -44,6 +45,8 @@ class SweepTrace(QWidget):
         self.colour = colour
         self.span_s = span_s
         self.ground = "surface"
+        self.gain = 1.0  # on top of the scale that fits
+        self.has_axes = False
         self.painted_to_s = 0.0
         self._title = title
         self._width = width
@@ -156,10 +159,30 @@ class SweepTrace(QWidget):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for zero_s, start_s, end_s in self._passes():
             self._paint_pass(painter, area, zero_s, start_s, end_s)
+        if self.has_axes:
+            self._paint_axes(painter, area)
         self._paint_title(painter, area)
 
+    def _magnified(self, fitted: Range) -> Range:
+        middle, half = (fitted[0] + fitted[1]) / 2, (fitted[1] - fitted[0]) / 2 / self.gain
+        return middle - half, middle + half
+
+    def _top_px(self) -> int:
+        return min(theme().px(16), self.height() // 6) if self._title else 0
+
+    def _paint_axes(self, painter: QPainter, area: QRect) -> None:
+        fitted = self._layers[0].range if self._layers else None
+        if fitted and area.right() > self.width() - theme().px(_AXIS_PX):
+            plot = QRectF(self.rect()).adjusted(0, self._top_px(), 0, 0)
+            draw_amplitude_axis(painter, plot, self._magnified(fitted))
+
+    @property
+    def division_s(self) -> int:
+        """The time between two lines of the grid."""
+        return 1 if self.span_s <= 16 else 4
+
     def _paint_grid(self, painter: QPainter, area: QRect) -> None:
-        step_px = self.width() / self.span_s * (1 if self.span_s <= 16 else 4)
+        step_px = self.width() / self.span_s * self.division_s
         first, end = math.ceil(area.left() / step_px), math.ceil((area.right() + 1) / step_px)
         for line in range(max(1, first), end):
             painter.fillRect(int(line * step_px), 0, 1, self.height(), theme().colour("grid"))
@@ -191,8 +214,7 @@ class SweepTrace(QWidget):
                 painter.fillRect(shaded, look.colour("gated", 0.7))
         if layer.range is None or not len(x):
             return
-        low, high = layer.range
-        top = min(look.px(16), self.height() // 6) if self._title else 0
+        (low, high), top = self._magnified(layer.range), self._top_px()
         x, values = thinned(x, strip.values)
         y = self.height() - (values - low) * ((self.height() - top) / (high - low))
         colour = look.colour(self.colour if in_front else "raw")

@@ -66,3 +66,27 @@ def run_task(
             dispatcher.sent.emit(calls)
 
     threading.Thread(target=run, args=([finish],), name="task", daemon=True).start()
+
+
+class LatestTask(QObject):
+    """Runs one piece of work at a time. Of those asked for meanwhile, only the last is run."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.is_busy = False
+        self._next: Callable[[], None] | None = None
+
+    def run(self, work: Callable[[], Result], on_done: Callable[[Result], object]) -> None:
+        if self.is_busy:
+            self._next = functools.partial(self.run, work, on_done)
+            return
+
+        def done(result: Result) -> None:
+            self.is_busy, waiting, self._next = False, self._next, None
+            if waiting:
+                waiting()
+            else:
+                on_done(result)
+
+        self.is_busy = True
+        run_task(self, work, done)
