@@ -50,10 +50,8 @@ def capture_of(
     if signals is None or len(signals.times_s) < 2:
         raise InputError("there is no signal here to take to the bench")
     history = History(review.info, span.length_s + 1)
-    readings, beats = (
-        table[rows_around(table.column("time_s"), span, margin=0)]
-        for table in (review.readings, review.edited_beats)
-    )
+    readings = review.readings[rows_around(review.readings.column("time_s"), span, margin=0)]
+    beats = review.edited_beats[rows_around(review.edited_beats.column("time_s"), span, margin=0)]
     history.add_results(Results(signals, beats, readings))
     history.add_packets(motion for _, motion in review.traces.raw(span))
     history.add_packets(each for each in review.markers if span.holds(each.time_s))

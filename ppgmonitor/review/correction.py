@@ -34,7 +34,7 @@ class Artefacts:
 
     @property
     def any(self) -> Mask:
-        return self.missed | self.extra | _shifted(self.extra, -1) | self.misplaced
+        return np.asarray(self.missed | self.extra | _shifted(self.extra, -1) | self.misplaced)
 
 
 def _shifted(values: NDArray[Any], by: int) -> NDArray[Any]:

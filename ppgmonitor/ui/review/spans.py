@@ -16,7 +16,6 @@ from ppgmonitor.review.figures import FIGURES, course_of, spans_of
 from ppgmonitor.text.phrases import format_duration, printable
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.review.statistics import Chart
-from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import Button, Label, ask_text, column, row, run_task
 from ppgmonitor.ui.widgets.big_number import DASHES
 
@@ -50,7 +49,7 @@ class SpansView(QWidget):
         self.table.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
         self.table.setAlternatingRowColors(True)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.table.verticalHeader().setDefaultSectionSize(theme().px(28))
+        self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.cellClicked.connect(self._choose_figure)
         self.figure_key = "rmssd_ms"
         self.chart = Chart("", "Time, min", "")
