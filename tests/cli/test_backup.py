@@ -14,7 +14,9 @@ import pandas as pd
 import pytest
 
 from ppgmonitor.model import Marker, Span
+from ppgmonitor.model.edits import BeatEdit, NamedSpan
 from ppgmonitor.store import Store, schema
+from ppgmonitor.store.file_annotations import AnnotationSet
 from ppgmonitor.store.session_writer import Batch
 from ppgmonitor.store.store_file import FILE_NAME
 from tests.rigs.recordings import record, simulated
@@ -68,6 +70,10 @@ def exported(command, folder, session_id, table="raw"):
 
 
 def test_a_backup_brings_everything_back(command, path, tmp_path, elsewhere):
+    with Store() as store:  # the tables that the released format lacked
+        edits = AnnotationSet([], [], [BeatEdit(1.0, None)], [NamedSpan(Span(0, 2), "rest")], True)
+        store.sessions.open(2).replace_annotations(edits)
+        store.file_annotations.set("fingerprint", edits)
     status, (line,), _ = command("backup", file := tmp_path / "all")
     assert (status, line) == (0, f"Backed up 4 sessions with all users and settings: {file}")
     assert [each.name for each in tmp_path.iterdir()] == ["all"]
@@ -200,7 +206,8 @@ def test_a_store_without_its_last_page_keeps_its_sessions(command, data_dir, lon
 
 
 def test_the_advice_for_a_damaged_store_works(command, data_dir, long_store, tmp_path):
-    (path := data_dir / FILE_NAME).write_bytes(long_store[: len(long_store) // 2])
+    # The cut lies within the last session, so the other two stay whole.
+    (path := data_dir / FILE_NAME).write_bytes(long_store[: len(long_store) * 3 // 4])
     recording = ["record", "--source", "sim:rest,duration_s=2", "--speed", "max"]
     assert "'ppgmonitor backup FILE'" in command(*recording)[2]
     saved = listed(command)
