@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections import deque
 from collections.abc import Callable
+
+import numpy as np
 
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.device_numbers import pipeline_for
+from ppgmonitor.formats import FileRecording
+from ppgmonitor.ingest.column_names import Quantity, quantity_of
 from ppgmonitor.live.rerun import Rerun
-from ppgmonitor.model import Beat, Frames, Reading, Recording, Table
+from ppgmonitor.model import Beat, DeviceReading, Frames, InputError, Reading, Recording, Table
 from ppgmonitor.store import StoredSession
 from ppgmonitor.store.entries import BLOCK_SAMPLES, SettingsChange, sample_count
 from ppgmonitor.store.session_writer import Batch, SessionWriter
 from ppgmonitor.store.store import scratch_sessions
+
+_SPO2_LIMITS_PCT = (40, 100)  # oximeters write 0 or 127 when they have no value
 
 # Hears the share that is done, from 0 to 1, and may raise in order to cancel.
 Progress = Callable[[float], None]
@@ -25,9 +33,11 @@ def analyse_into_scratch(
     sessions = scratch_sessions()
     writer = sessions.begin(info, settings.to_json(), started_unix_s=info.started_unix_s)
     pipeline = pipeline_for(info, settings, signals=False)
-    batch, samples = Batch(), 0
+    batch, samples, oximeter = Batch(), 0, _own_spo2(recording)
     for packet in recording.packets():
         batch.add_packet(packet)
+        while oximeter and (info.stamps_of(packet)[-1:] >= oximeter[0].time_s).any():
+            batch.add_packet(oximeter.popleft())
         samples += sample_count(packet)
         results = pipeline.push(packet)
         batch.add_results(results.readings, results.beats)
@@ -40,6 +50,25 @@ def analyse_into_scratch(
     batch.add_results(results.readings, results.beats)
     writer.append(batch, last=True)
     return sessions.open(writer.session_id)
+
+
+def _own_spo2(recording: Recording) -> deque[DeviceReading]:
+    """Return a reading for each second of a file's own SpO2 signal, if it has one."""
+    readings: deque[DeviceReading] = deque()
+    if not isinstance(recording, FileRecording):
+        return readings
+    for title in (each for each in recording.other_titles if quantity_of(each) is Quantity.SPO2):
+        # A fault in this signal does not cost the pulse.
+        with contextlib.suppress(InputError):
+            for times_s, values in recording.other_signal(title, lambda _: None):
+                low, high = _SPO2_LIMITS_PCT
+                rows = np.flatnonzero((values >= low) & (values <= high) & (times_s >= 0))
+                rows = rows[np.unique(np.floor(times_s[rows]), return_index=True)[1]]
+                pairs = zip(times_s[rows].tolist(), values[rows].tolist(), strict=True)
+                readings.extend(DeviceReading(time_s, spo2_pct=pct) for time_s, pct in pairs)
+        if readings:
+            break
+    return readings
 
 
 def _share_read(recording: Recording, latest: Frames) -> float:

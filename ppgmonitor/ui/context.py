@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
@@ -16,6 +16,9 @@ from ppgmonitor.live.station import Station
 from ppgmonitor.live.status import Status
 from ppgmonitor.model import InputError, LiveSource
 from ppgmonitor.store import Store, User
+
+if TYPE_CHECKING:
+    from ppgmonitor.bench.capture import Capture
 
 FRAME_MS = 16
 
@@ -45,6 +48,8 @@ class AppContext(QObject):
         self._told_of_sleep = False
         # Playback sets this, for the status strip to follow the playhead.
         self.playback_statuses: Callable[[], dict[str, Status]] | None = None
+        # Playback sets this while it holds a file, for the bench to take when nothing is measured.
+        self.open_stretch: Callable[[], Capture | None] | None = None
         self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._step)
 

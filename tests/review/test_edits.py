@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ppgmonitor.cli import main
+from ppgmonitor.formats import open_recording
 from ppgmonitor.formats.intervals import read_intervals
 from ppgmonitor.model import DeviceReading, Span, StreamInfo
 from ppgmonitor.model.edits import BeatEdit
@@ -109,3 +110,13 @@ def test_a_nights_dips_are_counted_from_a_devices_own_spo2():
     assert logbook(review)[-1].text == "Desaturation from 96 to 87 %"
     review.annotations.exclude(Span(310, 360))
     assert review.statistics().oximetry.lowest_pct == 91
+
+
+def test_a_files_own_spo2_signal_is_scored(tmp_path):
+    times_s = np.arange(0, 150, 0.04)
+    spo2_pct = np.select([times_s < 5, (times_s > 60) & (times_s < 80)], [127, 91], 96)
+    table = np.column_stack([times_s, np.sin(7 * times_s), spo2_pct])
+    np.savetxt(tmp_path / "a.csv", table, "%.3f", ",", header="time_s,pleth,SpO2", comments="")
+    statistics = Review.of_recording(open_recording(tmp_path / "a.csv")).statistics()
+    assert [each.text for each in statistics.oximetry.events] == ["Desaturation from 96 to 91 %"]
+    assert statistics.vitals["spo2_pct"].by_device

@@ -282,6 +282,9 @@ def test_an_engineer_tunes_a_chain_on_a_file_and_keeps_it(
             assert len((tmp_path / f"{key}.csv").read_text().splitlines()) > 30, key
     page.release_button.click()
     assert page.empty.isVisible()
+    shell.show_page("start")
+    shell.show_page("bench")  # the file is still open
+    assert page.release_button.isVisible()
 
 
 def test_a_chain_that_spoils_the_beats_is_not_ranked_first(measure):
@@ -291,3 +294,15 @@ def test_a_chain_that_spoils_the_beats_is_not_ranked_first(measure):
     assert not trials[1].effect.spoils_beats
     assert trials[-1].in_force
     assert trials[-1].effect.spoils_beats
+
+
+def test_a_frozen_signal_is_filtered_again_and_live_channels_take_a_scale(bench, show, context):
+    channels = show("channels")
+    channels.time_base.setCurrentIndex(0)
+    channels.gains.setCurrentIndex(2)
+    channels.gains.activated.emit(2)
+    assert {(trace.span_s, trace.gain) for trace in channels.lanes.traces} == {(2, 2)}
+    bench.freeze_button.click()
+    context.set_preset(Preset("none", ()))
+    signals = bench._signal().last(5)
+    assert signals.filtered == pytest.approx(signals.raw)

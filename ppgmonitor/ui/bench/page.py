@@ -116,6 +116,8 @@ class BenchPage(LivePage):
         return menu
 
     def enter(self, *_: Any, capture: Capture | None = None, **arguments: Any) -> None:
+        if self.context.open_stretch and not (capture or self.context.station.running):
+            capture = self.context.open_stretch()
         if capture:
             self._content.show()
             self.empty.hide()

@@ -103,6 +103,7 @@ class ReviewPage(Page):
             self.context.set_preference(RECENT_KEY, recent)
         self._close()
         self.view = view
+        self.context.open_stretch = view.tools.capture if review.info.has_wave else None
         view.notice.show_text(" ".join(map(sentence, notes)))
         self.empty.hide()
         self._layout.addWidget(view)
@@ -132,7 +133,7 @@ class ReviewPage(Page):
             self.view.state.close()
             self.view.hide()
             self.view.deleteLater()
-        self.view = None
+        self.view = self.context.open_stretch = None
         self.context.setProperty(OPEN_FILE_PROPERTY, "")
         self.empty.show()
 

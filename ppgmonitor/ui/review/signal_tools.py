@@ -7,7 +7,7 @@ import functools
 from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QMenu, QWidget
 
-from ppgmonitor.bench.capture import capture_of, stretch_for
+from ppgmonitor.bench.capture import Capture, capture_of, stretch_for
 from ppgmonitor.text.phrases import printable
 from ppgmonitor.ui.opening import run_with_progress
 from ppgmonitor.ui.review.state import ReviewState
@@ -49,13 +49,17 @@ class SignalTools(QWidget):
         ):
             action.setChecked(each in state.others)
 
-    def _tune(self) -> None:
+    def capture(self) -> Capture | None:
         state, playback = self._state, self._state.playback
         span = stretch_for(playback.whole, playback.selection, playback.position_s)
         work = functools.partial(capture_of, state.review, span, state.other_loaders)
         with state.context.reporting():
-            if capture := run_with_progress(self, "Taking it to the bench", work):
-                state.context.show_page("bench", capture=capture)
+            return run_with_progress(self.window(), "Taking it to the bench", work)
+        return None
+
+    def _tune(self) -> None:
+        if capture := self.capture():
+            self._state.context.show_page("bench", capture=capture)
 
     def _forget(self) -> None:
         text = "Your markers, exclusions, spans and beat edits of this file will be erased."

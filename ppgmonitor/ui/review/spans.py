@@ -50,6 +50,7 @@ class SpansView(QWidget):
         self.table.setAlternatingRowColors(True)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.table.verticalHeader().setStyleSheet("QHeaderView::section { padding: 2px 9px; }")
         self.table.cellClicked.connect(self._choose_figure)
         self.figure_key = "rmssd_ms"
         self.chart = Chart("", "Time, min", "")

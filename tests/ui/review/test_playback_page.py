@@ -6,7 +6,8 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from ppgmonitor.model import DeviceReading, InputError, Marker, Rhythm, Span, StreamInfo
+from ppgmonitor.model import BeatKind, DeviceReading, InputError, Marker, Rhythm, Span, StreamInfo
+from ppgmonitor.model.edits import BeatEdit
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.review.figures import FIGURES
 from ppgmonitor.ui.review.files import last_folder
@@ -292,3 +293,22 @@ def test_a_folder_is_stepped_through_with_other_signals_and_lasting_edits(shell,
     shell.page.view.header.files.previous_button.click()
     assert shell.page.view.state.review.markers == [Marker(1, "mine")]
     assert last_folder(shell.context) == str(tmp_path)
+
+
+def test_a_doubtful_beat_is_stepped_to_and_dragged_onto_its_upstroke(view, press, qtbot):
+    review = view.state.review
+    true_s = review.beats[6].time_s
+    review.annotations.edit_beat(BeatEdit(true_s, None))
+    review.found_beats.records["kind"][20] = BeatKind.DOUBTFUL
+    review.annotations.edit_beat(BeatEdit(None, true_s + 0.4))
+    press("e")
+    view.lanes.grab()
+    ends = [point_at(view.lanes, time_s) for time_s in (true_s + 0.4, true_s - 0.1)]
+    for end in ends:
+        end.setY(round(view.lanes._marks_area.center().y()))
+    drag(qtbot, view.lanes, *ends)
+    assert review.annotations.beat_edits[-1].action == "moved"
+    assert review.beats[6].time_s == pytest.approx(true_s, abs=0.04)
+    view.state.playback.seek(review.beats[19].time_s)
+    press("n", "y")
+    assert review.beats[20].kind is BeatKind.NORMAL
