@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import functools
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,6 +26,7 @@ _SELECT = f"""
 SELECT sessions.id, user_id, name, info, started_unix_s, duration_s, frames, notes,
        finished, updated_unix_s, moved, {results.COLUMNS} {_FROM}
 """
+_SOURCE = "CASE WHEN json_valid(info) THEN json_extract(info, '$.name', '$.origin') END"
 _MOST_PARAMETERS = 500
 # What the list can be sorted by, and how. A session without that value comes last.
 ORDERS = {
@@ -38,7 +38,7 @@ ORDERS = {
     "spo2_pct": "spo2_pct",
     "resp_per_min": "resp_per_min",
     "flags": "(flags LIKE 'urgent%') || nullif(flags, '')",
-    "source": "CASE WHEN json_valid(info) THEN lower(json_extract(info, '$.name')) END",
+    "source": f"lower({_SOURCE})",
     "notes": "nullif(lower(notes), '')",
 }
 
@@ -73,9 +73,6 @@ class Selection:
         return " AND ".join(terms), parameters
 
 
-_info_from = functools.lru_cache(maxsize=256)(info_from_json)  # a kiosk's sessions share one
-
-
 def _state(finished: int, updated_unix_s: float) -> SessionState:
     if finished:
         return SessionState.PARTIAL if finished == PARTIAL_MARK else SessionState.COMPLETE
@@ -91,7 +88,9 @@ def _session_from(row: Any) -> Session:
     try:
         figures = float(started_unix_s), float(duration_s), int(frames)
         state, outcome = _state(finished, updated_unix_s), results.from_row(result)
-        return Session(*owner, _info_from(info), *figures, str(notes), state, outcome, bool(moved))
+        return Session(
+            *owner, info_from_json(info), *figures, str(notes), state, outcome, bool(moved)
+        )
     except DECODING_ERRORS:
         return Session(
             *owner, StreamInfo((), 0, origin=Origin.LIVE), 0, 0, 0, "", SessionState.DAMAGED
@@ -194,13 +193,15 @@ class Sessions:
                 "SELECT session_id, group_concat(text, ' ') FROM markers GROUP BY 1"
             )
         )
-        columns = "sessions.id, name_key, info, finished, updated_unix_s, started_unix_s, notes"
+        columns = (
+            f"sessions.id, name_key, {_SOURCE}, finished, updated_unix_s, started_unix_s, notes"
+        )
         wants_date = any(not word.strip("0123456789-:") for word in words)
         sources: dict[tuple[str, SessionState], str] = {}
         found = []
         for row in self._database.rows(f"SELECT {columns} {rest}", *parameters):
-            session_id, user, info, finished, updated_unix_s, started_unix_s, notes = row
-            if (source := (info, _state(finished, updated_unix_s))) not in sources:
+            session_id, user, name, finished, updated_unix_s, started_unix_s, notes = row
+            if (source := (name, _state(finished, updated_unix_s))) not in sources:
                 sources[source] = fold(self.get(session_id).source_text)
             text = f"{user or 'guest'} {sources[source]}"
             if wants_date and isinstance(started_unix_s, float):

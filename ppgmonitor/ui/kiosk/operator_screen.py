@@ -22,7 +22,6 @@ from ppgmonitor.ui.widgets import (
     Segmented,
     column,
     row,
-    scrolling,
 )
 
 _SENSOR_REFRESH_MS = 500
@@ -73,10 +72,11 @@ class OperatorScreen(QWidget):
         self._apply = apply
         self.notice = Notice()
         self.notice.show_text("\n".join(map(sentence, problems)), "warning")
+        # None of them scrolls by touch: Qt never frees a scroller's gesture.
         panels: dict[str, tuple[str, QWidget]] = {
             "today": (_("Today"), today),
-            "settings": (_("Settings"), scrolling(self.form)),
-            "limits": (_("Limits"), scrolling(self.limits)),
+            "settings": (_("Settings"), self.form),
+            "limits": (_("Limits"), self.limits),
             "codes": (_("Codes"), self.codes),
             "sensor": (_("Sensor"), sensor),
         }

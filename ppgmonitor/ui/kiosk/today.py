@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import datetime
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QHeaderView, QScroller, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ppgmonitor.kiosk import KioskSettings, StaffCalls
 from ppgmonitor.kiosk.day_list import ListedVisit, day_list
@@ -55,8 +55,6 @@ class TodayPanel(QWidget):
         self.table.setHeaderLabels([_("Time"), _("No."), _("Name"), *vitals, _("Needs attention")])
         self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.header().setStretchLastSection(True)
-        self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
-        QScroller.grabGesture(self.table.viewport(), QScroller.ScrollerGestureType.TouchGesture)
         self.table.currentItemChanged.connect(self._offer_actions)
         self.message = Label(role="muted", elide=True)
         self.acknowledge_button = Button(

@@ -155,6 +155,7 @@ class KioskWindow(LockedWindow):
         if stage is not self._last_stage:
             self.language.note_stage(self._last_stage, stage)
             self._last_stage = stage
+            self._context.alarms.reset()  # their history would remember every visitor's values
             if not self.access.screen:
                 self.current.setFocus()  # or Enter would press whatever the last visitor left it on
         self._refresh()
