@@ -81,7 +81,9 @@ class Day:
             window.header.lock_button.click()
             QTest.keyClicks(window.current, PIN + "\r")
             settle_events()
-            window.current.today.acknowledge_button.click()
+            window.current.panels["today"].acknowledge_button.click()
+            if number % 500 == 0:
+                window.current.turn_to("settings")
             window.current.confirm()
         if number % 7 == 0:
             window.header.language_buttons["de"].click()

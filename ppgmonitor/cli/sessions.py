@@ -14,7 +14,7 @@ from ppgmonitor.model.session_result import Flag
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.store import Selection, Session, Store, parse_session_id, read_store
 from ppgmonitor.store.results import STORED_VITALS
-from ppgmonitor.text.phrases import format_moment, printable
+from ppgmonitor.text.phrases import counted, format_moment, printable
 
 _FLAG_HELP = f"only those with this flag: any, {', '.join(Flag)}"
 
@@ -32,6 +32,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--delete", nargs="+", metavar="ID", help="erase these sessions for good")
     parser.add_argument("--day", metavar="DATE", help="only this day's: 'today', or as 2026-03-31")
     parser.add_argument("--flag", choices=["any", *map(str, Flag)], metavar="FLAG", help=_FLAG_HELP)
+    parser.add_argument(
+        "--export", type=Path, metavar="FILE", help="write their results as .csv, or FHIR as .json"
+    )
     parser.add_argument("--move", nargs="+", metavar="ID", help="file these under another user")
     parser.add_argument("--to", metavar="NAME", help="the user for --move, who is created if new")
 
@@ -51,7 +54,12 @@ def run(args: argparse.Namespace) -> int:
         return sessions
 
     sessions = read_store(listed, args.backup)
-    if args.json:
+    if args.export:
+        from ppgmonitor.export.results import export_results
+
+        export_results(reversed(sessions), args.export)
+        print(f"Results of {counted(len(sessions), 'session')}: {args.export}")
+    elif args.json:
         for session in reversed(sessions):
             print(json.dumps(_facts(session)))
     elif sessions:
@@ -74,7 +82,8 @@ def _parse_day(text: str) -> datetime.date:
 
 
 def _lists(args: argparse.Namespace) -> bool:
-    return args.user is not None or any((args.search, args.json, args.backup, args.day, args.flag))
+    options = args.search, args.json, args.backup, args.day, args.flag, args.export
+    return args.user is not None or any(options)
 
 
 def _move(args: argparse.Namespace) -> int:

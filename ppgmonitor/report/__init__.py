@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -32,6 +32,7 @@ __all__ = [
     "stored_sheet",
     "visitor_sheet",
     "write_report",
+    "write_reports",
 ]
 
 _PRINT_DPI = 300
@@ -46,20 +47,26 @@ class Printout(NamedTuple):
 
 def write_report(report: Report | Sheet, path: Path) -> None:
     """Write the PDF, whole or not at all."""
+    write_reports([report], path, report.title)
+
+
+def write_reports(reports: Iterable[Report | Sheet], path: Path, title: str) -> None:
+    """Write them one after another into one PDF."""
     check_destination(path)
     if path.suffix.lower() != ".pdf":
         raise InputError(f"a report's name must end in .pdf, got {path.name}")
     from matplotlib.backends.backend_pdf import PdfPages
 
-    facts = {"Title": printable(report.title), "Creator": f"ppgmonitor {__version__}"}
+    facts = {"Title": printable(title), "Creator": f"ppgmonitor {__version__}"}
     with (
-        figures_of(report) as figures,
         written_whole(path) as scratch,
         scratch.open("wb") as file,
         PdfPages(file, metadata=facts) as pdf,
     ):
-        for figure in figures:
-            pdf.savefig(figure)
+        for report in reports:
+            with figures_of(report) as figures:
+                for figure in figures:
+                    pdf.savefig(figure)
 
 
 def printout_of(report: Report | Sheet) -> Printout:

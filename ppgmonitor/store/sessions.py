@@ -32,7 +32,7 @@ _MOST_PARAMETERS = 500
 ORDERS = {
     "id": "sessions.id",
     "started": "started_unix_s",
-    "user": "name_key",
+    "user": "ifnull(name_key, 'guest')",
     "length": "duration_s",
     "hr_bpm": "hr_bpm",
     "spo2_pct": "spo2_pct",

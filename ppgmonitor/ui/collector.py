@@ -7,12 +7,15 @@ locks and then waits for the GIL, while the window's thread holds the GIL and wa
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import gc
+import sys
 from collections.abc import Iterator
 
 from PySide6.QtCore import QTimer
 
 INTERVAL_MS = 100
+_C_LIBRARY = ctypes.CDLL(None) if sys.platform == "linux" else None
 
 
 def collect_if_due() -> None:
@@ -21,6 +24,12 @@ def collect_if_due() -> None:
     due = [generation for generation, (count, threshold) in counts if count > threshold]
     if due:
         gc.collect(due[-1])
+
+
+def release_free_memory() -> None:
+    """Give freed pages back to the system. glibc keeps those that lie between blocks in use."""
+    if trim := getattr(_C_LIBRARY, "malloc_trim", None):
+        trim(0)
 
 
 @contextlib.contextmanager

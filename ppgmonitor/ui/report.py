@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from PySide6.QtCore import QRectF
@@ -41,19 +42,23 @@ def has_printer() -> bool:
 
 def print_report(printout: Printout, printer: QPrinter | None = None) -> None:
     """Print on `printer`, or else the default one, scaled to fit its paper."""
+    print_reports([printout], printout.report.title, printer)
+
+
+def print_reports(printouts: Iterable[Printout], title: str, printer: QPrinter | None) -> None:
     if printer is None:
         if not has_printer():
             raise InputError("there is no default printer")
         printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setFullPage(True)  # the pages have margins of their own
-    printer.setDocName(printout.report.title)
+    printer.setDocName(title)
     painter = QPainter()
     if not painter.begin(printer):
         raise InputError("the printer cannot be reached")
     try:
         painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
         paper = printer.paperRect(QPrinter.Unit.DevicePixel)
-        for number, picture in enumerate(printout.pictures):
+        for number, picture in enumerate(page for each in printouts for page in each.pictures):
             if number:
                 printer.newPage()
             height, width, _ = picture.shape

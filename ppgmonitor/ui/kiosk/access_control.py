@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QWidget
 
 from ppgmonitor.kiosk import KioskFlow, KioskSettings, PersonalCodes, PinLock, StaffCalls
 from ppgmonitor.kiosk.access import CODE_DIGITS, PIN_DIGITS, check_pin
@@ -68,7 +69,7 @@ class AccessControl(QObject):
 
     def reload_visits(self) -> None:
         if isinstance(self.screen, OperatorScreen):
-            self.screen.today.reload()
+            self.screen.panels["today"].reload()
 
     def dismiss(self) -> None:
         if self.lock.is_set:
@@ -151,14 +152,14 @@ class AccessControl(QObject):
         self._visitors_language = flow.settings.language
         link = "" if flow.available else flow.measurement.link.message
         problems = [text for text in (link, self._last_problem(), *self._language.problems) if text]
-        forms = (
-            SettingsForm(flow.settings, self._language.languages),
-            LimitsForm(station.common_alarm_settings),
-            CodesCard(store, self.codes),
-        )
-        today = TodayPanel(store, self._calls, flow.settings)
-        sensor = SensorPanel(self._sensor_state, self._try_sound)
-        screen = OperatorScreen(today, forms, sensor, problems, self._apply)
+        makers: dict[str, Callable[[], QWidget]] = {
+            "today": lambda: TodayPanel(store, self._calls, flow.settings),
+            "settings": lambda: SettingsForm(flow.settings, self._language.languages),
+            "limits": lambda: LimitsForm(station.common_alarm_settings),
+            "codes": lambda: CodesCard(store, self.codes),
+            "sensor": lambda: SensorPanel(self._sensor_state, self._try_sound),
+        }
+        screen = OperatorScreen(makers, problems, self._apply)
         screen.finished.connect(self.dismiss)
         screen.pin_requested.connect(self.choose_pin)
         screen.leave_requested.connect(self.leave_requested)
@@ -173,9 +174,13 @@ class AccessControl(QObject):
         station.demonstrate_alarm(station.common_alarm_settings.volume_pct)
 
     def _apply(self, screen: OperatorScreen) -> None:
-        settings, theme_name = screen.form.settings(), screen.form.theme.currentData()
-        if (limits := screen.limits.settings()) != self._context.station.common_alarm_settings:
-            self._context.station.set_alarm_settings(limits)
+        form, limits = screen.panels.get("settings"), screen.panels.get("limits")
+        settings = form.settings() if form else self._flow.settings
+        if limits:
+            self._context.station.set_alarm_settings(limits.settings())
+        if form is None:
+            return
+        theme_name = form.theme.currentData()
         if settings != self._flow.settings:
             self._context.store.preferences.set(KioskSettings.KEY, settings.to_stored())
             self._flow.settings = settings

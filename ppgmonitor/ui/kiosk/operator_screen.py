@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from ppgmonitor.kiosk.sensor_state import Check
 from ppgmonitor.model import InputError
-from ppgmonitor.text.translation import _
+from ppgmonitor.text.translation import N_, _
 from ppgmonitor.ui.context import sentence
-from ppgmonitor.ui.kiosk.operator_forms import CodesCard, LimitsForm, SettingsForm
-from ppgmonitor.ui.kiosk.today import TodayPanel
 from ppgmonitor.ui.widgets import (
     STRETCH,
     Button,
@@ -26,6 +25,13 @@ from ppgmonitor.ui.widgets import (
 
 _SENSOR_REFRESH_MS = 500
 _MOST_CHECKS = 7
+_TITLES = {
+    "today": N_("Today"),
+    "settings": N_("Settings"),
+    "limits": N_("Limits"),
+    "codes": N_("Codes"),
+    "sensor": N_("Sensor"),
+}
 
 
 class SensorPanel(Card):
@@ -52,7 +58,11 @@ class SensorPanel(Card):
 
 
 class OperatorScreen(QWidget):
-    """`apply(screen)` takes the forms over, or refuses them by raising `InputError`."""
+    """`apply(screen)` takes the forms over, or refuses them by raising `InputError`.
+
+    A panel is made when it is first shown, and none scrolls by touch. Qt keeps a little memory
+    for good for each list box and each scroller, and a kiosk runs for months.
+    """
 
     finished = Signal()
     pin_requested = Signal()
@@ -60,32 +70,20 @@ class OperatorScreen(QWidget):
 
     def __init__(
         self,
-        today: TodayPanel,
-        forms: tuple[SettingsForm, LimitsForm, CodesCard],
-        sensor: SensorPanel,
+        makers: Mapping[str, Callable[[], QWidget]],
         problems: list[str],
         apply: Callable[[OperatorScreen], None],
     ) -> None:
         super().__init__()
-        self.today, self.sensor = today, sensor
-        self.form, self.limits, self.codes = forms
+        self._makers = makers
+        self.panels: dict[str, Any] = {}
         self._apply = apply
         self.notice = Notice()
         self.notice.show_text("\n".join(map(sentence, problems)), "warning")
-        # None of them scrolls by touch: Qt never frees a scroller's gesture.
-        panels: dict[str, tuple[str, QWidget]] = {
-            "today": (_("Today"), today),
-            "settings": (_("Settings"), self.form),
-            "limits": (_("Limits"), self.limits),
-            "codes": (_("Codes"), self.codes),
-            "sensor": (_("Sensor"), sensor),
-        }
-        self._keys = list(panels)
-        self.tabs = Segmented({key: title for key, (title, _panel) in panels.items()})
+        self.tabs = Segmented({key: _(title) for key, title in _TITLES.items()})
         self.tabs.chosen.connect(self.turn_to)
         self._stack = QStackedWidget()
-        for _title, panel in panels.values():
-            self._stack.addWidget(panel)
+        self.turn_to("today")
         self.pin_button = Button(_("Change the PIN"), self._change_pin, icon="lock")
         self.leave_button = Button(_("Leave the kiosk"), self._leave, kind="danger")
         self.cancel_button = Button(_("Discard changes"), self.cancel)
@@ -95,9 +93,13 @@ class OperatorScreen(QWidget):
         )
         self.setLayout(column(self.tabs, (self._stack, 1), self.notice, buttons, margin=(20, 0)))
 
-    def turn_to(self, key: str) -> None:
+    def turn_to(self, key: str) -> Any:
+        if key not in self.panels:
+            self.panels[key] = self._makers[key]()
+            self._stack.addWidget(self.panels[key])
         self.tabs.set_value(key)
-        self._stack.setCurrentIndex(self._keys.index(key))
+        self._stack.setCurrentWidget(self.panels[key])
+        return self.panels[key]
 
     def refresh(self) -> None:
         """The panels keep themselves up to date."""

@@ -14,6 +14,7 @@ from ppgmonitor.kiosk import KioskFlow, KioskSettings, StaffCalls, Stage
 from ppgmonitor.live.measurement import Measurement, Update
 from ppgmonitor.model import LinkState, LiveSource
 from ppgmonitor.text.translation import spoken
+from ppgmonitor.ui.collector import release_free_memory
 from ppgmonitor.ui.context import AppContext
 from ppgmonitor.ui.kiosk import look
 from ppgmonitor.ui.kiosk.access_control import AccessControl, Overlay
@@ -156,6 +157,8 @@ class KioskWindow(LockedWindow):
             self.language.note_stage(self._last_stage, stage)
             self._last_stage = stage
             self._context.alarms.reset()  # their history would remember every visitor's values
+            if stage in (Stage.RESULT, Stage.FAILED):
+                release_free_memory()
             if not self.access.screen:
                 self.current.setFocus()  # or Enter would press whatever the last visitor left it on
         self._refresh()

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QMenu
 
 from ppgmonitor.export.backup import import_backup, write_backup
-from ppgmonitor.store import Session, SessionState, Store, read_store
+from ppgmonitor.store import SessionState, Store, read_store
 from ppgmonitor.store.transfer import Copied
 from ppgmonitor.text.phrases import counted
 from ppgmonitor.ui.context import AppContext
@@ -25,7 +25,7 @@ class BackupButton(Button):
     def __init__(
         self,
         context: AppContext,
-        chosen: Callable[[], list[Session]],
+        chosen: Callable[[], list[int]],
         on_imported: Callable[[], None],
     ) -> None:
         super().__init__("Backup", icon="save")
@@ -38,7 +38,7 @@ class BackupButton(Button):
         self.setMenu(menu)
 
     def _save_chosen(self) -> None:
-        self._save([session.id for session in self._chosen()])
+        self._save(self._chosen())
 
     def _save(self, ids: list[int] | None) -> None:
         name = f"{'sessions' if ids else 'ppgmonitor'}-{time.strftime('%Y-%m-%d')}.ppgbackup"

@@ -18,6 +18,7 @@ from ppgmonitor.ui.review.exporting import ExportButton
 from ppgmonitor.ui.review.files import FileSteps
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.theme import theme
+from ppgmonitor.ui.users.choosing import ask_for_owner
 from ppgmonitor.ui.widgets import STRETCH, Button, Dialog, Label, Segmented, column, plain_tip, row
 from ppgmonitor.ui.widgets.buttons import chooser
 
@@ -126,13 +127,14 @@ class Header(QWidget):
     def _keep(self) -> None:
         context = self._state.context
         with context.reporting():
-            user_id = context.user.id if context.user else None
-            work = functools.partial(self._state.review.keep, context.store, user_id)
+            owner = ask_for_owner(self, context.store, "Whose recording is this?", "Keep")
+            if owner is None:
+                return
+            work = functools.partial(self._state.review.keep, context.store, owner.id)
             if session_id := run_with_progress(self, "Keeping it as a session", work):
                 self._state.was_kept = True
                 context.show_page("review", session_id=session_id)
-                whose = f" of {context.user.name}" if context.user else ""
-                context.notify(f"Kept as session {session_id}{whose}.", "good")
+                context.notify(f"Kept as session {session_id} of {owner.name}.", "good")
 
 
 def _details(review: Review) -> list[str]:

@@ -1,4 +1,4 @@
-"""The list of users, beside the profile of the one that is highlighted."""
+"""The list of users, beside the history and the profile of the one that is highlighted."""
 
 from __future__ import annotations
 
@@ -9,17 +9,22 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from ppgmonitor.model import InputError
-from ppgmonitor.store import User
+from ppgmonitor.store import Selection, User
+from ppgmonitor.store.users import fold
+from ppgmonitor.ui.alarms.limits import LimitsDialog
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.page import Page
 from ppgmonitor.ui.theme import theme, theme_events
+from ppgmonitor.ui.users.history import UserHistory
 from ppgmonitor.ui.users.profile_view import ProfileView
 from ppgmonitor.ui.widgets import (
+    STRETCH,
     Button,
     Dialog,
     EmptyState,
     Label,
     Notice,
+    Segmented,
     column,
     confirm,
     plain_tip,
@@ -42,27 +47,36 @@ class UsersPage(Page):
         self.name = Label(role="heading", elide=True)
         self.new_button = Button("New user", self._create, icon="plus")
         self.pick_button = Button("Make current", self._pick, icon="check")
-        self.calibrate_button = Button("Calibrate", self._calibrate, icon="target", kind="primary")
+        self.calibrate_button = Button("Calibrate", self._calibrate, icon="target")
+        self.limits_button = Button("Alarm limits", self._edit_limits, icon="bell")
         self.rename_button = Button("", self._rename, icon="edit", tip="Rename")
         self.delete_button = Button("", self._delete, icon="trash", kind="danger", tip="Delete")
         self.problem = Notice()
-        self.profile_view = ProfileView(context)
+        self.history, self.profile_view = UserHistory(context), ProfileView(context)
+        self.views = Segmented({"history": "History", "profile": "Profile"})
+        self.views.chosen.connect(self._show_highlighted)
+        self.search = QLineEdit(placeholderText="Find")
+        self.search.setAccessibleName("Find a user")
+        self.search.textChanged.connect(self._narrow)
         self._guest_view = EmptyState(
             "user",
             "A guest needs no name",
-            "A guest is measured with the default filters. A user with a name can have a profile, "
-            "which tunes the filters to their pulse.",
+            "A user with a name has a history of their results, and can have alarm limits and a "
+            "profile of their own.",
         )
         self._lay_out()
         context.user_changed.connect(self._mark_current)
         theme_events().changed.connect(self._mark_current)
 
     def _lay_out(self) -> None:
-        self._own_buttons = [self.calibrate_button, self.rename_button, self.delete_button]
+        self._own_buttons = [self.rename_button, self.delete_button]
         actions = row((self.name, 1), self.pick_button, *self._own_buttons)
+        self._tools = QWidget()
+        self._tools.setLayout(row(self.views, STRETCH, self.limits_button, self.calibrate_button))
+        views = ((view, 1) for view in (self.history, self.profile_view, self._guest_view))
         self._details = QWidget()
-        self._details.setLayout(column(actions, (self.profile_view, 1), (self._guest_view, 1)))
-        people = column(Label("Users", "title"), (self.list, 1), self.new_button)
+        self._details.setLayout(column(actions, self._tools, *views))
+        people = column(Label("Users", "title"), self.search, (self.list, 1), self.new_button)
         sides = row((people, 1), (self._details, 4), spacing=14)
         self.setLayout(column(self.problem, (sides, 1), margin=(18, 14)))
 
@@ -90,7 +104,13 @@ class UsersPage(Page):
         self.list.setCurrentRow(self._row_of(highlight))
         self.list.blockSignals(False)
         self._mark_current()
+        self._narrow()
         self._show_highlighted()
+
+    def _narrow(self) -> None:
+        wanted = fold(self.search.text())
+        for index, user in enumerate(self._users):
+            self.list.setRowHidden(index, wanted not in fold(user.name if user else _GUEST))
 
     def _row_of(self, wanted: User | None) -> int:
         ids = [user.id if user else None for user in self._users]
@@ -112,10 +132,20 @@ class UsersPage(Page):
         user = self.highlighted
         self.name.setText(user.name if user else _GUEST)
         self._guest_view.setVisible(user is None)
-        for widget in (*self._own_buttons, self.profile_view):
+        for widget in (*self._own_buttons, self._tools):
             widget.setVisible(user is not None)
+        self.history.setVisible(user is not None and self.views.value == "history")
+        self.profile_view.setVisible(user is not None and self.views.value == "profile")
         self._offer_pick()
         self.profile_view.show_user(user)
+        if user:
+            self.history.show_user(user)
+
+    def _edit_limits(self) -> None:
+        dialog = LimitsDialog(self, self.context.station, self.highlighted)
+        dialog.own.setChecked(True)
+        dialog.ask()
+        self._show_highlighted()
 
     def _pick(self, *_: object) -> None:
         with self.context.reporting():
@@ -123,6 +153,7 @@ class UsersPage(Page):
 
     def _calibrate(self) -> None:
         self._pick()
+        self.views.set_value("profile")
         self.context.show_page("calibration")
 
     def _create(self) -> None:
@@ -147,7 +178,7 @@ class UsersPage(Page):
                 self._erase(user)
 
     def _may_erase(self, user: User) -> bool:
-        count = len(self.context.store.sessions.all(user_id=user.id))
+        count = len(self.context.store.sessions.ids(Selection(user_id=user.id)))
         sessions = {0: "", 1: " and one recorded session"}.get(count, f" and {count} sessions")
         question = f"This erases {user.name}, with their profiles{sessions}. It cannot be undone."
         return confirm(self, "Delete this user?", question, "Delete", danger=True)

@@ -73,8 +73,8 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
         return self._add(item, paint, ignoreBounds=True)
 
-    def band(self, token: str, movable: bool = False) -> Any:
-        item = pg.LinearRegionItem(movable=movable)
+    def band(self, token: str, movable: bool = False, orientation: str = "vertical") -> Any:
+        item = pg.LinearRegionItem(movable=movable, orientation=orientation)
 
         def paint() -> None:
             item.setBrush(theme().colour(token, 0.16))

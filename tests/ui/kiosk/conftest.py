@@ -58,7 +58,7 @@ class Hand:
 
     def listed(self):
         """Return the rows of the staff's list, without their times."""
-        table = self.window.current.today.table
+        table = self.window.current.panels["today"].table
         rows = map(table.topLevelItem, range(table.topLevelItemCount()))
         return [[row.text(n) for n in range(1, table.columnCount())] for row in rows]
 

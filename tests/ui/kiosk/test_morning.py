@@ -125,7 +125,7 @@ def test_a_morning_is_filed_rightly(
     hand.touch("!! Staff called")
     hand.enter(hand.PIN)
     assert [row[0] for row in hand.listed()] == ["5", "4", "3", "2", "1"]
-    today = hand.window.current.today
+    today = hand.window.current.panels["today"]
     today.table.setCurrentItem(today.table.topLevelItem(1))
     today.names.setEditText("user-b")
     hand.touch("Move to this name")
@@ -177,7 +177,7 @@ def test_not_you_during_a_measurement_starts_again_as_a_guest(kiosk, context):
 
 def test_staff_set_a_limit_and_see_a_guests_values_that_are_never_stored(kiosk, context, data_dir):
     hand = kiosk(Scenario(duration_s=300, rate_hz=50, variability=0))
-    boxes = hand.unlock().limits.boxes
+    boxes = hand.unlock().turn_to("limits").boxes
     boxes[AlarmKind.PULSE_HIGH].setCurrentText("45")
     hand.touch("Save and lock")
     assert "the limits must rise" in hand.reads()

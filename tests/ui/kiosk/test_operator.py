@@ -83,7 +83,7 @@ def test_a_wrong_pin_makes_even_the_right_one_wait(kiosk, context):
 
 def test_settings_are_checked_applied_and_stored(kiosk, context, qtbot, tmp_path):
     hand = kiosk()
-    form = hand.unlock().form
+    form = hand.unlock().turn_to("settings")
     qtbot.keyClicks(form.title, "<i>Ward & 3</i>")
     for box in (form.good, form.guests, form.theme):
         qtbot.keyClick(box, Key.Key_Down)
@@ -106,7 +106,7 @@ def test_settings_are_checked_applied_and_stored(kiosk, context, qtbot, tmp_path
 def test_the_operator_issues_and_withdraws_a_code(kiosk, qtbot):
     hand = kiosk()
     assert "I have a code" not in hand.buttons()
-    card = hand.unlock().codes
+    card = hand.unlock().turn_to("codes")
     hand.touch("Codes", "New code")
     assert "name" in card.message.text()
     qtbot.keyClicks(card.names, "user-a")
@@ -116,7 +116,7 @@ def test_the_operator_issues_and_withdraws_a_code(kiosk, qtbot):
     hand.touch("Save and lock", "I have a code")
     hand.enter(code)
     assert "Hello, user-a" in hand.reads()
-    qtbot.keyClicks(hand.unlock().codes.names, "USER-A")
+    qtbot.keyClicks(hand.unlock().turn_to("codes").names, "USER-A")
     hand.touch("Codes", "Withdraw", "Discard changes")
     assert "I have a code" not in hand.buttons()
 
@@ -135,7 +135,7 @@ def test_a_new_pin_replaces_the_old(kiosk, context):
 def test_settings_left_open_lock_themselves(kiosk, context, qtbot):
     context.store.users.create("user-a")
     hand = kiosk()
-    hand.unlock().codes.names.showPopup()
+    hand.unlock().turn_to("codes").names.showPopup()
     timer = hand.window.access.idle_timer
     assert (timer.isActive(), timer.interval()) == (True, 120_000)
     timer.start(1)

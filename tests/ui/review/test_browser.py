@@ -1,8 +1,17 @@
+import csv
+import json
+import time
+
 import pytest
+from pypdf import PdfReader
 from PySide6.QtCore import Qt
+from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QFileDialog
 
 from ppgmonitor.live.station import Station
+from ppgmonitor.model import Rhythm
+from ppgmonitor.model.session_result import USUAL_RANGES, SessionResult, flags_for
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.store import StoreError
 from ppgmonitor.store.session_writer import Batch
 from tests.rigs.recordings import simulated
@@ -17,7 +26,7 @@ def browser(shell, add_session):
 
 
 def listed(browser):
-    return [session.id for session in browser.table.sessions]
+    return browser.table.ids
 
 
 def test_an_empty_store_says_how_to_fill_it(shell):
@@ -79,10 +88,10 @@ def test_a_session_is_exported_without_opening_it(browser, export, tmp_path):
 
 
 def test_a_store_that_cannot_be_read_is_explained(browser, context, monkeypatch):
-    def fail(_words):
+    def fail(*_):
         raise StoreError("the store is damaged")
 
-    monkeypatch.setattr(context.store.sessions, "all", fail)
+    monkeypatch.setattr(context.store.sessions, "ids", fail)
     browser.refresh()
     assert (browser.empty.isVisible(), browser.empty.text.text()) == (True, "The store is damaged.")
 
@@ -107,7 +116,7 @@ def test_chosen_sessions_are_saved_and_imported_again(browser, context, tmp_path
     save_chosen.trigger()
     context.store.sessions.delete(3, 2)
     bring_in.trigger()
-    assert [(each.id, each.user) for each in browser.table.sessions] == [(4, None), (1, "user-b")]
+    assert [(each.id, each.user) for each in browser.table.loaded] == [(4, None), (1, "user-b")]
 
 
 def test_a_damaged_stores_sessions_are_listed_and_played(shell, context, add_session):
@@ -122,3 +131,81 @@ def test_a_damaged_stores_sessions_are_listed_and_played(shell, context, add_ses
     browser.table.selectRow(1)
     browser.card.play()
     assert shell.page.view.state.review.session.frames == 500
+
+
+@pytest.fixture
+def visits(browser, context):
+    """Yesterday's pulse of 107, and today's 155 and 48."""
+    for number, bpm in enumerate((107, 155, 48), 1):
+        values = {Vital.PULSE: bpm, Vital.SPO2: 97}
+        flags = flags_for(values, Rhythm.REGULAR, USUAL_RANGES)
+        result = SessionResult(values, Rhythm.REGULAR, USUAL_RANGES, flags, is_visit=True)
+        context.store.sessions.set_result(number, result)
+    yesterday_s = time.mktime((*time.localtime()[:3], -12, 0, 0, 0, 0, -1))
+    context.store.database.change(
+        "UPDATE sessions SET started_unix_s = ? WHERE id = 1", yesterday_s
+    )
+    browser.refresh()
+    return browser
+
+
+def test_results_are_shown_whole_sorted_and_filtered(visits):
+    def choose(box, text):
+        box.setCurrentText(text)
+        box.activated.emit(box.currentIndex())
+        return listed(visits)
+
+    table = visits.table
+    table.horizontalHeader().setSortIndicator(3, Qt.SortOrder.DescendingOrder)
+    assert [table.model().index(row, 3).data() for row in range(3)] == ["155 ▲▲", "107", "48 ▼"]
+    assert table.columnWidth(3) >= table.sizeHintForColumn(3)
+    assert choose(visits.filters.days, "Yesterday") == [1]
+    assert choose(visits.filters.days, "Today") == [2, 3]
+    assert choose(visits.filters.flags, "Pulse low") == [3]
+    choose(visits.filters.days, "Any day")
+    assert choose(visits.filters.flags, "Any flag") == [2, 3]
+
+
+def test_many_are_exported_and_printed_at_once(visits, export, tmp_path, monkeypatch):
+    def print_to_a_file(dialog):
+        dialog.printer().setOutputFileName(str(tmp_path / "printed.pdf"))
+        return 1
+
+    monkeypatch.setattr(QPrintDialog, "exec", print_to_a_file)
+    monkeypatch.setattr("ppgmonitor.report._PRINT_DPI", 30)
+    visits.all_button.click()
+    for words in ("CSV", "FHIR", "PDF", "Print"):
+        export(visits.results_button, words)
+    rows = list(csv.DictReader((tmp_path / "results.csv").read_text("utf-8").splitlines()))
+    assert [row["flags"] for row in rows] == ["pulse_low", "urgent pulse_high", ""]
+    assert len(json.loads((tmp_path / "results.json").read_bytes())["entry"]) == 9
+    assert "Visit number 2" in PdfReader(tmp_path / "results.pdf").pages[1].extract_text()
+    assert len(PdfReader(tmp_path / "printed.pdf").pages) == 3
+
+
+def test_a_session_is_moved_to_another_user(browser, context, answer):
+    answer(True, "USER-B")
+    browser.card.move_button.click()
+    assert context.store.sessions.get(3).user == browser.card.facts[0].text() == "user-b"
+
+
+def test_only_the_rows_in_view_are_read(browser, context):
+    context.store.database.change(
+        "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 5000)"
+        " INSERT INTO sessions (started_unix_s, updated_unix_s, finished, info)"
+        " SELECT started_unix_s, 0, 1, info FROM sessions, n WHERE id = 1"
+    )
+    browser.refresh()
+    browser.all_button.click()
+    browser.grab()
+    assert browser.card.title.text() == "5003 sessions chosen"
+    assert len(browser.table.loaded) <= 200
+
+
+def test_a_users_history_shows_their_visits_alone_in_order(visits, shell, context):
+    context.set_user(user := context.store.users.named("user-b"))
+    context.store.sessions.move([2], user.id)
+    shell.show_page("users")
+    pulse = shell.page.history.trends[Vital.PULSE]
+    assert (list(pulse.line.yData), list(pulse.outliers.yData)) == ([107, 155], [155])
+    assert shell.page.history.table.ids == [2, 1]

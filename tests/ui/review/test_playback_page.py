@@ -207,7 +207,13 @@ def test_a_files_markers_are_not_lost_unasked(play, shell, context, add_session,
     asked = answer(False)
     shell.show_page("review", {"session_id": add_session()})
     assert (asked, shell.page.view) == (["Close the open file?"], view)
+    context.set_user(context.store.users.create("user-b"))
+    answer(False)
     view.header.keep_button.click()
+    assert len(context.store.sessions.all()) == 1
+    answer(True, "user-c")
+    view.header.keep_button.click()
+    assert context.store.sessions.get(2).user == "user-c"
     assert shell.page.view.state.review.session.id == 2
     assert context.store.sessions.open(2).markers() == [Marker(0, "Marker 1")]
 

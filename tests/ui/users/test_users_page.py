@@ -110,6 +110,7 @@ def test_a_forgotten_profile_leaves_the_running_filters(context, calibrated, mea
     measurement = measure("rest", 2)
     context.reload_profile()
     assert measurement.settings.profile is not None
+    click(page.views.buttons["profile"])
     click(page.profile_view.forget_button, lambda dialog: dialog.action.click())
     assert measurement.settings.profile is None
     assert page.profile_view.empty.isVisible()
