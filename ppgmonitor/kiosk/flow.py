@@ -60,6 +60,7 @@ class KioskFlow:
         self.visit: Visit | None = None
         self.failure: Failure | None = None
         self.lifted = False  # the finger came off, and the count has started again
+        self.shaken = False  # while `lifted`: by all signs, the hand only moved
         self.held = False  # somebody is at a keypad or in the settings: start no visit unasked
         self.on_update: Callable[[Update], None] = lambda update: None  # once it has been acted on
         self._setup = setup
@@ -163,6 +164,7 @@ class KioskFlow:
         visit = self.visit
         assert visit is not None
         if self.stage is Stage.PLACE:
+            self.shaken &= self._presence.looks_covered is not False
             if not self._presence.touching:
                 return
             if not self.lifted:
@@ -170,7 +172,9 @@ class KioskFlow:
             self._enter(Stage.MEASURING)
         elif self._presence.touching is False or reading.state is SignalState.NO_DATA:
             # The next finger may be somebody else's, so nothing measured so far may count.
-            self.lifted = True
+            covered = self._presence.looks_covered
+            stayed = reading.state is SignalState.NO_PULSE if covered is None else covered
+            self.lifted, self.shaken = True, stayed and visit.check.has_just_moved(reading.time_s)
             self._start_afresh(visit.user)
             return
         visit.check.add(reading, update.vitals)
@@ -189,7 +193,8 @@ class KioskFlow:
 
     def _time_out(self) -> None:
         if self.stage is Stage.PLACE:
-            self._fail(Failure.FINGER_LIFTED if self.lifted else Failure.NO_FINGER)
+            lost = Failure.MOTION if self.shaken else Failure.FINGER_LIFTED
+            self._fail(lost if self.lifted else Failure.NO_FINGER)
         elif self.stage is Stage.MEASURING:
             restless = self._moving_s >= self.settings.good_s / 2
             self._fail(Failure.MOTION if restless else Failure.NO_PULSE)

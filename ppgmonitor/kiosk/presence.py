@@ -21,6 +21,7 @@ class FingerDetector:
 
     def __init__(self) -> None:
         self.touching: bool | None = None
+        self.looks_covered: bool | None = None  # by the level alone
         self._had_pulse = False
         self._skin_level: float | None = None
         self._level_tells = False  # some sensors read the same with a finger and without
@@ -41,6 +42,7 @@ class FingerDetector:
         raw = history.signals(reading.time_s - _LEVEL_SPAN_S, reading.time_s).raw
         level = float(np.sqrt(np.mean(np.square(raw)))) if raw.size else np.nan
         self.touching = self._judge(reading, level)
+        self.looks_covered = self._is_near_skin(level)
         self._vacant += self.touching is False
 
     def _judge(self, reading: Reading, level: float) -> bool | None:

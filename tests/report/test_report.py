@@ -7,6 +7,8 @@ import pytest
 
 from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, simulate
 from ppgmonitor.engine import Settings
+from ppgmonitor.live.measurement import Measurement
+from ppgmonitor.live.station import Station
 from ppgmonitor.model import (
     DeviceReading,
     InputError,
@@ -134,3 +136,16 @@ def test_the_alarm_limits_stand_among_the_settings_and_events_keep_their_order()
     report = session_report(review)
     assert dict(report.settings)["Alarm limits"] == "Pulse low below 50 bpm"
     assert [text for _, text in report.events] == texts[1:]
+
+
+def test_alarms_and_flags_come_first(tmp_path):
+    station = Station()
+    station.adopt(Measurement.stepped(simulate(Scenario(spo2_pct=80, rate_hz=50))))
+    station.set_recording(True)
+    station.measurement.advance(25)
+    station.stop()
+    text = page_texts(session_report(Review.of_session(station.store, 1)), tmp_path)[0]
+    station.close()
+    before_the_vitals = text.partition("Vitals")[0]
+    assert "Flags: Urgent" in before_the_vitals
+    assert "very low: 80 % (high priority)" in before_the_vitals

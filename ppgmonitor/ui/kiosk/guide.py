@@ -43,6 +43,9 @@ _STAGES = {
     ),
 }
 _LIFTED = Prompt(N_("Your finger came off"), N_("Put it back to start again."), "warning")
+_SHAKEN = Prompt(
+    N_("Hold still"), N_("The pulse was lost as your hand moved, so we start again."), "warning"
+)
 _OVERDUE = Prompt(
     _STAGES[Stage.PLACE].headline, N_("If it is on already, press more lightly and hold still.")
 )
@@ -75,7 +78,9 @@ def prompt_for(flow: KioskFlow) -> Prompt:
         return _ADVICE[flow.visit.check.advice]
     if flow.overdue:
         return _OVERDUE
-    return _LIFTED if flow.lifted else _STAGES.get(flow.stage, _STAGES[Stage.WELCOME])
+    if flow.lifted:
+        return _SHAKEN if flow.shaken else _LIFTED
+    return _STAGES.get(flow.stage, _STAGES[Stage.WELCOME])
 
 
 def small_print(settings: KioskSettings) -> str:

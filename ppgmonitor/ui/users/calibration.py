@@ -149,7 +149,7 @@ class CalibrationPage(Page):
             self.guidance.show_text(sentence(str(error)), "error")
             return
         context.reload_profile()
-        context.show_page("users")
+        context.show_page("users", view="profile")
         context.notify("The profile is stored and in force.", "good")
 
     def _connect(self) -> None:

@@ -85,6 +85,7 @@ class UsersPage(Page):
         return self._users[max(0, self.list.currentRow())]
 
     def enter(self, *_: Any, **arguments: Any) -> None:
+        self.views.set_value(arguments.get("view", self.views.value))
         self._reload(self.context.user)
         self.list.setFocus()
 
@@ -153,7 +154,6 @@ class UsersPage(Page):
 
     def _calibrate(self) -> None:
         self._pick()
-        self.views.set_value("profile")
         self.context.show_page("calibration")
 
     def _create(self) -> None:

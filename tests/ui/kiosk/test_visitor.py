@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from ppgmonitor.devices.simulator import Episode, Scenario, Trouble
 from ppgmonitor.kiosk import GuestPolicy, Stage
-from ppgmonitor.model import AlphaProfile, InputError, Reason, Rhythm
+from ppgmonitor.model import AlphaProfile, Gate, InputError, Reason, Rhythm, SignalState
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.ui import report
 from ppgmonitor.ui.theme import theme
@@ -261,3 +261,28 @@ def test_an_irregular_pulse_is_told_without_a_diagnosis(kiosk, engine_says, prin
     hand.touch("Print")
     qtbot.waitUntil(lambda: bool(printed), timeout=60_000)
     assert printed[0].values[0].verdict == "◆ Irregular pulse"
+
+
+@pytest.mark.parametrize("after", [Reason.NO_PULSE, Reason.WEAK])
+def test_mere_movement_is_blamed_neither_on_a_lifted_nor_on_a_pressing_finger(
+    kiosk, engine_says, after
+):
+    """The hand moves from 12 s to 26 s, and the engine needs 3 s more to find the pulse again."""
+    lost = SignalState.NO_PULSE if after is Reason.NO_PULSE else SignalState.MEASURING
+
+    def phases(still, moving, recovering):
+        return lambda s: np.select([s < 12, s < 26, s < 29], [still, moving, recovering], still)
+
+    engine_says(
+        state=phases(SignalState.MEASURING, SignalState.MOTION, lost),
+        gate=phases(Gate.STILL, Gate.GATED, Gate.STILL),
+        hr_bpm=phases(72, np.nan, np.nan),
+        hr_reason=phases(Reason.NONE, Reason.MOTION, after),
+    )
+    hand, headlines = kiosk(Scenario(rate_hz=50), good_s=20), set()
+    hand.touch("Start")
+    for _ in range(64):
+        hand.wait(0.5)
+        headlines.add(hand.window.guide.headline.text())
+    assert "Hold still" in headlines
+    assert not headlines & {"Your finger came off", "Press more lightly"}
