@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Callable
 from typing import Any
 
-from ppgmonitor.devices.simulator.scenario import Episode, Scenario, Trouble
+from ppgmonitor.devices.simulator.scenario import Episode, Impostor, Scenario, Trouble
 from ppgmonitor.devices.simulator.stories import demo, visitors
 from ppgmonitor.model import MAX_CHANNELS, InputError, Role
 from ppgmonitor.model.errors import check_range
@@ -63,6 +63,13 @@ SCENARIOS = {
         ),
         _named("saturated", episodes=_each_minute(Trouble.SATURATED, 30, 45)),
         _named("bench", rate_hz=500, roles=_roles(8), noise=0.03, mains=0.05),
+        _named("premature", premature_every=6),
+        _named("bigeminy", premature_every=2),
+        _named("dropped-beats", bpm=60, dropped_every=4),
+        _named("paced", bpm=70, variability=0, breathing=0),
+        _named("coupled", coupling_hz=0.6, polarity=1, roles=_roles(1)),
+        _named("glitches", episodes=(Episode(Trouble.GLITCHES), Episode(Trouble.DROPOUTS))),
+        _named("impostor", impostor=Impostor.LAMP),
     )
 }
 
@@ -76,6 +83,9 @@ _SETTINGS: dict[str, Callable[[str], Any]] = {
     "seed": int,
     "polarity": int,
     "channels": int,
+    "premature_every": int,
+    "dropped_every": int,
+    "impostor": Impostor,
     "irregular": lambda text: _SWITCH[text.lower()],
     "accelerometer_hz": lambda text: float(text) or None,
 }

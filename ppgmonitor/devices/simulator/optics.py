@@ -7,7 +7,9 @@ import math
 import numpy as np
 
 from ppgmonitor.devices.simulator.course import Polyline
+from ppgmonitor.devices.simulator.front_end import coupled
 from ppgmonitor.devices.simulator.heart import Heart
+from ppgmonitor.devices.simulator.impostors import impostor_wave
 from ppgmonitor.devices.simulator.movement import Movement
 from ppgmonitor.devices.simulator.randomness import Wander
 from ppgmonitor.devices.simulator.scenario import Scenario, Trouble
@@ -47,7 +49,15 @@ class Optics:
         )
 
     def counts(self, times_s: Array, random: np.random.Generator) -> Array:
-        """Return whole counts, (n, channels)."""
+        """Return whole counts, (n, channels), for even times."""
+        if self._scenario.coupling_hz and len(times_s):
+            light = FULL_SCALE[1] / 2 + coupled(self._light, times_s, self._scenario)
+        else:
+            light = self._light(times_s)
+        light += self._noise(times_s, random)
+        return np.ascontiguousarray(np.clip(np.rint(light), *FULL_SCALE).T)
+
+    def _light(self, times_s: Array) -> Array:
         slip = self._schedule.ramp(times_s, Trouble.SLIPPING, rise_s=3.0, fall_s=0.3)
         blood = self._blood(times_s) * (1 - 0.7 * slip)
         shared = 1 + _USUAL_PULSE * self._disturbance(times_s) - 0.25 * slip
@@ -57,12 +67,14 @@ class Optics:
         light *= self._levels[:, None]
         self._mix(light, times_s, Trouble.FINGER_OFF, ROOM_LIGHT_COUNTS)
         self._mix(light, times_s, Trouble.SATURATED, 2 * FULL_SCALE[1])
-        light += self._noise(times_s, random)
-        return np.ascontiguousarray(np.clip(np.rint(light), *FULL_SCALE).T)
+        return light
 
     def _blood(self, times_s: Array) -> Array:
-        volume = self._heart.pulse(times_s) - _MEAN_VOLUME
-        volume += BREATH_IN_BASELINE * self._heart.breath(times_s)
+        if kind := self._scenario.impostor:
+            volume = impostor_wave(kind, Polyline(self._scenario.bpm).cycles(times_s))
+        else:
+            volume = self._heart.pulse(times_s) - _MEAN_VOLUME
+            volume += BREATH_IN_BASELINE * self._heart.breath(times_s)
         return self._scenario.polarity * self._perfusion_pct(times_s) / 100 * volume
 
     def _depth(self, role: Role, times_s: Array) -> Array | float:

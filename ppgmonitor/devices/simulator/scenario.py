@@ -26,6 +26,17 @@ class Trouble(StrEnum):
     FINGER_OFF = "finger-off"
     SATURATED = "saturated"
     NO_PULSE = "no-pulse"  # the finger stays on
+    DROPOUTS = "dropouts"  # single frames read `dropout_counts`
+    GLITCHES = "glitches"  # one frame of each packet reads too high
+    HOLE = "hole"  # the first channel has no values
+
+
+class Impostor(StrEnum):
+    LAMP = "lamp"  # whose flicker the sample rate has folded down
+    DIMMER = "dimmer"
+    FAN = "fan"
+    COUNTER = "counter"
+    SWING = "swing"  # a sensor that dangles on its cable
 
 
 @dataclass(frozen=True)
@@ -77,12 +88,24 @@ class Scenario:
     episodes: tuple[Episode, ...] = ()
     markers: tuple[Marker, ...] = ()
 
+    premature_every: int = 0  # every nth beat comes early and weak; 2 is bigeminy
+    dropped_every: int = 0  # every nth beat is missing, as in a heart block
+    dicrotic_s: float = 0.3  # from the systolic peak to the wave after the notch, at 72 bpm
+    coupling_hz: float = 0.0  # the corner of a coupling capacitor; 0 keeps the level
+    dropout_counts: float = 0.0
+    impostor: Impostor | None = None  # takes the pulse's place, at `bpm`
+
     def __post_init__(self) -> None:
         for field, limits in _LIMITS.items():
             _check(field, getattr(self, field), limits)
         check_range("channels", len(self.roles), (1, MAX_CHANNELS))
         if self.polarity not in (-1, 1):
             raise InputError(f"polarity must be 1 or -1, got {self.polarity}")
+        for field in ("premature_every", "dropped_every"):
+            if getattr(self, field):
+                check_range(field, getattr(self, field), (2, 1000))
+        if self.coupling_hz:
+            check_range("coupling_hz", self.coupling_hz, (0.1, 2))
 
 
 _LIMITS = {
@@ -102,6 +125,7 @@ _LIMITS = {
     "mains": (0, 20),
     "mains_hz": (1, 400),
     "cadence_per_min": (20, 300),
+    "dicrotic_s": (0.2, 0.5),
 }
 
 

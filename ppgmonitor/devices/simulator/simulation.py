@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ppgmonitor.devices.simulator.front_end import damage
 from ppgmonitor.devices.simulator.heart import Heart
 from ppgmonitor.devices.simulator.movement import GRAVITY_G, Movement
 from ppgmonitor.devices.simulator.optics import FULL_SCALE, Optics
@@ -124,6 +125,7 @@ class Simulation:
         ticks = self._ticks(page, scenario.rate_hz)
         times_s = ticks / scenario.rate_hz
         values = self._optics.counts(times_s, generator(scenario.seed, "noise", page))
+        damage(values, ticks, page, scenario, schedule)
         lost = schedule.covers(times_s, Trouble.HOT, Trouble.SLOWED) & (ticks % 2 == 1)
         if schedule.has(Trouble.DROPS):
             chance = _DROPPED_SHARE * schedule.envelope(times_s, Trouble.DROPS, edge_s=1e-3)

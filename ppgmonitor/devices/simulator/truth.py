@@ -18,6 +18,7 @@ class Truth:
     """Beats and vitals, as far as the sensor could see them. The rest is left out, or NaN.
 
     `beat_times_s` are the systolic peaks. `intervals_ms` run from the previous beat's foot.
+    `premature` marks the beats that came early.
     """
 
     def __init__(self, scenario: Scenario, schedule: Schedule, heart: Heart) -> None:
@@ -29,10 +30,12 @@ class Truth:
         intervals_ms = np.where(seen[:-1], 1000 * np.diff(heart.feet_s), np.nan)
         self.beat_times_s: Array = peaks_s[seen]
         self.intervals_ms: Array = intervals_ms[seen[1:]]
+        self.premature: NDArray[np.bool_] = heart.premature[seen]
 
     def has_pulse(self, times_s: ArrayLike) -> NDArray[np.bool_]:
         times = np.asarray(times_s, float)
         perfused = Polyline(self._scenario.perfusion_pct)(times) > 0
+        perfused &= self._scenario.impostor is None
         return perfused & ~self._schedule.covers(times, *_HIDING)
 
     def pulse(self, times_s: ArrayLike) -> Array:

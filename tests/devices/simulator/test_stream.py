@@ -127,7 +127,7 @@ def test_settings_follow_the_name():
         ("rest,pulse=3", "no setting 'pulse'.*bpm"),
         ("rest,bpm=fast", "'fast' is no value"),
         ("rest,bpm=nan", "bpm must lie between 30 and 240"),
-        ("rest,rate_hz=5", "rate_hz must lie between 20 and 2000, got 5"),
+        ("rest,rate_hz=5", "rate_hz must lie between 10 and 2000, got 5"),
         ("rest,duration_s=inf", "duration_s must lie"),
         ("rest,channels=17", "between 1 and 16, got 17"),
         ("rest,polarity=0", "polarity must be 1 or -1"),
