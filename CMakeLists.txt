@@ -33,7 +33,7 @@ if(MSVC)
   target_compile_definitions(ppg_core PUBLIC NOMINMAX)
 else()
   target_compile_options(ppg_core PUBLIC
-    -Wall -Wextra -ffp-contract=off -fno-math-errno $<$<BOOL:${PPG_WERROR}>:-Werror>)
+    -Wall -Wextra -ffp-contract=off -fno-math-errno -fno-trapping-math $<$<BOOL:${PPG_WERROR}>:-Werror>)
 endif()
 
 # Only these two files may use more than the processor family's baseline.

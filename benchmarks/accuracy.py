@@ -8,33 +8,29 @@ that we found, and their rate is that of their beats in the last 8 s.
 """
 
 import argparse
-import json
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from scoring import Answer, figures_for
+from scoring import (
+    RHYTHM_LABELS,
+    Answer,
+    errors_and_uncertainties,
+    figures_for,
+    our_answer,
+    truth_beside,
+)
 from tables import print_table
 
 from ppgmonitor.engine import Pipeline, fit_spo2_curve, join_results, run
 from ppgmonitor.formats import open_recording
 from ppgmonitor.model import Channel, Frames, StreamInfo
 
-VITALS = ("hr_bpm", "spo2_pct", "resp_per_min", "rmssd_ms")
+FITTED_SETS = {"bidmc", "challenge2015", "mimic_af", "welltory", "wrist"}  # see training/people.py
+LAGGING_REFERENCES = {"jumprope", "uw_phonecam"}
 LONGEST_CLIP_S = 15  # a shorter recording is one point of an SpO2 curve
-
-
-def our_answer(results):
-    beats, readings = results.beats, results.readings
-    return Answer(
-        beats.column("time_s"),
-        beats.column("interval_ms"),
-        {vital: readings.column(vital) for vital in VITALS},
-        readings.column("time_s"),
-        beats.column("reported_s") - beats.column("time_s"),
-    )
 
 
 def neurokit_peaks(values, rate_hz):
@@ -71,7 +67,7 @@ def peer_answer(find_peaks, results, rate_hz):
 
 
 def score_file(peers, path):
-    truth = json.loads(path.with_name(path.name.split(".")[0] + ".truth.json").read_text())
+    truth = truth_beside(path)
     recording = open_recording(path)
     results = join_results(run(recording, signals=True))
     if len(results.readings) < LONGEST_CLIP_S:
@@ -79,10 +75,13 @@ def score_file(peers, path):
         ratio = np.nanmedian(ratios) if np.isfinite(ratios).any() else np.nan
         return {"clip": {"ratio": ratio, "spo2": np.array(truth.get("spo2", np.nan)).flat[-1]}}
     answers = {"ours": our_answer(results)}
+    peers = peers if truth.get("hr_windows") or truth.get("ecg_beats_s") else []
     answers |= {name: peer_answer(PEERS[name], results, recording.info.rate_hz) for name in peers}
-    if not peers:
-        answers["offline"] = our_answer(join_results(run(recording, offline=True)))
-    return {name: figures_for(answer, truth) for name, answer in answers.items()}
+    answers["offline"] = our_answer(join_results(run(recording, offline=True)))
+    figures = {name: figures_for(answer, truth) for name, answer in answers.items()}
+    if truth.get("hr_windows"):
+        figures["pairs"] = errors_and_uncertainties(answers["ours"], truth)
+    return figures
 
 
 def values_of(records, contender, figure):
@@ -107,8 +106,8 @@ def with_coverage(records, contender, vital):
 
 def print_figure(sets, title, figure, header, cells):
     rows = (
-        (f"{name} ({len(records)})", *cells(records))
-        for name, records in sets.items()
+        (f"{name} ({len(records)}){', fitted' * (name in FITTED_SETS)}", *cells(records))
+        for name, records in sorted(sets.items(), key=lambda item: item[0] in FITTED_SETS)
         if values_of(records, "ours", figure)
     )
     print_table(title, ("Set", *header), rows)
@@ -119,18 +118,14 @@ def print_sets(sets, others):
 
     def rate(records):
         yield from (with_coverage(records, each, "hr") for each in everyone)
-        yield from (mean(records, "ours", "hr_wrong"), worst(records, "hr_error"))
+        yield mean(records, "ours", "hr_wrong")
+        yield sum(value > 0 for value in values_of(records, "ours", "hr_bad").values())
 
     def beats(records):
         yield from (mean(records, each, "f1") for each in everyone)
         yield from (mean(records, "ours", "delay", 0), worst(records, "f1", min))
 
-    def halves(records):
-        for start in (0, 1):
-            yield with_coverage(dict(list(records.items())[start::2]), "ours", "hr")
-
-    print_figure(sets, "Pulse rate, bpm", "hr_error", [*everyone, "Over 10 off, %", "Worst"], rate)
-    print_figure(sets, "Pulse rate by halves", "hr_error", ["Odd", "Even"], halves)
+    print_figure(sets, "Pulse rate, bpm", "hr_error", [*everyone, "Over 10 off, %", "Bad"], rate)
     print_figure(sets, "Beat F1, %", "f1", [*everyone, "Delay, ms", "Worst"], beats)
     for title, vital, contenders in (
         ("Intervals, ms", "interval", everyone),
@@ -143,6 +138,32 @@ def print_sets(sets, others):
             yield worst(records, f"{vital}_error")
 
         print_figure(sets, title, f"{vital}_error", [*contenders, "Worst"], cells)
+
+
+def rhythm_rows(sets):
+    for name, records in sets.items():
+        for label in RHYTHM_LABELS:
+            if count := len(values_of(records, "ours", f"{label}_judged")):
+                figures = (
+                    mean(records, "ours", f"{label}_{it}", 1)
+                    for it in ("judged", "irregular", "rmssd")
+                )
+                yield f"{name}{', fitted' * (name in FITTED_SETS)}", f"{label} ({count})", *figures
+
+
+def uncertainty_rows(sets):
+    unfitted = sets.keys() - FITTED_SETS - LAGGING_REFERENCES
+    pairs = [each["pairs"] for name in unfitted for each in sets[name].values() if "pairs" in each]
+    errors, stated = np.concatenate(pairs or [np.empty((0, 2))]).T
+    for low, high in ((0, 1.5), (1.5, 3), (3, 5), (5, 10), (0, 10)):
+        if (inside := (stated > low) & (stated <= high)).any():
+            held_pct = 100 * np.mean(errors[inside] <= stated[inside])
+            yield (
+                f"{low} to {high}",
+                inside.sum(),
+                f"{errors[inside].mean():.2f}",
+                f"{held_pct:.1f}",
+            )
 
 
 def curve_row(name, records):
@@ -176,7 +197,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--sets", help="the folders to take, between commas")
-    parser.add_argument("--no-peers", action="store_true", help="compare with --offline instead")
+    parser.add_argument("--no-peers", action="store_true", help="leave the peers out")
     arguments = parser.parse_args()
     peers = [] if arguments.no_peers else list(PEERS)
     sets = {}
@@ -189,7 +210,11 @@ def main():
                 sets[folder.name] = dict(zip(names, scores, strict=True))
     if not sets:
         parser.error(f"{arguments.folder} has no folder with NAME.csv.gz recordings")
-    print_sets(sets, peers or ["offline"])
+    print_sets(sets, ["offline", *peers])
+    header = "Set", "Rhythm", "Judged", "Called irregular", "With an RMSSD"
+    print_table("Rhythm, % of seconds", header, rhythm_rows(sets))
+    header = "Stated, bpm", "Windows", "Mean error, bpm", "Error within it, %"
+    print_table("The uncertainty, on sets that were not fitted on", header, uncertainty_rows(sets))
     curves = (curve_row(*item) for item in sets.items() if values_of(item[1], "clip", "ratio"))
     print_table("A fitted SpO2 curve", ("Set", "Clips read", "Span", "RMS error, left out"), curves)
     colours = {"white": 0, "pink": 0.5, "brown": 1}

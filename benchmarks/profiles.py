@@ -1,6 +1,6 @@
 """What an alpha profile gains on real recordings: pulse SNR, and time to the first valid reading.
 
-    python benchmarks/profiles.py FOLDER [--records]
+    python benchmarks/profiles.py FOLDER [--records] [--after SECONDS]
 
 FOLDER holds SET/NAME.csv.gz, and beside each a NAME.truth.json whose `hr_windows` are rows of
 start, end and reference rate. Each recording is calibrated on its first still 30 s. Every figure
@@ -22,9 +22,8 @@ from ppgmonitor.formats import open_recording
 from ppgmonitor.model import Acceleration, Frames, InputError
 
 TRIAL_S = 20  # each cold start, and each window of SNR
-MOST_TRIALS = 12
+MOST_TRIALS = 60
 VALID_WITHIN_BPM = 10
-AIM_PCT = 40
 
 
 @dataclass
@@ -90,20 +89,12 @@ def snr_db(results, channel):
     return np.nanmedian(scores, axis=0)
 
 
-def rate_errors_bpm(results, windows, start_s):
-    """Return both outputs' mean error at the ends of the windows in which both show a rate."""
-    by_second = {round(end_s - start_s): bpm for _, end_s, bpm in windows}
-    reference = np.array([by_second.get(t, np.nan) for t in results[0].readings.column("time_s")])
-    errors = np.abs([each.readings.column("hr_bpm") - reference for each in results])
-    return errors[:, np.isfinite(errors).all(axis=0)].mean(axis=1)
-
-
-def measure(path, windows):
+def measure(path, windows, after_s):
     """Return each figure as (without a profile, with one), or None if too little is left."""
     recording = open_recording(path)
     profile, start_s = calibrate(recording)
     streams = read_streams(recording)
-    starts_s = np.arange(start_s, streams[-1].times_s[-1] - TRIAL_S, TRIAL_S)
+    starts_s = np.arange(start_s + after_s, streams[-1].times_s[-1] - TRIAL_S, TRIAL_S)
     starts_s = starts_s[np.isfinite(reference_bpm(windows, starts_s + 2))][:MOST_TRIALS]
     if len(starts_s) < 2:
         return None
@@ -117,18 +108,17 @@ def measure(path, windows):
             snr_db(results, profile.channel),
             starts[:, :, 0].mean(axis=0),
             100 * starts[:, :, 1].mean(axis=0),
-            rate_errors_bpm(results, windows, start_s),
         ]
     )
 
 
 def print_row(label, records):
-    snr, first_s, wrong_pct, error_bpm = np.mean(records, axis=0)
+    snr, first_s, wrong_pct = np.mean(records, axis=0)
     print(
         f"{label:24}{len(records):4}"
         f"{snr[0]:8.1f}{snr[1]:6.1f}{snr[1] - snr[0]:+6.1f}"
         f"{first_s[0]:9.2f}{first_s[1]:6.2f}{100 * (1 - first_s[1] / first_s[0]):6.0f} %"
-        f"{wrong_pct[0]:8.1f}{wrong_pct[1]:6.1f}{error_bpm[0]:9.2f}{error_bpm[1]:6.2f}"
+        f"{wrong_pct[0]:8.1f}{wrong_pct[1]:6.1f}"
     )
 
 
@@ -136,16 +126,17 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--records", action="store_true", help="print each recording too")
+    parser.add_argument("--after", type=float, default=0, help="seconds to skip after calibrating")
     args = parser.parse_args()
-    print(f"Each pair is without a profile, then with one. The aim is {AIM_PCT} % sooner.")
-    print(f"{'':27}n    SNR, dB     gain    first, s    sooner  wrong first, %  rate error, bpm")
+    print("Each pair is without a profile, then with one.")
+    print(f"{'':27}n    SNR, dB     gain    first, s    sooner  wrong first, %")
     sets, refused, short = defaultdict(list), 0, 0
     for path in sorted(args.folder.glob("*/*.csv.gz")):
         truth = json.loads(path.with_name(path.name.replace(".csv.gz", ".truth.json")).read_bytes())
         if not truth.get("hr_windows"):
             continue
         try:
-            figures = measure(path, np.array(truth["hr_windows"]))
+            figures = measure(path, np.array(truth["hr_windows"]), args.after)
         except InputError:
             refused += 1
             continue

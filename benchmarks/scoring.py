@@ -8,15 +8,23 @@ The labels, all optional, with times in seconds from the first sample:
     breaths_s, breaths2_s       breaths, by one annotator or two
     resp_artifact_s             spans in which the breaths' labels are unreliable
     spo2                        rows of time and saturation
+    rhythm                      rows of start, end and a word of RHYTHM_LABELS
 """
 
+import json
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from ppgmonitor.model import Rhythm
+
 BEAT_TOLERANCE_S = 0.15
 WRONG_BPM = 10
+BAD_PCT = 10  # a recording that is wrong for longer is a bad one
 BREATH_WINDOW_S = 32
+RHYTHM_WINDOW_S = 30
+RHYTHM_LABELS = {"fibrillation": {"af"}, "sinus": {"sinus", "non_af"}, "ectopy": {"pac", "pvc"}}
+_COLUMNS = ("hr_bpm", "hr_uncertainty_bpm", "spo2_pct", "resp_per_min", "rmssd_ms")
 
 
 @dataclass
@@ -34,6 +42,20 @@ class Answer:
         return np.array([by_second.get(np.floor(time_s + 1e-6), np.nan) for time_s in times_s])
 
 
+def our_answer(results):
+    beats, readings = results.beats, results.readings
+    vitals = {name: readings.column(name) for name in _COLUMNS}
+    rhythm = readings.column("rhythm")
+    vitals["irregular"] = np.where(rhythm == Rhythm.UNKNOWN, np.nan, rhythm == Rhythm.IRREGULAR)
+    delays_s = beats.column("reported_s") - beats.column("time_s")
+    times_s, intervals_ms = beats.column("time_s"), beats.column("interval_ms")
+    return Answer(times_s, intervals_ms, vitals, readings.column("time_s"), delays_s)
+
+
+def truth_beside(path):
+    return json.loads(path.with_name(path.name.split(".")[0] + ".truth.json").read_text())
+
+
 def _clear(starts_s, ends_s, spans):
     """Return which stretches touch none of the spans."""
     spans = np.reshape(spans, (-1, 2))
@@ -47,12 +69,16 @@ def _pairs(found_s, labels_s, lag_s):
 
 
 def _best_lag_s(found_s, labels_s):
-    def merit(lag_s):
+    """Return the tightest of the lags that pair the most beats, give or take one at each end."""
+
+    def trial(lag_s):
         nearest, offsets_s = _pairs(found_s, labels_s, lag_s)
         hit = np.abs(offsets_s) < BEAT_TOLERANCE_S
-        return len(set(nearest[hit].tolist())) - offsets_s[hit].std() if hit.any() else 0
+        return len(np.unique(nearest[hit])), offsets_s[hit].std() if hit.any() else np.inf, lag_s
 
-    return max(np.arange(-0.5, 1.5, 0.02), key=merit)
+    trials = [trial(lag_s) for lag_s in np.arange(-0.5, 1.5, 0.02)]
+    most = max(trials)[0]
+    return min(each[1:] for each in trials if each[0] >= most - 2)[1]
 
 
 def _beat_f1(found_s, labels_s, spans):
@@ -111,12 +137,41 @@ def _breathing(answer, truth):
     return _against("resp", shown, first[known]) if known.any() else {}
 
 
+def _rhythm(answer, truth):
+    """Judge the seconds whose last 30 s all have one label."""
+    figures = {}
+    for name, words in RHYTHM_LABELS.items():
+        spans = [row[:2] for row in truth["rhythm"] if row[2] in words]
+        moments_s = (answer.seconds - back for back in range(RHYTHM_WINDOW_S + 1))
+        inside = np.all([~_clear(each, each, spans) for each in moments_s], axis=0)
+        if inside.sum() < 10:
+            continue
+        verdicts = answer.vitals["irregular"][inside]
+        judged = np.isfinite(verdicts)
+        figures[f"{name}_judged"] = 100 * judged.mean()
+        figures[f"{name}_irregular"] = 100 * verdicts[judged].mean() if judged.any() else np.nan
+        figures[f"{name}_rmssd"] = 100 * np.isfinite(answer.vitals["rmssd_ms"][inside]).mean()
+    return figures
+
+
+def errors_and_uncertainties(answer, truth):
+    """Return a row of both, in bpm, for each reference window with a rate."""
+    _, ends_s, bpm = np.array(truth["hr_windows"]).T
+    rows = np.c_[
+        abs(answer.shown("hr_bpm", ends_s) - bpm), answer.shown("hr_uncertainty_bpm", ends_s)
+    ]
+    return rows[np.isfinite(rows[:, 0])]
+
+
 def figures_for(answer, truth):
     """Return every figure that the labels allow; errors are mean absolute ones."""
     figures = _beats(answer, truth) if truth.get("ecg_beats_s") else {}
     if truth.get("hr_windows"):
         _, ends_s, bpm = np.array(truth["hr_windows"]).T
         figures |= _against("hr", answer.shown("hr_bpm", ends_s), bpm)
+        figures["hr_bad"] = 100.0 * (figures["hr_wrong"] > BAD_PCT)
+    if truth.get("rhythm") and "irregular" in answer.vitals:
+        figures |= _rhythm(answer, truth)
     if truth.get("breaths_s") and "resp_per_min" in answer.vitals:
         figures |= _breathing(answer, truth)
     if truth.get("spo2") and np.isfinite(answer.vitals.get("spo2_pct", np.nan)).any():

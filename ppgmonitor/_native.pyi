@@ -113,7 +113,6 @@ class Tuning:
         polarity: int,
         channel: int,
         bpm: float,
-        amplitude: float,
         /,
     ) -> None: ...
 
@@ -151,3 +150,15 @@ class Worker:
     def save(self) -> list[float]: ...
     def load(self) -> tuple[int, int, int, float, float]: ...
     def delay_s(self) -> float: ...
+
+# For the scripts in training/.
+NETWORK_WIDTH: int
+NETWORK_UNIT: int
+NETWORK_WEIGHT_UNIT: int
+RATE_BINS_BPM: list[float]
+BREATHING_BINS_PER_MIN: list[float]
+
+def beat_inputs(values: Array, rate_hz: float, /) -> NDArray[np.int16]: ...
+def probe_inputs(
+    sensor: Sensor, chain: Chain, times_s: Array, values: Array, axes_g: Array, network: str, /
+) -> tuple[Array, NDArray[np.int16]]: ...

@@ -35,12 +35,12 @@ def test_a_block_of_the_wrong_shape_is_refused(shape, motion_g, message):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ((LowPass(), 5), "sample rate must lie between 20 and 2000 Hz, got 5"),
+        ((LowPass(), 5), "sample rate must lie between 10 and 2000 Hz, got 5"),
         ((LowPass(), float("nan")), "sample rate must lie"),
         ((LowPass(), 100, 0), "at least one channel"),
         ((LowPass(), 100, 17), "at most 16 channels"),
         ((LowPass, 100), "stages must be a Preset, a Stage or several"),
-        (("default", 100), "stages must be a Preset, a Stage or several"),
+        ((["default"], 100), "stages must be a Preset, a Stage or several"),
     ],
 )
 def test_a_filter_that_cannot_be_built_says_why(arguments, message):

@@ -32,7 +32,13 @@ def test_a_wheel_is_tested_wherever_its_build_image_can_install_qt():
 
 def test_the_extra_named_all_has_every_extra_that_is_for_users():
     extras = PROJECT["project"]["optional-dependencies"]
-    assert Requirement(*extras["all"]).extras == set(extras) - {"all", "test", "benchmarks", "lint"}
+    assert Requirement(*extras["all"]).extras == set(extras) - {
+        "all",
+        "test",
+        "benchmarks",
+        "lint",
+        "training",
+    }
 
 
 def test_the_service_starts_the_kiosk_and_never_gives_up():

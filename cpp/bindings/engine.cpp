@@ -91,15 +91,14 @@ void bind_values(py::module_& module) {
   py::class_<Sensor>(module, "Sensor")
       .def(py::init(
           [](double rate_hz, const std::vector<bool>& is_ambient, double lowest, double highest) {
-            if (is_ambient.empty() || is_ambient.size() > kMostChannels || !(rate_hz >= 17))
+            if (is_ambient.empty() || is_ambient.size() > kMostChannels || !(rate_hz >= 8))
               throw py::value_error("the channels or the rate are out of range");
             return Sensor{is_ambient.size(), rate_hz, is_ambient, lowest, highest};
           }));
   py::class_<Tuning>(module, "Tuning")
-      .def(py::init([](int red, int infrared, std::array<double, 3> spo2_curve, int polarity,
-                       int channel, double bpm, double amplitude) {
-        return Tuning{red, infrared, spo2_curve, {polarity, channel, bpm, amplitude}};
-      }));
+      .def(py::init(
+          [](int red, int infrared, std::array<double, 3> spo2_curve, int polarity, int channel,
+             double bpm) { return Tuning{red, infrared, spo2_curve, {polarity, channel, bpm}}; }));
 }
 
 void bind_pipeline(py::module_& module) {

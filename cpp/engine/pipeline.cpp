@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace ppg {
 namespace {
@@ -12,12 +13,13 @@ constexpr double kLargestValue = 1e100;  // its square still fits a double
 constexpr double kLongestBridgeS = 3;
 constexpr double kRowsIntoGap = 10;
 constexpr double kVariabilityWindowS = 60;
+constexpr std::uint32_t kEveryChannel = ~0u;
 
 void withhold_all(Reading& reading, const Reading& timing) {
   reading = timing;
   reading.state = SignalState::kNoData;
   reading.hr_reason = reading.spo2_reason = reading.resp_reason = reading.prv_reason =
-      reading.quality_reason = Reason::kNoData;
+      reading.rhythm_reason = reading.quality_reason = Reason::kNoData;
 }
 
 }  // namespace
@@ -27,6 +29,7 @@ Pipeline::Pipeline(const Sensor& sensor, const Tuning& tuning, std::unique_ptr<C
     : sensor_(sensor),
       tuning_(tuning),
       keeps_frames_(keeps_frames),
+      outliers_(sensor.channels, sensor.rate_hz),
       grid_(sensor.channels, sensor.rate_hz, *this),
       rate_watch_(sensor.rate_hz),
       chain_(std::move(chain)),
@@ -35,15 +38,14 @@ Pipeline::Pipeline(const Sensor& sensor, const Tuning& tuning, std::unique_ptr<C
       motion_g_(kBlockFrames),
       filtered_(input_.size()),
       baseline_(input_.size()),
-      resampler_(2 * sensor.channels + 1, kAnalysisHz, sensor.rate_hz),
-      lanes_(2 * sensor.channels + 1) {
+      resampler_(sensor.channels, kAnalysisHz, sensor.rate_hz) {
   start_vitals();
 }
 
 void Pipeline::start_vitals() {
-  vitals_ = std::make_unique<Vitals>(sensor_, tuning_, accelerometer_, tracks_.get());
-  vitals_->set_delay(delay_s());
+  vitals_ = std::make_unique<Vitals>(sensor_, tuning_, accelerometer_, trellises_.get(), probe_);
   resampler_.restart();
+  filled_.fill(0);
 }
 
 void Pipeline::push_acceleration(double stamp_s, const double* axes_g) {
@@ -54,15 +56,32 @@ void Pipeline::push_temperature(double stamp_s, Temperature temperature) {
   temperatures_.push(stamp_s, temperature);
 }
 
-// A channel with no value repeats its last one, as long as another has one.
-bool Pipeline::take_values(const double* values) {
+// A frame in which no channel has a value is no frame.
+void Pipeline::take_values(double time_s, const double* values) {
+  Sample usable;
   bool any = false;
   for (std::size_t channel = 0; channel < sensor_.channels; ++channel) {
-    if (!(std::abs(values[channel]) < kLargestValue)) continue;
-    latest_values_[channel] = values[channel];
-    any = true;
+    const bool present = std::abs(values[channel]) < kLargestValue;
+    usable[channel] = present ? values[channel] : kUnknown;
+    any |= present;
   }
-  return any;
+  if (!any) return rate_watch_.count_dropped();
+  const double step_s = time_s - latest_s_;
+  latest_s_ = time_s;
+  if (grid_.is_gap(step_s)) {
+    rate_watch_.count_gap();
+  } else if (step_s > 0) {
+    rate_watch_.count_step(step_s);
+  }
+  outliers_.add(time_s, usable.data(), [&](const auto& frame) { take_repaired(frame); });
+}
+
+void Pipeline::take_repaired(const OutlierFilter::Frame& frame) {
+  if (frame.repaired != 0) {
+    repairs_.push_back({frame.time_s, frame.made_up});
+    rate_watch_.count_repaired();
+  }
+  grid_.add(frame.time_s, frame.values.data());
 }
 
 void Pipeline::push_frame(double stamp_s, const double* values) {
@@ -74,17 +93,7 @@ void Pipeline::push_frame(double stamp_s, const double* values) {
   }
   const double time_s = line_.now_s();
   if (time_s > next_reading_s_ + kSlackS) report_before(time_s);
-  if (!take_values(values)) {
-    rate_watch_.count_dropped();
-  } else {
-    const double step_s = time_s - latest_s_;
-    latest_s_ = time_s;
-    if (grid_.add(time_s, latest_values_.data())) {
-      rate_watch_.count_gap();
-    } else if (step_s > 0) {
-      rate_watch_.count_step(step_s);
-    }
-  }
+  take_values(time_s, values);
   if (time_s >= next_reading_s_ - kSlackS) report_second();
 }
 
@@ -108,6 +117,7 @@ void Pipeline::report_second() {
   timing.jitter_ms = input.jitter_ms;
   timing.gaps = input.gaps;
   timing.dropped_frames = input.dropped_frames;
+  timing.repaired_frames = input.repaired_frames;
   timing.slowed = input.slowed;
   if (input.slowed) slowed_s_ = now_s;
   timing.prv_degraded = now_s - slowed_s_ < kVariabilityWindowS;
@@ -121,10 +131,9 @@ void Pipeline::report_second() {
   timing.baseline_alpha = chain_.baseline_alpha();
 
   Reading& reading = output_.readings.emplace_back(timing);
-  // The grid keeps the first frames after a gap until it has their neighbours.
+  // Frames that may be outliers wait, and so do the first ones after a gap.
   const double fresh_s = Grid::kLongestHoldS + 1 / sensor_.rate_hz;
   if (now_s - latest_s_ <= fresh_s && now_s - analysed_s_ <= fresh_s + 2 * Grid::kLongestSplineS) {
-    vitals_->set_delay(delay_s());
     vitals_->report(reading, output_.beats);
   } else {
     withhold_all(reading, timing);
@@ -136,7 +145,13 @@ void Pipeline::take_frame(double time_s, const double* values, std::uint8_t flag
   accelerations_.release(
       line_, time_s, [&](double at_s, const Axes& axes_g) { accelerometer_.add(at_s, axes_g); });
   rate_watch_.count_grid_frame(flags & (kInterpolated | kHeld));
-  facts_[frames_] = {time_s, latest_s_, flags};
+  FrameFacts& facts =
+      facts_[frames_] = {time_s, latest_s_, flags, flags & kHeld ? kEveryChannel : 0};
+  for (; !repairs_.empty() && (repairs_.front().time_s - time_s) * sensor_.rate_hz < 0.5;
+       repairs_.pop_front()) {
+    facts.flags |= kRepaired;
+    facts.filled |= repairs_.front().made_up;
+  }
   motion_g_[frames_] = accelerometer_.motion_g(time_s);
   double* input = &input_[frames_ * sensor_.channels];
   for (std::size_t channel = 0; channel < sensor_.channels; ++channel)
@@ -147,40 +162,39 @@ void Pipeline::take_frame(double time_s, const double* values, std::uint8_t flag
 void Pipeline::resume(double time_s) {
   flush();
   chain_.soft_reset(time_s - analysed_s_);
-  if (memory_) memory_->starts.push_back(memory_->motion_g.size());
+  if (first_pass_) first_pass_->starts.push_back(first_pass_->motion_g.size());
   if (time_s - analysed_s_ > kLongestBridgeS) {
     vitals_->finish(latest_s_, output_.beats);
     return start_vitals();
   }
-  lanes_.back() = 1;
   const double period_s = 1 / sensor_.rate_hz;
   while (analysed_s_ + 1.5 * period_s < time_s)
-    feed_vitals({analysed_s_ + period_s, latest_s_, kHeld}, motion_g_.front());
+    feed_vitals({analysed_s_ + period_s, latest_s_, kHeld, kEveryChannel}, analysed_values_.data(),
+                motion_g_.front());
 }
 
 void Pipeline::flush() {
   if (frames_ == 0) return;
   const ChainBlock block{frames_, input_.data(), motion_g_.data(), filtered_.data(),
                          baseline_.data()};
-  if (!hindsight_ || !hindsight_->replay(block)) chain_.process(block);
-  if (memory_) {
-    memory_->input.insert(memory_->input.end(), block.input, block.input + frames_ * channels());
-    memory_->motion_g.insert(memory_->motion_g.end(), block.motion_g, block.motion_g + frames_);
+  if (!zero_phase_ || !zero_phase_->replay(block)) chain_.process(block);
+  if (first_pass_) {
+    first_pass_->input.insert(first_pass_->input.end(), block.input,
+                              block.input + frames_ * channels());
+    first_pass_->motion_g.insert(first_pass_->motion_g.end(), block.motion_g,
+                                 block.motion_g + frames_);
   }
   for (std::size_t frame = 0; frame < frames_; ++frame) analyse(frame);
-  motion_g_.front() = motion_g_[frames_ - 1];  // for resume()
+  // For resume():
+  motion_g_.front() = motion_g_[frames_ - 1];
+  std::copy_n(&input_[(frames_ - 1) * channels()], channels(), analysed_values_.begin());
   frames_ = 0;
 }
 
 void Pipeline::analyse(std::size_t frame) {
   const std::size_t count = sensor_.channels, at = frame * count;
   const FrameFacts& facts = facts_[frame];
-  for (std::size_t channel = 0; channel < count; ++channel) {
-    lanes_[channel] = input_[at + channel];
-    lanes_[count + channel] = filtered_[at + channel];
-  }
-  lanes_.back() = (facts.flags & kHeld) != 0;
-  feed_vitals(facts, motion_g_[frame]);
+  feed_vitals(facts, &input_[at], motion_g_[frame]);
   if (!keeps_frames_) return;
   std::vector<double>& frames = output_.frames;
   frames.push_back(facts.time_s);
@@ -189,16 +203,21 @@ void Pipeline::analyse(std::size_t frame) {
     for (std::size_t channel = 0; channel < count; ++channel) frames.push_back(values[channel]);
 }
 
-void Pipeline::feed_vitals(const FrameFacts& facts, double motion_g) {
+void Pipeline::feed_vitals(const FrameFacts& facts, const double* values, double motion_g) {
   analysed_s_ = facts.time_s;
-  resampler_.add(facts.time_s, lanes_.data(), [&](Slot slot, const double* lanes) {
-    const std::size_t count = sensor_.channels;
-    vitals_->add({slot, lanes, lanes + count, lanes[2 * count] > 0.1, motion_g, facts.known_s},
+  if (facts.filled != 0) {
+    const double half_s = 0.5 / sensor_.rate_hz;
+    for (Slot slot = slot_at(facts.time_s - half_s); slot <= slot_at(facts.time_s + half_s); ++slot)
+      filled_[slot] |= facts.filled;
+  }
+  resampler_.add(facts.time_s, values, [&](Slot slot, const double* raw) {
+    vitals_->add({slot, raw, std::exchange(filled_[slot], 0), motion_g, facts.known_s},
                  output_.beats);
   });
 }
 
 void Pipeline::finish() {
+  outliers_.flush([&](const auto& frame) { take_repaired(frame); });
   grid_.flush();
   flush();
   vitals_->finish(line_.now_s(), output_.beats);
@@ -216,18 +235,23 @@ bool Pipeline::restore(std::span<const double> state) {
 }
 
 void Pipeline::remember() {
-  memory_ = std::make_unique<Memory>();
-  tracks_ = std::make_unique<Tracks>();
+  first_pass_ = std::make_unique<FirstPass>();
+  trellises_ = std::make_unique<Trellises>();
+  start_vitals();
+}
+
+void Pipeline::attach(Probe& probe) {
+  probe_ = &probe;
   start_vitals();
 }
 
 void Pipeline::learn_from(Pipeline& first) {
-  if (!first.memory_) return;
-  hindsight_ = std::make_unique<Hindsight>(*first.memory_, chain_, channels());
-  first.memory_.reset();
-  tracks_ = std::make_unique<Tracks>(*first.tracks_);
-  tracks_->pulse.decode();
-  tracks_->breathing.decode();
+  if (!first.first_pass_) return;
+  zero_phase_ = std::make_unique<ZeroPhasePass>(*first.first_pass_, chain_, channels());
+  first.first_pass_.reset();
+  trellises_ = std::make_unique<Trellises>(*first.trellises_);
+  trellises_->pulse.smooth();
+  trellises_->breathing.smooth();
   start_vitals();
 }
 

@@ -1,14 +1,17 @@
-// The whole way of the data: time line, grid, filter chain, vitals. It knows of no threads.
+// The whole way of the data: time line, outliers, grid, then the filter chain and the vitals side
+// by side. It knows of no threads.
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <span>
 #include <vector>
 
-#include "engine/hindsight.hpp"
 #include "engine/output.hpp"
+#include "engine/zero_phase.hpp"
 #include "filters/chain_switch.hpp"
 #include "timing/grid.hpp"
+#include "timing/outliers.hpp"
 #include "timing/rate_watch.hpp"
 #include "timing/resampler.hpp"
 #include "timing/timed_queue.hpp"
@@ -40,9 +43,11 @@ class Pipeline final : private GridSink {
   // frame, and gives what it learnt to the second after finish().
   void remember();
   void learn_from(Pipeline& first);
+  // For training. Call it before the first frame.
+  void attach(Probe& probe);
 
   std::size_t channels() const { return sensor_.channels; }
-  double delay_s() const { return hindsight_ ? 0 : chain_.delay_s(); }
+  double delay_s() const { return zero_phase_ ? 0 : chain_.delay_s(); }
 
  private:
   static constexpr std::size_t kBlockFrames = 256;
@@ -51,14 +56,21 @@ class Pipeline final : private GridSink {
     double time_s;
     double known_s;  // how far the input had come when the grid gave this frame
     std::uint8_t flags;
+    std::uint32_t filled;  // a bit for each channel whose value is made up
   };
 
-  bool take_values(const double* values);
+  struct Repair {
+    double time_s;
+    std::uint32_t made_up;
+  };
+
+  void take_values(double time_s, const double* values);
+  void take_repaired(const OutlierFilter::Frame& frame);
   void take_frame(double time_s, const double* values, std::uint8_t flags) override;
   void resume(double time_s);
   void start_vitals();
   void analyse(std::size_t frame);
-  void feed_vitals(const FrameFacts& facts, double motion_g);
+  void feed_vitals(const FrameFacts& facts, const double* values, double motion_g);
   void report_before(double time_s);
   void report_second();
 
@@ -68,9 +80,10 @@ class Pipeline final : private GridSink {
   Output output_;
 
   TimeLine line_;
-  Sample latest_values_{};
   double latest_s_ = kUnknown;  // of the last frame with a value
   double next_reading_s_ = 1;
+  OutlierFilter outliers_;
+  std::deque<Repair> repairs_;  // that the grid has not reached
   Grid grid_;
   RateWatch rate_watch_;
   TimedQueue<Axes> accelerations_;
@@ -85,13 +98,15 @@ class Pipeline final : private GridSink {
   std::vector<double> input_, motion_g_, filtered_, baseline_;
 
   Resampler resampler_;
-  std::vector<double> lanes_;  // raw, filtered, and whether the frame was filled in
+  History<std::uint32_t, 64> filled_;  // for the slots that the resampler still holds
+  Sample analysed_values_{};
   double analysed_s_ = kLongAgo;
   std::unique_ptr<Vitals> vitals_;
+  Probe* probe_ = nullptr;
 
-  std::unique_ptr<Memory> memory_;
-  std::unique_ptr<Tracks> tracks_;
-  std::unique_ptr<Hindsight> hindsight_;
+  std::unique_ptr<FirstPass> first_pass_;
+  std::unique_ptr<Trellises> trellises_;
+  std::unique_ptr<ZeroPhasePass> zero_phase_;
 };
 
 }  // namespace ppg

@@ -9,6 +9,7 @@
 #include "filters/step_kernel.hpp"
 #include "filters/wavelet_kernel.hpp"
 #include "filters/window_kernel.hpp"
+#include "network/dense_kernel.hpp"
 
 namespace ppg {
 
@@ -27,6 +28,7 @@ struct Kernels {
   Kernel<WaveletStreamArgs> wavelet, wavelet_q15;
   Kernel<FirArgs> fir;
   Kernel<MedianArgs> median;
+  void (*dense)(const DenseArgs&);
 };
 
 template <class Vec>
@@ -48,6 +50,7 @@ constexpr Kernels kernels_for() {
       .wavelet_q15 = wavelet_kernel<Vec, true>,
       .fir = fir_kernel<Vec>,
       .median = median_kernel<Vec>,
+      .dense = dense_kernel<Vec>,
   };
 }
 

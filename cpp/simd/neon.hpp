@@ -4,6 +4,7 @@
 #include <arm_neon.h>
 
 #include <cstddef>
+#include <cstdint>
 
 namespace ppg::simd {
 
@@ -43,6 +44,26 @@ struct Neon {
     friend Single operator+(Single a, Single b) { return {vadd_f32(a.v, b.v)}; }
     friend Single operator-(Single a, Single b) { return {vsub_f32(a.v, b.v)}; }
     friend Single operator*(Single a, Single b) { return {vmul_f32(a.v, b.v)}; }
+  };
+
+  struct Sums {
+    static constexpr std::size_t kLanes = 4;
+    int32x4_t v;
+
+    static Sums all(std::int32_t value) { return {vdupq_n_s32(value)}; }
+    static Sums load(const std::int32_t* from) { return {vld1q_s32(from)}; }
+    static Sums widen(const std::int16_t* from) { return {vmovl_s16(vld1_s16(from))}; }
+    void narrow(std::int16_t* to) const { vst1_s16(to, vqmovn_s32(v)); }
+
+    static int16x4x2_t pair(const std::int16_t* inputs) { return vld2_dup_s16(inputs); }
+    static Sums products(const std::int16_t* weights, int16x4x2_t pair) {
+      const int16x4x2_t apart = vld2_s16(weights);
+      return {vmlal_s16(vmull_s16(apart.val[0], pair.val[0]), apart.val[1], pair.val[1])};
+    }
+
+    friend Sums operator+(Sums a, Sums b) { return {vaddq_s32(a.v, b.v)}; }
+    friend Sums operator>>(Sums a, int bits) { return {vshlq_s32(a.v, vdupq_n_s32(-bits))}; }
+    friend Sums max(Sums a, Sums b) { return {vmaxq_s32(a.v, b.v)}; }
   };
 };
 

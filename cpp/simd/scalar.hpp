@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 
 namespace ppg::simd {
 
@@ -44,6 +45,31 @@ struct Scalar {
     friend Single operator+(Single a, Single b) { return {a.v + b.v}; }
     friend Single operator-(Single a, Single b) { return {a.v - b.v}; }
     friend Single operator*(Single a, Single b) { return {a.v * b.v}; }
+  };
+
+  // Sums of products of 16-bit integers, for the networks. They wrap round, as vectors do.
+  struct Sums {
+    static constexpr std::size_t kLanes = 1;
+    std::int32_t v;
+
+    static Sums all(std::int32_t value) { return {value}; }
+    static Sums load(const std::int32_t* from) { return {*from}; }
+    static Sums widen(const std::int16_t* from) { return {*from}; }
+    void narrow(std::int16_t* to) const {
+      *to = static_cast<std::int16_t>(v < INT16_MIN ? INT16_MIN : v > INT16_MAX ? INT16_MAX : v);
+    }
+
+    // Each lane multiplies its own two weights by the same two inputs, and adds the products.
+    static const std::int16_t* pair(const std::int16_t* inputs) { return inputs; }
+    static Sums products(const std::int16_t* weights, const std::int16_t* pair) {
+      return all(weights[0] * pair[0]) + all(weights[1] * pair[1]);
+    }
+
+    friend Sums operator+(Sums a, Sums b) {
+      return {static_cast<std::int32_t>(std::int64_t{a.v} + b.v)};
+    }
+    friend Sums operator>>(Sums a, int bits) { return {a.v >> bits}; }
+    friend Sums max(Sums a, Sums b) { return {a.v > b.v ? a.v : b.v}; }
   };
 };
 

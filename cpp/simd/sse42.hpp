@@ -4,6 +4,8 @@
 #include <nmmintrin.h>
 
 #include <cstddef>
+#include <cstdint>
+#include <cstring>
 
 namespace ppg::simd {
 
@@ -44,6 +46,35 @@ struct Sse42 {
     friend Single operator+(Single a, Single b) { return {_mm_add_ps(a.v, b.v)}; }
     friend Single operator-(Single a, Single b) { return {_mm_sub_ps(a.v, b.v)}; }
     friend Single operator*(Single a, Single b) { return {_mm_mul_ps(a.v, b.v)}; }
+  };
+
+  struct Sums {
+    static constexpr std::size_t kLanes = 4;
+    __m128i v;
+
+    static Sums all(std::int32_t value) { return {_mm_set1_epi32(value)}; }
+    static Sums load(const void* from) {
+      return {_mm_loadu_si128(static_cast<const __m128i*>(from))};
+    }
+    static Sums widen(const void* from) {
+      return {_mm_cvtepi16_epi32(_mm_loadl_epi64(static_cast<const __m128i*>(from)))};
+    }
+    void narrow(void* to) const {
+      _mm_storel_epi64(static_cast<__m128i*>(to), _mm_packs_epi32(v, v));
+    }
+
+    static Sums pair(const std::int16_t* inputs) {
+      std::int32_t both;
+      std::memcpy(&both, inputs, sizeof both);
+      return all(both);
+    }
+    static Sums products(const std::int16_t* weights, Sums pair) {
+      return {_mm_madd_epi16(load(weights).v, pair.v)};
+    }
+
+    friend Sums operator+(Sums a, Sums b) { return {_mm_add_epi32(a.v, b.v)}; }
+    friend Sums operator>>(Sums a, int bits) { return {_mm_srai_epi32(a.v, bits)}; }
+    friend Sums max(Sums a, Sums b) { return {_mm_max_epi32(a.v, b.v)}; }
   };
 };
 

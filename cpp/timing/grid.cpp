@@ -25,14 +25,14 @@ Grid::Grid(std::size_t channels, double rate_hz, GridSink& sink)
       knot_values_(kKnots * channels),
       input_period_s_(period_s_) {}
 
-bool Grid::add(double time_s, const double* values) {
-  bool gap = false;
+bool Grid::is_gap(double step_s) const { return step_s - period_s_ > kLongestSplineS + kSlackS; }
+
+void Grid::add(double time_s, const double* values) {
   if (last_knot_ < 0) {
     move_to(static_cast<Slot>(std::ceil((time_s - snap_s_) * rate_hz_)));
   } else {
     const double step_s = time_s - knot_times_s_[last_knot_];
-    gap = step_s - period_s_ > kLongestSplineS + kSlackS;
-    if (gap) cross_gap(time_s, step_s - period_s_);
+    if (is_gap(step_s)) cross_gap(time_s, step_s - period_s_);
     input_period_s_ += 0.05 * (std::min(step_s, 2 * period_s_) - input_period_s_);
   }
   knot_times_s_[++last_knot_] = time_s;
@@ -40,7 +40,6 @@ bool Grid::add(double time_s, const double* values) {
   for (std::size_t channel = 0; channel < channels_; ++channel) stored[channel] = values[channel];
   first_knot_ = std::max(first_knot_, last_knot_ - static_cast<Slot>(kKnots) + 1);
   emit_ready(false);
-  return gap;
 }
 
 void Grid::emit(const double* values, std::uint8_t flags) {

@@ -33,8 +33,10 @@ class Grid {
 
   Grid(std::size_t channels, double rate_hz, GridSink& sink);
 
-  // Times must rise and values be finite. Returns whether a held or reset gap came before it.
-  bool add(double time_s, const double* values);
+  // Whether a step between two frames is too long for the spline.
+  bool is_gap(double step_s) const;
+  // Times must rise and values be finite.
+  void add(double time_s, const double* values);
   // Emits the frames that were waiting for later input.
   void flush() { emit_ready(true); }
 

@@ -15,6 +15,7 @@ struct InputTiming {
   double jitter_ms = 0;
   std::int32_t gaps = 0;
   std::int32_t dropped_frames = 0;
+  std::int32_t repaired_frames = 0;
   bool slowed = false;
 };
 
@@ -32,6 +33,7 @@ class RateWatch {
     second_.interpolated += interpolated;
   }
   void count_gap() { add_one(timing_.gaps); }
+  void count_repaired() { add_one(timing_.repaired_frames); }
   void count_dropped() { add_one(timing_.dropped_frames); }
 
   // The figures of the second that has just ended.

@@ -18,7 +18,7 @@ inline double b_spline(double distance) {
 
 class Resampler {
  public:
-  // Output slot k lies at k / rate_hz. The input may be up to 3 times slower than the output.
+  // Output slot k lies at k / rate_hz. The input may be up to 7 times slower than the output.
   Resampler(std::size_t lanes, double rate_hz, double input_rate_hz)
       : lanes_(lanes),
         rate_hz_(rate_hz),
@@ -48,7 +48,7 @@ class Resampler {
   void restart() { started_ = false; }
 
  private:
-  static constexpr std::size_t kOpenSlots = 16;
+  static constexpr std::size_t kOpenSlots = 32;
   static constexpr Slot kLongestHold = 256;
 
   double* sums_of(Slot slot) {

@@ -5,12 +5,12 @@
 #include <cmath>
 #include <vector>
 
-#include "vitals/pulse_prior.hpp"
+#include "timing/limits.hpp"
 
 namespace ppg {
 
-// How many counts the smallest converter of 8 to 24 bits has that could give `level`, or NaN.
-inline double converter_counts(double level) {
+// How many counts the smallest ADC of 8 to 24 bits has that could give `level`, or NaN.
+inline double adc_counts(double level) {
   if (level < 250 || level > 1 << 24) return kUnknown;
   return std::exp2(std::ceil(std::log2(level + 0.5)));
 }
@@ -19,15 +19,22 @@ struct Sensor {
   std::size_t channels = 1;
   double rate_hz = 100;
   std::vector<bool> is_ambient;  // per channel; may be empty
-  double lowest = kUnknown;      // the converter's limits
+  double lowest = kUnknown;      // the ADC's limits
   double highest = kUnknown;
 
-  // Where the limits are not known, those of a converter of 8 to 24 bits.
+  // Where the limits are not known, those of an ADC of 8 to 24 bits.
   bool clips(double level) const {
     if (!std::isnan(highest)) return level >= highest - 1e-4 * (highest - lowest);
-    const double top = converter_counts(level) - 1;
+    const double top = adc_counts(level) - 1;
     return std::abs(level - top) < 1e-4 * top;
   }
+};
+
+// What a profile knows of the pulse beforehand. It speeds the first reading up, and may be wrong.
+struct PulsePrior {
+  int polarity = 0;
+  int channel = -1;
+  double bpm = kUnknown;
 };
 
 struct Tuning {

@@ -11,7 +11,6 @@ namespace ppg {
 
 inline constexpr double kAnalysisHz = 50;
 inline constexpr std::size_t kTraceSlots = 1024;
-inline constexpr double kSlowestBpm = 30, kFastestBpm = 240;
 
 constexpr Slot slots_in(double seconds) { return static_cast<Slot>(seconds * kAnalysisHz + 0.5); }
 constexpr double seconds_at(double slot) { return slot / kAnalysisHz; }
@@ -27,27 +26,41 @@ inline double value_at(const Series& series, double place) {
 }
 
 struct Trace {
+  static constexpr Slot kSmoothingLag = 2;
+
   Series raw;
-  Series filtered;  // lags raw by the chain's delay
+  Series smooth;  // low-passed at 6.5 Hz with zero phase, so it ends kSmoothingLag slots sooner
+  History<bool, kTraceSlots> filled;  // made up, to bridge a gap
+
+  void prime(double level) {
+    raw.fill(level);
+    smooth.fill(level);
+  }
+
+  void add(Slot slot, double value, bool made_up) {
+    raw[slot] = value;
+    filled[slot] = made_up;
+    if (made_up) latest_filled_ = slot;
+    smooth[slot - kSmoothingLag] =
+        ((value + raw[slot - 4]) + 4 * (raw[slot - 1] + raw[slot - 3]) + 6 * raw[slot - 2]) / 16;
+  }
+
+  bool any_filled(Slot from, Slot to) const {
+    for (Slot slot = from; slot <= std::min(to, latest_filled_); ++slot)
+      if (filled[slot]) return true;
+    return false;
+  }
+
+ private:
+  Slot latest_filled_ = -1;
 };
 
 struct Traces {
   std::vector<Trace> channels;
-  History<bool, kTraceSlots> filled;  // made up, to bridge a gap
   Slot first = 0;
   Slot now = -1;
-  double delay_s = 0;
 
-  // The earliest slot that may be read, with room for a filter's taps.
-  Slot oldest() const { return std::max(first, now - static_cast<Slot>(kTraceSlots) + 32); }
   double now_s() const { return seconds_at(now); }
-  double age_s() const { return seconds_at(now - first); }
-
-  bool any_filled(Slot from, Slot to) const {
-    for (Slot slot = from; slot <= to; ++slot)
-      if (filled[slot]) return true;
-    return false;
-  }
 };
 
 struct Extent {

@@ -4,13 +4,13 @@ namespace ppg {
 namespace {
 
 constexpr Slot kGateSlots = 10;
-constexpr double kSwitchMerit = 0.3;
-constexpr double kSpectrumMerit = 3;
+constexpr double kSwitchClarity = 0.5;
 constexpr double kSettlingS = 8;
-constexpr double kInStepShare = 0.2;  // of the tracked period, for a beat in motion
-constexpr double kPlainLikeness = 0.8;
 constexpr double kVacantS = 5;
 constexpr double kShakenS = 5;
+constexpr double kLeastTimingHz = 19;  // under it, beats are counted but not timed or described
+constexpr double kPlainBeat = 0.8;
+constexpr double kMostTimedUnrest = 0.7;  // twice the calm signal's changes
 constexpr double kWeakPerfusionPct = 0.1;
 constexpr double kNoisyQuality = 0.6;
 
@@ -34,12 +34,13 @@ SignalState state_for(Reason reason) {
 }  // namespace
 
 Vitals::Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& accelerometer,
-               Tracks* tracks)
+               Trellises* trellises, Probe* probe)
     : sensor_(sensor),
       accelerometer_(accelerometer),
+      breathing_trellis_(trellises ? &trellises->breathing : nullptr),
+      probe_(probe),
       contacts_(sensor.channels),
-      rate_(sensor, tracks ? &tracks->pulse : nullptr),
-      breathing_track_(tracks ? &tracks->breathing : nullptr) {
+      rate_(sensor.channels, trellises ? &trellises->pulse : nullptr, probe) {
   traces_.channels.resize(sensor.channels);
   for (std::size_t channel = 0; channel < sensor.channels; ++channel) {
     channels_.emplace_back(traces_, channel);
@@ -50,11 +51,16 @@ Vitals::Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& 
   tune(tuning);
 }
 
+Vitals::Wearer Vitals::new_wearer(double arrived_s) const {
+  return {RhythmWatch(probe_), Breathing(breathing_trellis_, probe_), arrived_s};
+}
+
 void Vitals::tune(const Tuning& tuning) {
   if (tuning.red != tuning_.red || tuning.infrared != tuning_.infrared) wearer_.oximeter = {};
   tuning_ = tuning;
+  rate_.expect(tuning.prior.bpm);
   for (std::size_t channel : searched_) {
-    channels_[channel].expect(tuning.prior);
+    channels_[channel].expect(tuning.prior.polarity);
     if (static_cast<int>(channel) == tuning.prior.channel && !best().has_pulse()) best_ = channel;
   }
 }
@@ -66,115 +72,108 @@ void Vitals::add(const Input& input, std::vector<Beat>& beats) {
     wearer_.arrived_s = seconds_at(input.slot);
   }
   traces_.now = input.slot;
-  traces_.filled[input.slot] = input.filled;
   for (std::size_t channel = 0; channel < sensor_.channels; ++channel) {
     Trace& trace = traces_.channels[channel];
-    if (first) {
-      trace.raw.fill(input.raw[channel]);
-      trace.filtered.fill(input.filtered[channel]);
-    }
-    trace.raw[input.slot] = input.raw[channel];
-    trace.filtered[input.slot] = input.filtered[channel];
+    if (first) trace.prime(input.raw[channel]);
+    trace.add(input.slot, input.raw[channel], (input.filled >> channel) & 1);
   }
   motion_g_ = input.motion_g;
+  if (input.slot % kStepSlots != 0) return;
   if (input.slot % kGateSlots == 0) {
     gate_.update(traces_.now_s(), std::isnan(motion_g_) ? MotionGate::level_of(best())
                                                         : MotionGate::level_of(motion_g_));
   }
   bool found = false;
   for (std::size_t channel : searched_) found |= channels_[channel].advance();
-  if (!found) return;
-  choose_channel();
-  report_beats(input.known_s, beats);
+  if (found) report_beats(input.known_s, beats);
 }
 
 // Without an accelerometer, only what closes the gate counts as motion.
 double Vitals::moved_s() const { return std::isnan(motion_g_) ? gate_.gated_s() : gate_.moved_s(); }
 
-bool Vitals::shaken() const {
-  return !std::isnan(motion_g_) && moved_s() >= traces_.now_s() - kShakenS;
-}
+bool Vitals::is_coarse() const { return sensor_.rate_hz < kLeastTimingHz; }
 
 void Vitals::watch_contact() {
   const bool was_worn = contacts_[best_].usable();
   for (std::size_t channel : searched_) {
     const bool was_usable = contacts_[channel].usable();
     contacts_[channel].update(traces_, channel, channels_[channel], sensor_);
-    if (was_usable != contacts_[channel].usable() && !channels_[channel].has_pulse())
-      channels_[channel].forget();
-    if (was_usable && !contacts_[channel].usable()) channels_[channel].forget();
+    // The step of putting a sensor on would dwarf the first beats.
+    const bool stale = was_usable || !channels_[channel].has_pulse();
+    if (was_usable != contacts_[channel].usable() && stale) channels_[channel].forget();
   }
   choose_channel();
-  if (was_worn && contacts_[best_].usable()) return;
-  wearer_ = {breathing_track_, traces_.now_s()};
+  if (!was_worn || !contacts_[best_].usable()) wearer_ = new_wearer(traces_.now_s());
 }
 
 void Vitals::choose_channel() {
   const auto worth = [&](std::size_t channel) {
-    if (!contacts_[channel].usable()) return -10.0;
-    if (channels_[channel].has_pulse()) return 10 + channels_[channel].evidence().merit();
-    return channels_[channel].evidence().merit() + kSpectrumMerit * rate_.share_in(channel);
+    const PulseChannel::Lately& lately = channels_[channel].lately();
+    return contacts_[channel].usable() ? lately.clarity + lately.heart / 8 : -10;
   };
-  double best_worth = worth(best_) + kSwitchMerit;
+  double best_worth = worth(best_) + kSwitchClarity;
   for (std::size_t channel : searched_) {
     if (worth(channel) <= best_worth) continue;
     best_worth = worth(channel);
     best_ = channel;
-    wearer_.breathing.marks().interrupt();
+    wearer_.breathing.variations().interrupt();
   }
 }
 
-// Without an accelerometer, a large beat after a pause closes the gate too, so shape is enough.
-bool Vitals::stands_in_motion(const Pulse& pulse) const {
-  const bool in_step = std::abs(pulse.interval_s / rate_.period_s() - 1) < kInStepShare;
-  const bool shapely = pulse.likeness > kPlainLikeness;
-  return std::isnan(motion_g_) ? in_step || shapely : pulse.trusted || (in_step && shapely);
+// The beats and the rate are one belief. Where it does not bear them all out, each has to fit it,
+// or to be plain in a still signal.
+bool Vitals::is_believed(const Pulse& pulse) const {
+  if (rate_.beats_are_clear()) return true;
+  const bool still = moved_s() < pulse.upstroke_s - 1;
+  const bool plain = pulse.probability > kPlainBeat, fits = rate_.fits(pulse.interval_s);
+  return still ? rate_.has_pulse() && (plain || fits) : plain && fits;
 }
 
 void Vitals::report_beats(double known_s, std::vector<Beat>& beats) {
-  if (!rate_.believes_beats(best(), shaken()) || !contacts_[best_].usable()) return;
-  const double since_s =
-      std::max(best().has_pulse() ? best().evidence().since_s() - 0.01 : kLongAgo,
-               traces_.now_s() - (shaken() ? 2 : 12));
+  if (!contacts_[best_].usable()) return;
   const Pulses& pulses = best().pulses();
   auto pulse = pulses.end();
-  while (pulse != pulses.begin() && (pulse - 1)->peak_s > reported_peak_s_ + 0.18 &&
-         (pulse - 1)->upstroke_s > since_s)
+  while (pulse != pulses.begin() && (pulse - 1)->peak_s > reported_peak_s_ + 0.15 &&
+         (pulse - 1)->upstroke_s > traces_.now_s() - BeatCount::kWindowS)
     --pulse;
   for (; pulse != pulses.end(); ++pulse) {
-    if (pulse->peak_s < reported_peak_s_ + 0.1) continue;
-    if (gate_.gated_s() >= pulse->upstroke_s && !stands_in_motion(*pulse)) continue;
-    Beat beat;
-    beat.facts.time_s = pulse->peak_s;
-    beat.facts.reported_s = known_s;
-    beat.facts.channel = static_cast<std::int64_t>(best_);
-    beat.facts.likeness = pulse->likeness;
-    const double began_s = pulse->peak_s - pulse->interval_s;
-    const bool follows = std::abs(began_s - reported_peak_s_) < 0.2;
-    const bool still = !(gate_.gated_s() >= began_s);
-    if (pulse->trusted && follows && still) beat.facts.interval_ms = 1000 * pulse->interval_s;
-    wearer_.variability.add(pulse->peak_s, beat.facts.interval_ms);
-    if (pulse->sound && still) {
-      const Cycle cycle(traces_, best().wave(), *pulse);
-      cycle.describe(beat, best().polarity());
-      wearer_.oximeter.add(cycle, beat, sensor_, tuning_);
-      if (!std::isnan(beat.facts.width_ms))
-        wearer_.breathing.marks().add(cycle.middle_s(),
-                                      cycle.breath_marks(beat, best().polarity()));
-    }
+    if (pulse->peak_s <= reported_peak_s_ || !is_believed(*pulse)) continue;
+    beats.push_back(beat_from(*pulse));
+    beats.back().facts.reported_s = known_s;
     reported_peak_s_ = pulse->peak_s;
-    beats.push_back(beat);
   }
 }
 
+// Also hands the beat to the other vitals.
+Beat Vitals::beat_from(const Pulse& pulse) {
+  const double began_s = pulse.peak_s - pulse.interval_s;
+  const bool follows = std::abs(began_s - reported_peak_s_) < 0.2;
+  const bool still = gate_.gated_s() < (follows ? began_s : pulse.upstroke_s);
+  const RhythmWatch::Verdict verdict = wearer_.rhythm.add(pulse, follows, still);
+
+  Beat beat;
+  beat.facts.time_s = pulse.peak_s;
+  beat.facts.channel = static_cast<std::int64_t>(best_);
+  beat.facts.likeness = pulse.correlation;
+  beat.facts.kind = verdict.kind;
+  // Footfalls can pass for beats, but they are larger than the calm pulse was.
+  const bool calm = best().unrest() < kMostTimedUnrest || rate_.is_sure();
+  if (pulse.trusted && verdict.normal_interval && calm && !is_coarse())
+    beat.facts.interval_ms = 1000 * pulse.interval_s;
+  wearer_.variability.add(pulse.peak_s, beat.facts.interval_ms);
+  if (!pulse.sound || gate_.gated_s() >= began_s) return beat;
+
+  const Cycle cycle(traces_, best().wave(), pulse);
+  cycle.describe(beat, best().polarity());
+  wearer_.oximeter.add(cycle, beat, best().polarity(), sensor_, tuning_);
+  if (verdict.normal_interval && !std::isnan(beat.facts.width_ms))
+    wearer_.breathing.variations().add(cycle.middle_s(), cycle.variations(beat, best().polarity()));
+  if (is_coarse()) beat.facts.rise_ms = beat.facts.width_ms = beat.facts.notch_depth = kUnknown;
+  return beat;
+}
+
 void Vitals::report(Reading& reading, std::vector<Beat>& beats) {
-  if (traces_.now >= traces_.first) {
-    for (std::size_t channel : searched_) {
-      channels_[channel].each_second(gate_.closed());
-      channels_[channel].advance();
-    }
-    watch_contact();
-  }
+  if (traces_.now >= traces_.first) watch_contact();
   reading.channel = static_cast<std::int16_t>(best_);
   reading.polarity = static_cast<std::int16_t>(best().has_pulse() ? best().polarity() : 0);
   reading.contact = contacts_[best_].state();
@@ -191,49 +190,58 @@ void Vitals::report(Reading& reading, std::vector<Beat>& beats) {
 void Vitals::report_rate(Reading& reading) {
   std::vector<std::size_t> usable;
   for (std::size_t channel : searched_)
-    if (contacts_[channel].usable()) usable.push_back(channel);
+    if (contacts_[channel].usable() && traces_.now >= traces_.first)
+      usable.insert(channel == best_ ? usable.begin() : usable.end(), channel);
   const Accelerometer* accelerometer = std::isnan(motion_g_) ? nullptr : &accelerometer_;
-  rate_.report({traces_, best(), usable, accelerometer, moved_s(), shaken(), gate_.closed()},
-               reading);
-  for (PulseChannel& channel : channels_) channel.guide(rate_.period_s());
+  const double now_s = traces_.now_s();
+  rate_.report(
+      {traces_, usable, best(), accelerometer, now_s - wearer_.arrived_s, now_s - moved_s()},
+      reading);
   if (reading.hr_source == RateSource::kNone) reading.hr_reason = reason_for_no_rate(reading);
   // Not every sensor shows that it has come off, so whoever comes next may be somebody else.
   pulseless_s_ = reading.hr_reason == Reason::kNoPulse ? pulseless_s_ + 1 : 0;
-  if (pulseless_s_ == kVacantS) wearer_ = {breathing_track_, wearer_.arrived_s};
+  if (pulseless_s_ == kVacantS) wearer_ = new_wearer(wearer_.arrived_s);
 }
 
 Reason Vitals::reason_for_no_rate(const Reading& reading) const {
   if (reading.contact == Contact::kOff) return Reason::kNoContact;
   if (reading.contact == Contact::kSaturated) return Reason::kSaturated;
-  if (gate_.closed() || shaken()) return Reason::kMotion;
+  const bool shaken = !std::isnan(motion_g_) && moved_s() >= traces_.now_s() - kShakenS;
+  if (gate_.closed() || shaken) return Reason::kMotion;
   if (!(reading.time_s - wearer_.arrived_s > kSettlingS) || traces_.now < traces_.first)
     return Reason::kSettling;
-  const bool beating = best().has_pulse() && !best().pulses().empty() &&
-                       best().pulses().back().strength > 0.3 * best().usual_strength() &&
-                       best().pulses().back().peak_s > reading.time_s - 2.5;
-  return beating ? Reason::kNoisy : Reason::kNoPulse;
+  return rate_.has_pulse() ? Reason::kNoisy : Reason::kNoPulse;
 }
 
 void Vitals::report_others(Reading& reading) {
-  const Reason pause = reading.hr_reason != Reason::kNone        ? reading.hr_reason
-                       : gate_.closed()                          ? Reason::kMotion
-                       : reading.hr_source != RateSource::kBeats ? Reason::kNoisy
-                                                                 : Reason::kNone;
+  const bool clear = rate_.beats_are_clear() && !gate_.closed();
+  const Reason pause = reading.hr_reason != Reason::kNone ? reading.hr_reason
+                       : gate_.closed()                   ? Reason::kMotion
+                       : !clear                           ? Reason::kNoisy
+                                                          : Reason::kNone;
   reading.spo2_reason = reading.resp_reason = reading.prv_reason = reading.quality_reason = pause;
+  reading.rhythm_reason = clear ? wearer_.rhythm.report(reading) : pause;
   const bool paired = tuning_.red >= 0 && tuning_.infrared >= 0;
   if (!paired) reading.spo2_reason = Reason::kNeedsRedIr;
+  const bool irregular = reading.rhythm == Rhythm::kIrregular;
+  if (irregular) reading.prv_reason = reading.resp_reason = Reason::kIrregular;
   if (pause != Reason::kNone) return;
 
   reading.perfusion_pct = wearer_.oximeter.perfusion_pct(reading.time_s);
   if (paired) reading.spo2_reason = wearer_.oximeter.report(reading, tuning_);
-  reading.prv_reason = wearer_.variability.report(reading);
-  reading.resp_reason = wearer_.breathing.report(reading);
+  if (!irregular) {
+    const Reason obstacle = is_coarse() ? Reason::kLowRate : reading.rhythm_reason;
+    reading.prv_reason = obstacle != Reason::kNone ? obstacle : wearer_.variability.report(reading);
+    reading.resp_reason = wearer_.breathing.report(reading, wearer_.rhythm.ectopic_share());
+  }
   if (reading.contact == Contact::kSlipping) {
     reading.quality_reason = Reason::kSlipping;
   } else if (reading.perfusion_pct < kWeakPerfusionPct) {
     reading.quality_reason = Reason::kWeak;
   } else if (reading.quality < kNoisyQuality) {
-    reading.quality_reason = Reason::kNoisy;
+    // The first beats have no template to be like.
+    const bool settling = reading.time_s - wearer_.arrived_s <= kSettlingS;
+    reading.quality_reason = settling ? Reason::kSettling : Reason::kNoisy;
   }
 }
 

@@ -1,39 +1,38 @@
-// Works out beats and vitals from the traces, and decides what may be shown.
+// Works out beats and vitals from the raw traces, and decides what may be shown. It never sees the
+// filter chain's output, so no preset, profile or edit can change a vital.
 #pragma once
 
 #include <vector>
 
-#include "vitals/accelerometer.hpp"
-#include "vitals/breathing.hpp"
-#include "vitals/contact.hpp"
-#include "vitals/motion_gate.hpp"
+#include "vitals/breathing/breathing.hpp"
 #include "vitals/oxygen.hpp"
-#include "vitals/pulse_rate.hpp"
+#include "vitals/quality/contact.hpp"
+#include "vitals/quality/motion_gate.hpp"
+#include "vitals/rate/pulse_rate.hpp"
+#include "vitals/rhythm.hpp"
 #include "vitals/variability.hpp"
 
 namespace ppg {
 
-// The tracks of an offline run.
-struct Tracks {
-  TrackMemory pulse, breathing;
+// What an offline run's second pass takes from its first.
+struct Trellises {
+  Trellis pulse, breathing;
 };
 
 class Vitals {
  public:
-  // `tracks` is null in a live run.
+  // `trellises` is null in a live run, and `probe` outside training.
   Vitals(const Sensor& sensor, const Tuning& tuning, const Accelerometer& accelerometer,
-         Tracks* tracks);
+         Trellises* trellises, Probe* probe);
   Vitals(const Vitals&) = delete;  // the channels refer to the traces
 
   void tune(const Tuning& tuning);
-  void set_delay(double delay_s) { traces_.delay_s = delay_s; }
 
   // One slot at the analysis rate. Slots must follow each other.
   struct Input {
     Slot slot;
     const double* raw;
-    const double* filtered;
-    bool filled;
+    std::uint32_t filled;  // a bit for each channel whose value is made up
     double motion_g;
     double known_s;  // how far the input had come
   };
@@ -47,22 +46,22 @@ class Vitals {
  private:
   // What is known of the person on the sensor.
   struct Wearer {
-    Wearer(TrackMemory* breathing_track, double now_s)
-        : breathing(breathing_track), arrived_s(now_s) {}
-
-    Variability variability;
-    Oximeter oximeter;
+    RhythmWatch rhythm;
     Breathing breathing;
     double arrived_s;
+    Variability variability{};
+    Oximeter oximeter{};
   };
 
+  Wearer new_wearer(double arrived_s) const;
   const PulseChannel& best() const { return channels_[best_]; }
   double moved_s() const;
-  bool shaken() const;
+  bool is_coarse() const;
   void watch_contact();
   void choose_channel();
-  bool stands_in_motion(const Pulse& pulse) const;
+  bool is_believed(const Pulse& pulse) const;
   void report_beats(double known_s, std::vector<Beat>& beats);
+  Beat beat_from(const Pulse& pulse);
   void report_rate(Reading& reading);
   Reason reason_for_no_rate(const Reading& reading) const;
   void report_others(Reading& reading);
@@ -70,6 +69,8 @@ class Vitals {
   Sensor sensor_;
   Tuning tuning_;
   const Accelerometer& accelerometer_;
+  Trellis* breathing_trellis_;
+  Probe* probe_;
   Traces traces_;
   std::vector<std::size_t> searched_;  // the channels that may hold a pulse
   std::vector<PulseChannel> channels_;
@@ -78,8 +79,7 @@ class Vitals {
   MotionGate gate_;
   PulseRate rate_;
   double motion_g_ = kUnknown;
-  TrackMemory* breathing_track_;
-  Wearer wearer_{breathing_track_, kLongAgo};
+  Wearer wearer_ = new_wearer(kLongAgo);
   double pulseless_s_ = 0;
   double reported_peak_s_ = kLongAgo;
 };

@@ -144,8 +144,7 @@ def analyze_recording(
                 on_progress(recording.progress)
     seconds = {name: np.concatenate(parts) for name, parts in vitals.items()}
     shown = {name: seconds[name][~np.isnan(seconds[name])] for name in MEDIAN_VITALS}
-    is_too_short = recording.read_s < SHORT_S and not len(shown["hr_bpm"])
-    short = f"it lasts {recording.read_s:.1f} s, too short for a pulse rate; record {SHORT_S:g} s"
+    length_notes = _length_notes(recording.read_s, has_rate=len(shown["hr_bpm"]) > 0)
     return Outcome(
         source,
         Status.DONE,
@@ -155,9 +154,19 @@ def analyze_recording(
         beats=beats,
         medians={name: round(float(np.median(v)), 2) for name, v in shown.items() if len(v)},
         hr_shown_pct=round(100 * len(shown["hr_bpm"]) / max(len(seconds["hr_bpm"]), 1), 1),
-        notes=(*recording.notes, *_signal_notes(seconds), *[short] * is_too_short),
+        notes=(*recording.notes, *_signal_notes(seconds), *length_notes),
         rhythm=summarise_rhythm(seconds["rhythm"]),
     )
+
+
+def _length_notes(duration_s: float, *, has_rate: bool) -> Iterator[str]:
+    if duration_s < SHORT_S:
+        what = (
+            "so short that the rate rests on few beats"
+            if has_rate
+            else "too short for a pulse rate"
+        )
+        yield f"it lasts {duration_s:.1f} s, {what}; record {SHORT_S:g} s"
 
 
 def _signal_notes(seconds: Mapping[str, Array]) -> Iterator[str]:

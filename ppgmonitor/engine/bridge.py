@@ -28,10 +28,10 @@ def native_tuning(info: StreamInfo, settings: Settings) -> _native.Tuning:
     roles = (Role.INFRARED, Role.RED) if settings.swap_red_ir else (Role.RED, Role.INFRARED)
     red, infrared = (-1 if (index := info.index_of(role)) is None else index for role in roles)
     curve, profile = settings.spo2_curve, settings.profile
-    prior = (0, -1, math.nan, math.nan)
+    prior = (0, -1, math.nan)
     if profile:
         polarity = int(np.sign(profile.polarity))
-        prior = (polarity, profile.channel, profile.typical_bpm, profile.typical_amplitude)
+        prior = (polarity, profile.channel, profile.typical_bpm)
     return _native.Tuning(red, infrared, (curve.c0, curve.c1, curve.c2), *prior)
 
 

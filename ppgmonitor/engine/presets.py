@@ -17,15 +17,15 @@ from ppgmonitor import _native
 from ppgmonitor.engine.response import upstroke_delay_of
 from ppgmonitor.engine.simd import apply_override
 from ppgmonitor.engine.stages import STAGE_TYPES
-from ppgmonitor.engine.stages.base import Layout, Stage
+from ppgmonitor.engine.stages.base import PRESET_RATE_HZ, Layout, Stage
 from ppgmonitor.engine.stages.ema import Ema, EmaBaseline, EmaSmoother
-from ppgmonitor.model import MIN_RATE_HZ, AlphaProfile, InputError, Role, StreamInfo
+from ppgmonitor.model import AlphaProfile, InputError, Role, StreamInfo
 from ppgmonitor.paths import data_folder, resource_path
 
 PRESET_NAMES = ("default", "ema", "ema-adaptive", "butterworth", "kalman", "wavelet")
 FORMAT_VERSION = 1
 MAX_STAGES = 32
-MAX_PROFILE_HZ = 0.49 * MIN_RATE_HZ  # so that a profile fits every rate
+MAX_PROFILE_HZ = 0.49 * PRESET_RATE_HZ  # so that a profile fits every rate
 _MAX_FILE_BYTES = 1 << 16
 
 

@@ -68,7 +68,7 @@ class Reading:
     smoothing_alpha: float | None = None  # as motion has moved them; None if the chain has none
     baseline_alpha: float | None = None
 
-    hr_uncertainty_bpm: float | None = None  # the true rate is this near, 19 times in 20
+    hr_uncertainty_bpm: float | None = None  # the true rate is this near, 9 times in 10
     rhythm: Rhythm = Rhythm.UNKNOWN
     rhythm_reason: Reason = Reason.NONE
     repaired_frames: int = 0  # with a drop-out, a glitch or a hole, since the start

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ppgmonitor.model.errors import InputError, check_type, member_of
 
 MAX_CHANNELS = 16
-MIN_RATE_HZ = 20.0
+MIN_RATE_HZ = 10.0
 MAX_RATE_HZ = 2000.0
 
 Array = NDArray[np.float64]

@@ -17,8 +17,8 @@ def study(tmp_path):
     folder = tmp_path / "study"
     pulse_csv(folder / "S01" / "rest.csv", bpm=60)
     pulse_csv(folder / "S02" / "rest.csv", bpm=90)
-    saved(folder / "S01", "time,HR\n0,60\n1,61\n2,60\n", "watch.csv")
-    saved(folder / "S01", "", "x-lost.csv")
+    saved(folder / "S01", "time,HR\n" + "".join(f"{n},6{n % 3}\n" for n in range(60)), "watch.csv")
+    saved(folder / "S01", "0       X" + 40 * " ", "x-lost.edf")
     saved(folder, "not a recording", "photo.jpg")
     return folder
 
@@ -26,11 +26,11 @@ def study(tmp_path):
 def check_results(out):
     rows = table(out / "summary.csv")
     assert [(row["name"], row["status"]) for row in rows] == [
-        *[("rest-S01", "done"), ("watch", "skipped")],
+        *[("photo", "skipped"), ("rest-S01", "done"), ("watch", "skipped")],
         *[("x-lost", "refused"), ("rest-S02", "done")],
     ]
-    assert [round(float(row["hr_bpm"] or 0)) for row in rows] == [60, 0, 0, 90]
-    assert rows[2]["error"].endswith("the file is empty")
+    assert [round(float(row["hr_bpm"] or 0)) for row in rows] == [0, 60, 0, 0, 90]
+    assert "EDF" in rows[3]["error"]
     assert round(float(table(out / "rest-S02.vitals.csv")[-1]["hr_bpm"])) == 90
     assert len(list(out.iterdir())) == 5
 
@@ -39,21 +39,22 @@ def check_results(out):
 def test_goes_on_past_a_bad_file_and_writes_one_summary(study, tmp_path, capsys, jobs):
     assert analyze(study, "--out", tmp_path / "out", "--jobs", jobs) == 2
     check_results(tmp_path / "out")
-    assert "2 done, 1 skipped, 1 refused; see " in capsys.readouterr().out
+    assert "2 done, 2 skipped, 1 refused; see " in capsys.readouterr().out
 
 
 def test_json_has_a_line_for_each_input(study, capsys):
     analyze(study, "--json", "--jobs", 1)
     lines = list(map(json.loads, capsys.readouterr().out.splitlines()))
-    assert [line["hr_bpm"] is None for line in lines] == [False, True, True, False]
-    assert "heart rates" in lines[1]["error"]
+    errors = {line["name"]: line["error"] for line in lines if line["hr_bpm"] is None}
+    assert (len(lines), errors.keys()) == (5, {"photo", "watch", "x-lost"})
+    assert "heart rates" in errors["watch"]
 
 
 def test_a_second_run_passes_over_the_results_of_the_first(study):
-    (study / "S01" / "x-lost.csv").unlink()
+    (study / "S01" / "x-lost.edf").unlink()
     for _ in range(2):
         assert analyze(study, "--out", study, "--jobs", 1) == 0
-        assert len(table(study / "summary.csv")) == 3
+        assert len(table(study / "summary.csv")) == 4
 
 
 def test_keeps_a_users_own_summary(study):
@@ -70,7 +71,7 @@ def test_a_terminal_shows_progress(study, monkeypatch):
     monkeypatch.setattr(progress, "_PATIENCE_S", 0)
     monkeypatch.setenv("TERM", "xterm")
     analyze(study, "--jobs", 1)
-    assert "4 of 4 files" in terminal.getvalue()
+    assert "5 of 5 files" in terminal.getvalue()
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::ResourceWarning")
@@ -88,8 +89,8 @@ def test_a_cluster_does_the_same_work(study, tmp_path, run_cli):
     ) as cluster:
         address = cluster.scheduler_address
         done = run_cli("analyze", "study", "--out", "out", "--scheduler", address, cwd=tmp_path)
-        assert cluster.scheduler.n_tasks == 4
-    assert (done.returncode, done.stderr.count("\n")) == (2, 2)
+        assert cluster.scheduler.n_tasks == 5
+    assert (done.returncode, done.stderr.count("\n")) == (2, 3)
     check_results(tmp_path / "out")
 
 

@@ -58,8 +58,12 @@ def test_a_session_is_played_under_its_own_settings_unless_others_are_asked_for(
     assert command("calibrate", "--source", "sim:rest", "--speed", "max", "--user", "a")[0] == 0
     live = printed("sim:noisy,duration_s=15", "--user", "a", "--preset", "ema")
     assert printed("session:1") == printed("session:1", "--user", "a") == live
-    assert printed("session:1", "--preset", "default") != live
-    assert printed("session:1", "--user", "b", "--preset", "ema") != live
+    printed("session:1", "--preset", "kalman")
+    printed("session:1", "--user", "b", "--preset", "ema")
+    with Store() as store:
+        alphas = [store.sessions.open(n).readings()[-1].smoothing_alpha for n in range(1, 6)]
+    assert alphas[0] == alphas[1] == alphas[2]
+    assert alphas[0] not in alphas[3:]
 
 
 def test_users_are_added_renamed_and_erased_with_their_sessions(command, data_dir):

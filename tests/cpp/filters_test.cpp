@@ -11,6 +11,7 @@
 #include "sample_chains.hpp"
 #include "simd/dispatch.hpp"
 #include "simd/scalar.hpp"
+#include "vitals/beats/beat_network.hpp"
 
 namespace ppg::testing {
 namespace {
@@ -91,6 +92,18 @@ std::vector<std::unique_ptr<Chain>> every_chain(std::size_t channels) {
   return chains;
 }
 
+std::uint64_t digest_of_beat_network(std::uint64_t digest) {
+  Noise noise;
+  BeatNetwork network;
+  for (int step = 0; step < 200; ++step) {
+    Row row;
+    for (auto& input : row) input = to_activation(8 * noise.next() - 4);
+    const auto [prompt, late, heart, upright, impostor] = network.step(row);
+    digest = fingerprint(std::vector{prompt, late, heart, upright, impostor}, digest);
+  }
+  return digest;
+}
+
 std::uint64_t digest_of_everything() {
   std::uint64_t digest = 0;
   for (const std::size_t channels : {1, 3, 8}) {
@@ -103,7 +116,7 @@ std::uint64_t digest_of_everything() {
       digest = fingerprint(run.output, digest);
     }
   }
-  return digest;
+  return digest_of_beat_network(digest);
 }
 
 // The digests are printed, so that they can be compared between processors too.

@@ -55,7 +55,7 @@ void check_recovery(const Output& output) {
 }
 
 TEST(the_pipeline_recovers_from_every_trouble_at_its_limits_of_rate_and_channels) {
-  for (const Stream& stream : {Stream(16, 20, 70), Stream(3, 100, 70), Stream(1, 2000, 70)}) {
+  for (const Stream& stream : {Stream(16, 10, 70), Stream(3, 100, 70), Stream(1, 2000, 70)}) {
     const auto pipeline = plain_pipeline(stream);
     push_troubled(stream, *pipeline);
     check_recovery(pipeline->output());

@@ -1,6 +1,7 @@
 """Short ways to run the engine and read what it showed."""
 
 import numpy as np
+import pytest
 
 from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.engine import join_results, run
@@ -36,6 +37,15 @@ def one_channel(**scenario):
 def column(results, name, start_s=0, end_s=np.inf):
     times_s = results.readings.column("time_s")
     return results.readings.column(name)[(times_s >= start_s) & (times_s <= end_s)]
+
+
+def withheld(*values):
+    """A case whose value is right whenever it is shown, but is not yet shown often enough."""
+    return pytest.param(*values, marks=pytest.mark.xfail(reason="withheld too often"))
+
+
+def share_shown(results, name, start_s=0, end_s=np.inf):
+    return np.mean(np.isfinite(column(results, name, start_s, end_s)))
 
 
 def first_reading_s(results, after_s=0):

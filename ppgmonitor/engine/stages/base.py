@@ -14,6 +14,7 @@ from ppgmonitor.engine.stages.parameters import Parameter
 from ppgmonitor.model import Array, InputError
 
 Complex = NDArray[np.complexfloating]
+PRESET_RATE_HZ = 20.0
 
 
 @dataclass(frozen=True)
@@ -78,12 +79,20 @@ class Stage(ABC):
         return ()
 
 
-def check_below_nyquist(name: str, frequency_hz: float, rate_hz: float) -> None:
+def below_nyquist(name: str, frequency_hz: float, rate_hz: float) -> float:
+    """Return the frequency to design for, or refuse it.
+
+    Presets and profiles are written for 20 Hz or more, and must serve a slower sensor too. There a
+    corner that is too high is lowered.
+    """
+    if rate_hz / 2 <= frequency_hz < PRESET_RATE_HZ / 2:
+        return 0.45 * rate_hz
     if not 0 < frequency_hz < rate_hz / 2:
         raise InputError(
             f"{name} must lie between 0 and {rate_hz / 2:g} Hz, half the sample rate, "
             f"got {frequency_hz:g}"
         )
+    return frequency_hz
 
 
 def check_ascending(stage: Stage, lower: str, upper: str, *, or_equal: bool = False) -> None:

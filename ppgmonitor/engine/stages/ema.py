@@ -15,8 +15,8 @@ from ppgmonitor.engine.stages.base import (
     Complex,
     Layout,
     Stage,
+    below_nyquist,
     check_ascending,
-    check_below_nyquist,
 )
 from ppgmonitor.engine.stages.parameters import frequency, q15_full_scale, setting
 from ppgmonitor.model import InputError
@@ -26,7 +26,7 @@ _WHEN_ADAPTIVE = ("adaptive", (True,))
 
 def alpha_for(corner_hz: float, rate_hz: float) -> float:
     """Return the EMA weight whose corner lies at `corner_hz`."""
-    check_below_nyquist("corner_hz", corner_hz, rate_hz)
+    corner_hz = below_nyquist("corner_hz", corner_hz, rate_hz)
     return -math.expm1(-math.tau * corner_hz / rate_hz)
 
 
@@ -71,7 +71,7 @@ class Ema(Stage):
         """Return each stage's weight in full motion."""
         if not self.adaptive:
             return None
-        check_below_nyquist("motion_corner_hz", self.motion_corner_hz, rate_hz)
+        below_nyquist("motion_corner_hz", self.motion_corner_hz, rate_hz)
         return self._alpha_at(self.motion_corner_hz, rate_hz)
 
     def summary(self, rate_hz: float) -> str:
@@ -104,6 +104,7 @@ class Ema(Stage):
 
     def _alpha_at(self, corner_hz: float, rate_hz: float) -> float:
         """Return the weight that gives the cascade the gain that one EMA has at its corner."""
+        corner_hz = below_nyquist("corner_hz", corner_hz, rate_hz)
         alpha = alpha_for(corner_hz, rate_hz)
         if self.cascade == 1:
             return alpha
@@ -170,5 +171,5 @@ class EmaBandPass(Stage):
         return (Coefficients("alpha", rule, alphas),)
 
     def _parts(self, rate_hz: float) -> tuple[Ema, Ema]:
-        check_below_nyquist("high_hz", self.high_hz, rate_hz)
+        below_nyquist("high_hz", self.high_hz, rate_hz)
         return EmaBaseline(corner_hz=self.low_hz), EmaSmoother(corner_hz=self.high_hz)

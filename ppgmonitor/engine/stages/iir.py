@@ -15,8 +15,8 @@ from ppgmonitor.engine.stages.base import (
     Complex,
     Layout,
     Stage,
+    below_nyquist,
     check_ascending,
-    check_below_nyquist,
 )
 from ppgmonitor.engine.stages.parameters import Parameter, frequency, setting
 from ppgmonitor.engine.stages.sections import butterworth, notch, sections_transfer
@@ -79,7 +79,9 @@ class _Classic(_Biquads):
 
     def sections(self, rate_hz: float) -> Array:
         edges_hz = tuple(getattr(self, name) for name in self.edge_names)
-        check_below_nyquist(self.edge_names[-1], edges_hz[-1], rate_hz)
+        edges_hz = (*edges_hz[:-1], below_nyquist(self.edge_names[-1], edges_hz[-1], rate_hz))
+        if len(edges_hz) > 1 and edges_hz[0] >= edges_hz[1]:
+            raise InputError(f"the band lies above what {rate_hz:g} samples a second can hold")
         if self.family == "butterworth":
             return butterworth(self.band, self.order, edges_hz, rate_hz)
         from scipy.signal import iirfilter

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppgmonitor import _native
-from ppgmonitor.engine.stages.base import Coefficients, Complex, Layout, Stage, check_below_nyquist
+from ppgmonitor.engine.stages.base import Coefficients, Complex, Layout, Stage, below_nyquist
 from ppgmonitor.engine.stages.parameters import frequency, setting
 from ppgmonitor.model import Array, InputError
 
@@ -109,8 +109,8 @@ class Fir(_Convolution):
         return f"{self.corner_hz:.3g} Hz, {self.length(rate_hz)} taps"
 
     def taps(self, rate_hz: float) -> Array:
-        check_below_nyquist("corner_hz", self.corner_hz, rate_hz)
+        corner_hz = below_nyquist("corner_hz", self.corner_hz, rate_hz)
         length = self.length(rate_hz)
         times_s = (np.arange(length) - (length - 1) / 2) / rate_hz
-        taps: Array = np.sinc(2 * self.corner_hz * times_s) * np.hamming(length)
+        taps: Array = np.sinc(2 * corner_hz * times_s) * np.hamming(length)
         return taps / float(taps.sum())

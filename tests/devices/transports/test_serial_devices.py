@@ -48,7 +48,7 @@ def test_the_pulse_rate_comes_out_before_and_after_a_cut(logs, name):
     [
         ("own-sketch", "text", "115200 8N1", 100, RED_AND_IR),
         ("example1", "text", "9600 8N1", 32, RED_AND_IR),
-        ("example4", "text", "115200 8N1", 25, [Role.PPG]),
+        ("example4", "text", "115200 8N1", 12.5, [Role.PPG]),
         ("example5", "text", "115200 8N1", 47, [Role.INFRARED]),
         ("example8", "text", "115200 8N1", 25, RED_AND_IR),
         ("pulsesensor-plotter", "text", "115200 8N1", 50, [Role.PPG]),

@@ -37,6 +37,31 @@ def test_the_rate_is_found_in_the_middle_of_a_run():
     assert errors_bpm(results, truth, 15).max() < 3
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("bpm", "cadence"), [(125, 165), (135, 100)])
+def test_without_an_accelerometer_the_cadence_is_not_taken_for_the_pulse(bpm, cadence, seed):
+    results, truth = simulated(
+        **RUN | {"bpm": ((20, 75), (120, bpm)), "cadence_per_min": cadence},
+        accelerometer_hz=None,
+        seed=seed,
+    )
+    assert np.mean(errors_bpm(results, truth) > 10) < 0.02
+
+
+def test_the_uncertainty_holds_the_true_rate_9_times_in_10():
+    runs = [simulated(seed=seed, **RUN) for seed in range(3)]
+    runs += [simulated(noise=0.4, variability=0.06, duration_s=240), simulated(irregular=True)]
+    held, widths_bpm = [], []
+    for results, truth in runs:
+        for row in results.readings[10:]:
+            if row.hr_bpm is not None:
+                true_bpm = truth.mean_bpm(row.time_s - 7, row.time_s + 0.3)
+                held.append(abs(row.hr_bpm - true_bpm) <= row.hr_uncertainty_bpm)
+                widths_bpm.append(row.hr_uncertainty_bpm)
+    assert np.mean(held) >= 0.9
+    assert np.median(widths_bpm) < 5
+
+
 def test_a_wrong_lock_has_a_way_out():
     results, truth = simulated(
         bpm=((40, 85), (41, 130)), episodes=(Episode(Trouble.STEPS, 10),), duration_s=90

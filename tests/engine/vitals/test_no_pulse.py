@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from ppgmonitor.devices.simulator import Episode, Trouble
+from ppgmonitor.devices.simulator import Episode, Impostor, Trouble
 from ppgmonitor.model import Contact, Reason, Role, SignalState
 from tests.engine.running import column, first_reading_s, recording_of, results_of, simulated
 
@@ -42,6 +42,22 @@ def test_mains_hum_is_no_pulse_wherever_it_aliases(rate_hz, mains_hz):
     hum = 400 * np.sin(2 * np.pi * mains_hz * np.arange(60.0 * rate_hz) / rate_hz)
     noise = np.random.default_rng(1).normal(1e5, 20, (len(hum), 2))
     assert invented_share(noise + hum[:, None], rate_hz) == 0
+
+
+@pytest.mark.parametrize("kind", Impostor)
+def test_a_regular_wave_that_no_heart_made_gives_no_vital(kind):
+    runs = [simulated(impostor=kind, bpm=bpm, seed=bpm)[0] for bpm in (50, 72, 95, 125, 160)]
+    shown = [np.isfinite([column(results, vital) for vital in VITALS]) for results in runs]
+    assert np.mean(np.any(shown, axis=1)) <= 0.02
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("noise", [0.1, 0.3])
+def test_a_pulse_that_stops_in_noise_is_given_up_within_10_s(noise, seed):
+    stop = Episode(Trouble.NO_PULSE, 30)
+    results, _ = simulated(episodes=(stop,), noise=noise, seed=seed, duration_s=150)
+    assert np.isfinite(column(results, "hr_bpm", 20, 30)).any()
+    assert np.isnan(column(results, "hr_bpm", 40)).all()
 
 
 @pytest.mark.parametrize(("level", "state"), [(0, "no_contact"), (262143, "saturated")])

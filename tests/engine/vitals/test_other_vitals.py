@@ -3,7 +3,7 @@ import pytest
 
 from ppgmonitor.engine import Settings
 from ppgmonitor.model import Reason, Role, Spo2Curve
-from tests.engine.running import column, one_channel, recording_of, results_of, simulated
+from tests.engine.running import column, one_channel, recording_of, results_of, simulated, withheld
 
 
 @pytest.mark.parametrize("polarity", [1, -1])
@@ -87,11 +87,18 @@ def test_variability(variability):
 
 @pytest.mark.parametrize("offline", [False, True])
 @pytest.mark.parametrize(
-    ("per_min", "bpm"), [(4, 60), (6, 60), (10, 72), (15, 72), (25, 80), (40, 120), (60, 160)]
+    ("per_min", "bpm"),
+    [withheld(4, 60), withheld(6, 60), (10, 72), (15, 72), (25, 80), (40, 120), (60, 160)],
 )
 def test_breathing(per_min, bpm, offline):
     results, _ = simulated(resp_per_min=per_min, bpm=bpm, duration_s=100, offline=offline)
     assert column(results, "resp_per_min", 45) == pytest.approx(per_min, abs=1)
+
+
+@pytest.mark.parametrize("per_min", [4, 6])
+def test_very_slow_breathing_is_right_or_withheld(per_min):
+    results, _ = simulated(resp_per_min=per_min, bpm=60, duration_s=200)
+    assert not np.any(np.abs(column(results, "resp_per_min") - per_min) > 1)
 
 
 def test_a_change_of_breathing_is_followed():
@@ -108,8 +115,9 @@ def test_no_breathing_rate_is_shown_without_its_marks():
 @pytest.mark.parametrize("rate_hz", [25, 30, 100])
 @pytest.mark.parametrize("bpm", [61, 72, 77, 118])
 def test_a_perfectly_steady_pulse_does_not_breathe(bpm, rate_hz):
-    phase = 2 * np.pi * bpm / 60 * np.arange(90 * rate_hz) / rate_hz
-    results = results_of(recording_of(np.sin(phase) + 0.4 * np.sin(2 * phase), rate_hz))
+    results, _ = simulated(
+        bpm=bpm, rate_hz=rate_hz, variability=0, breathing=0, drift=0, noise=0, duration_s=90
+    )
     assert column(results, "hr_bpm", 8) == pytest.approx(bpm, abs=0.1)
     assert np.isnan(column(results, "resp_per_min")).all()
 

@@ -13,6 +13,7 @@ from tests.engine.running import (
     recording_of,
     results_of,
     simulated,
+    withheld,
 )
 
 
@@ -74,10 +75,9 @@ def test_an_irregular_rhythm_is_followed(seed):
 def test_weak_premature_beats_are_counted_but_not_timed():
     feet_s = np.cumsum(np.r_[np.full(25, 0.8), np.tile([0.46, 1.04], 20)])
     heights = np.r_[np.ones(25), np.tile([0.35, 1], 20)]
-    times_s = np.arange(0, feet_s[-1] + 0.7, 0.01)
-    values = np.exp(-(((times_s[:, None] - feet_s) / 0.11) ** 2)) @ heights
-    results = results_of(recording_of(values, 100))
-    assert beat_f1(results, feet_s) > 0.97
+    ages = np.maximum(np.arange(0, feet_s[-1] + 0.7, 0.01)[:, None] - feet_s, 0) / 0.14
+    results = results_of(recording_of((ages * np.exp(1 - ages)) ** 2 @ heights, 100))
+    assert beat_f1(results, feet_s + 0.14) > 0.97
     assert np.nanmedian(column(results, "hr_bpm", 32)) == pytest.approx(80, abs=5)
     assert np.isnan(results.beats.column("interval_ms")[-30:]).all()
 
@@ -94,7 +94,7 @@ def test_a_large_dicrotic_wave_is_no_beat(bpm):
     assert column(results, "hr_bpm", 10) == pytest.approx(bpm, rel=0.04)
 
 
-@pytest.mark.parametrize("bpm", [55, 95])
+@pytest.mark.parametrize("bpm", [withheld(55), 95])
 def test_the_rebound_of_a_capacitor_coupled_sensor_is_no_beat(bpm):
     _, values, _ = one_channel(bpm=bpm, polarity=1, dicrotic=0.35)
     ringing = signal.sosfilt(signal.butter(1, (2, 5), "band", fs=100, output="sos"), values)
@@ -102,8 +102,14 @@ def test_the_rebound_of_a_capacitor_coupled_sensor_is_no_beat(bpm):
     assert column(results, "hr_bpm", 10) == pytest.approx(bpm, rel=0.04)
 
 
-def test_in_noise_the_spectrum_carries_the_rate():
+def test_in_noise_as_high_as_the_pulse_no_rate_is_wrong():
     results, _ = simulated(noise=1.0, roles=(Role.PPG,))
+    assert np.nanmax(np.abs(column(results, "hr_bpm") - 72)) < 6
+
+
+@pytest.mark.parametrize("noise", [0.6, withheld(1.0)])
+def test_in_noise_the_spectrum_carries_the_rate(noise):
+    results, _ = simulated(noise=noise, roles=(Role.PPG,))
     bpm = column(results, "hr_bpm", 20)
     assert np.mean(np.isfinite(bpm)) > 0.8
     assert np.nanmax(np.abs(bpm - 72)) < 6

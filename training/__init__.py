@@ -1,0 +1,1 @@
+"""Fits the engine's three small networks. docs/models.md describes them and the commands."""
