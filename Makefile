@@ -41,10 +41,11 @@ dist: $(VENV)/build-tools
 clean:
 	rm -rf "$(VENV)" build dist
 
+# Setuptools builds the few dependencies that come as source; before 70.1 it made no wheels.
 $(VENV)/build-tools:
 	@sh scripts/system-packages.sh run
 	@sh scripts/make-venv.sh "$(VENV)"
-	$(PIP_INSTALL) build scikit-build-core pybind11 cmake ninja
+	$(PIP_INSTALL) build scikit-build-core pybind11 cmake ninja 'setuptools>=70.1'
 	@touch $@
 
 # The engine is built in place with one set of extras, and again only when its sources change.
