@@ -68,8 +68,8 @@ def _pairs(found_s, labels_s, lag_s):
     return nearest, found_s - lag_s - labels_s[nearest]
 
 
-def _best_lag_s(found_s, labels_s):
-    """Return the tightest of the lags that pair the most beats, give or take one at each end."""
+def _best_lag_s(found_s, labels_s, slack=0):
+    """Return the tightest of the lags that pair the most beats, or at most `slack` fewer."""
 
     def trial(lag_s):
         nearest, offsets_s = _pairs(found_s, labels_s, lag_s)
@@ -78,7 +78,7 @@ def _best_lag_s(found_s, labels_s):
 
     trials = [trial(lag_s) for lag_s in np.arange(-0.5, 1.5, 0.02)]
     most = max(trials)[0]
-    return min(each[1:] for each in trials if each[0] >= most - 2)[1]
+    return min(each[1:] for each in trials if each[0] >= most - slack)[1]
 
 
 def _beat_f1(found_s, labels_s, spans):
@@ -95,7 +95,8 @@ def _beats(answer, truth):
     if len(found_s) < 2:
         return {"f1": 0.0, "interval_shown": 0.0}
     spans = truth.get("exclude_s", [])
-    lag_s = _best_lag_s(found_s, ecg_s)
+    # A lag that is a whole beat off can win by one beat at either end.
+    lag_s = _best_lag_s(found_s, ecg_s, slack=2)
     ends = _pairs(found_s, ecg_s, lag_s)[0].clip(1)
     judged = _clear(ecg_s[ends - 1], ecg_s[ends], spans) & np.isfinite(answer.intervals_ms)
     judged &= _clear(found_s - lag_s, found_s - lag_s, spans)
