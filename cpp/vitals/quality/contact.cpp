@@ -71,8 +71,9 @@ void ContactWatch::update(const Traces& traces, std::size_t channel, const Pulse
   if (dark && std::isnan(dark_since_s_)) dark_since_s_ = now_s;
   // A pulse that goes on in the dark means that the light was turned down.
   const bool dimmed = beating && latest->peak_s - latest->interval_s > dark_since_s_;
-  // In the dark, noise can pass for a pulse for a moment, so it takes a sound beat to end "off".
-  const bool empty = is_unlit(second, sensor) && !(state_ == Contact::kOff ? beating : pulsing);
+  // In the dark, noise can pass for one sound beat, so it takes two in a row to end "off".
+  const bool begun = beating && (beats.pulses().end() - 2)->sound;
+  const bool empty = is_unlit(second, sensor) && !(state_ == Contact::kOff ? begun : pulsing);
   const bool flat = is_flat(second) && is_flat(extent_of(raw, now - 2 * kSecond, now));
 
   if (is_saturated(raw, now, second, sensor)) {
