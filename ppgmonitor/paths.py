@@ -5,6 +5,8 @@ from pathlib import Path
 
 from ppgmonitor.model.errors import InputError
 
+PRESETS_FOLDER = "presets"  # in the data folder
+
 _PACKAGE = Path(__file__).resolve().parent
 _INSTALLED = _PACKAGE / "resources"
 _IN_CHECKOUT = _PACKAGE.parent / "resources"

@@ -20,7 +20,7 @@ from ppgmonitor.engine.stages import STAGE_TYPES
 from ppgmonitor.engine.stages.base import PRESET_RATE_HZ, Layout, Stage
 from ppgmonitor.engine.stages.ema import Ema, EmaBaseline, EmaSmoother
 from ppgmonitor.model import AlphaProfile, InputError, Role, StreamInfo
-from ppgmonitor.paths import data_folder, resource_path
+from ppgmonitor.paths import PRESETS_FOLDER, data_folder, resource_path
 
 PRESET_NAMES = ("default", "ema", "ema-adaptive", "butterworth", "kalman", "wavelet")
 FORMAT_VERSION = 1
@@ -74,12 +74,12 @@ def library_path(name: str) -> Path:
             "a preset's name has up to 40 letters, digits, spaces or any of _+-, and is none of "
             f"the built-in ones, got {name!r}"
         )
-    return data_folder() / "presets" / f"{name}.toml"
+    return data_folder() / PRESETS_FOLDER / f"{name}.toml"
 
 
 def saved_presets() -> dict[str, Path]:
     try:
-        paths = sorted((data_folder() / "presets").glob("*.toml"))
+        paths = sorted((data_folder() / PRESETS_FOLDER).glob("*.toml"))
     except OSError:
         return {}
     return {path.stem: path for path in paths if path.stem not in PRESET_NAMES}

@@ -6,6 +6,7 @@ import os
 from collections.abc import Collection
 from pathlib import Path
 
+from ppgmonitor.export.backup_presets import pack_presets, unpack_presets
 from ppgmonitor.formats.safe_output import written_whole
 from ppgmonitor.model import InputError
 from ppgmonitor.paths import check_destination
@@ -22,16 +23,21 @@ def write_backup(store: Store, path: Path, ids: Collection[int] | None = None) -
         Store(database=Database.open(scratch.absolute())) as backup,
     ):
         copied = _copy(store, backup, ids)
+        if ids is None:
+            pack_presets(store, backup)
         # Closing would do this too, but would leave the data in the log if the disk were full.
         backup.database.release_space()
     return copied
 
 
 def import_backup(backup: Store, store: Store, ids: Collection[int] | None = None) -> list[Copied]:
-    """Add a backup's sessions and users. A store that was never used gets its settings too."""
+    """Add a backup's sessions, users and presets. An unused store gets its settings too."""
     if backup.path.samefile(store.path):
         raise InputError(f"{backup.path} is this computer's own store; name a backup")
-    return _copy(backup, store, ids)
+    copied = _copy(backup, store, ids)
+    if ids is None:
+        unpack_presets(backup, store)
+    return copied
 
 
 def _copy(source: Store, target: Store, ids: Collection[int] | None) -> list[Copied]:

@@ -13,6 +13,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from ppgmonitor.bench.editing import save_to_library
+from ppgmonitor.engine.presets import load_preset
 from ppgmonitor.model import Marker, Span
 from ppgmonitor.model.edits import BeatEdit, NamedSpan
 from ppgmonitor.store import Store, schema
@@ -84,6 +86,27 @@ def test_a_backup_brings_everything_back(command, path, tmp_path, elsewhere):
     assert file.read_bytes() == before
     assert all(content(path).values())
     assert content(tmp_path / "other" / FILE_NAME) == content(path)
+
+
+@pytest.mark.parametrize("source", ["backup", "data folder"])
+def test_saved_presets_come_back_and_replace_none(command, path, tmp_path, elsewhere, source):
+    saved = [save_to_library(load_preset("kalman"), name) for name in ("wrist", "ear")]
+    command("backup", tmp_path / "all")
+    elsewhere()
+    own = save_to_library(load_preset("ema"), "ear")
+    assert command("import", tmp_path / "all" if source == "backup" else path.parent)[0] == 0
+    assert [load_preset("wrist"), load_preset("ear")] == [saved[0], own]
+    assert content(tmp_path / "other" / FILE_NAME) == content(path)
+
+
+def test_a_preset_from_a_backup_stays_in_the_library_whatever_its_name(
+    command, path, tmp_path, elsewhere
+):
+    command("backup", file := tmp_path / "all")
+    query(file, """INSERT INTO preferences VALUES (NULL, 'backup.presets', '{"../a": "x"}')""")
+    elsewhere()
+    command("import", file)
+    assert [each.parent.name for each in tmp_path.rglob("*.toml")] == ["presets"]
 
 
 def test_a_backup_keeps_nothing_erased_and_reuses_no_id(command, path, tmp_path, elsewhere):
