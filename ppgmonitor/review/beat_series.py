@@ -20,6 +20,8 @@ class BeatSeries:
         self.beats, self.corrected_s = self.edited, np.empty(0)
         if corrects:
             self.beats, self.corrected_s = corrected_beats(self.edited, self.vouched_s)
+        removed_s = [edit.old_s for edit in edits if edit.old_s is not None]
+        self.changed_s = np.sort(np.concatenate([removed_s, self.vouched_s, self.corrected_s]))
 
     @functools.cached_property
     def doubtful_s(self) -> Array:

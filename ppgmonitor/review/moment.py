@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import bisect
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ppgmonitor.live.vitals import (
     VitalBoard,
     no_data_reading,
 )
-from ppgmonitor.model import Reading, StreamInfo
+from ppgmonitor.model import DeviceReading, Reading, StreamInfo
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.review.review import Review
 
@@ -45,9 +45,17 @@ def moment_at(review: Review, time_s: float) -> Moment:
         for at_s in edges_s
     )
     for device in review.device_readings[first:end]:
-        board.note(device)
+        board.note(_with_edits(device, review))
     reading = reading or no_data_reading(Reading(time_s))
     return Moment(review.info, review.settings_at(time_s), reading, board.shown(reading, time_s))
+
+
+def _with_edits(device: DeviceReading, review: Review) -> DeviceReading:
+    pulse = review.trends[Vital.PULSE]
+    if not pulse.by_device or device.hr_bpm is None or not len(review.series.changed_s):
+        return device
+    rate_bpm = float(pulse.values[bisect.bisect_left(pulse.times_s, device.time_s)])
+    return device if np.isnan(rate_bpm) else replace(device, hr_bpm=rate_bpm)
 
 
 def statuses_at(review: Review, time_s: float, is_playing: bool) -> dict[str, Status]:

@@ -7,6 +7,7 @@ import contextlib
 import copy
 import dataclasses
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import Preset
@@ -30,12 +31,20 @@ from ppgmonitor.review.beat_edits import device_beats
 from ppgmonitor.review.beat_series import BeatSeries
 from ppgmonitor.review.copying import Progress, analyse_into_scratch, copy_session
 from ppgmonitor.review.desaturation import Desaturation
+from ppgmonitor.review.edited_result import edited_result
+from ppgmonitor.review.recount import recounted_pulse, recounted_readings
 from ppgmonitor.review.statistics import SpanStatistics, desaturations_of, statistics_of
 from ppgmonitor.review.traces import Traces
-from ppgmonitor.review.trends import gap_spans, gated_spans, trend_of, typical_span
-from ppgmonitor.store import Store, StoredSession
+from ppgmonitor.review.trends import Trend, gap_spans, gated_spans, trend_of, typical_span
+from ppgmonitor.store import Session, SessionState, Store, StoredSession
 from ppgmonitor.store.session_writer import Batch
 from ppgmonitor.store.stored_session import table_from
+
+
+class _Recount(NamedTuple):
+    series: BeatSeries
+    readings: Table[Reading]
+    trends: dict[Vital, Trend]
 
 
 class Review:
@@ -44,7 +53,8 @@ class Review:
     def __init__(self, stored: StoredSession, *, is_kept: bool = True) -> None:
         self.stored = stored
         self.info = stored.info
-        self.session = stored.session if is_kept else None
+        self._is_kept = is_kept
+        self._as_recorded: Review | None = None  # if this one is under another preset
         self.duration_s = stored.session.duration_s
         self.annotations = Annotations(stored)
         self.events = stored.events()
@@ -73,6 +83,7 @@ class Review:
         """Return this review under another preset, or as recorded. Nothing stored changes."""
         other = copy.copy(self)
         other._show(preset, progress)
+        other._as_recorded = self._as_recorded or self
         return other
 
     def _show(self, preset: Preset | None, progress: Progress | None = None) -> None:
@@ -91,14 +102,51 @@ class Review:
 
     def take_results(self, readings: Table[Reading], beats: Table[Beat]) -> None:
         """Show these in place of the stored results."""
-        self.readings = readings
+        self.measured_readings = readings
         self.found_beats = beats if self.info.has_wave else device_beats(self.device_readings)
         self._series: BeatSeries | None = None
         self._desaturations: tuple[list[Span], list[Desaturation]] | None = None
-        self.trends = {
-            vital: trend_of(vital, self.readings, self.device_readings, self.info)
-            for vital in Vital
+        self._recount: _Recount | None = None
+        self._measured_trends = {
+            vital: trend_of(vital, readings, self.device_readings, self.info) for vital in Vital
         }
+
+    @property
+    def session(self) -> Session | None:
+        """None for an opened file."""
+        return self.stored.session if self._is_kept else None
+
+    @property
+    def readings(self) -> Table[Reading]:
+        """With the pulse rate and variability that the edited beats give."""
+        return self._recounted().readings
+
+    @property
+    def trends(self) -> dict[Vital, Trend]:
+        return self._recounted().trends
+
+    def _recounted(self) -> _Recount:
+        series = self.series
+        if self._recount is None or self._recount.series is not series:
+            readings, trends = self.measured_readings, dict(self._measured_trends)
+            if self.info.has_wave:
+                readings = recounted_readings(readings, series)
+                for vital in (Vital.PULSE, Vital.PRV):
+                    trends[vital] = Trend(readings.column("time_s"), readings.column(vital))
+            else:
+                trends[Vital.PULSE] = recounted_pulse(trends[Vital.PULSE], series)
+            self._recount = _Recount(series, readings, trends)
+        return self._recount
+
+    def store_result(self) -> None:
+        """Bring the edits into the list of sessions. A kiosk's visit keeps what its screen said."""
+        session = self.session
+        if session is None or session.result.is_visit or session.state is SessionState.RECORDING:
+            return
+        trends, excluded = (self._as_recorded or self).trends, self.annotations.excluded_spans
+        result = edited_result(session.result, trends, excluded, self.events)
+        if result != session.result:
+            self.stored.set_result(result)
 
     @property
     def series(self) -> BeatSeries:
@@ -216,8 +264,10 @@ class Review:
         )
         try:
             beats = self.found_beats if self.info.has_wave else self.found_beats[:0]
-            copy_session(self.rerun, writer, (self.readings, beats), progress)
+            copy_session(self.rerun, writer, (self.measured_readings, beats), progress)
             store.sessions.open(writer.session_id).replace_annotations(self.annotations.all)
+            if len(self.series.changed_s) or self.annotations.excluded_spans:
+                Review.of_session(store, writer.session_id).store_result()
         except BaseException:
             with contextlib.suppress(InputError):
                 store.sessions.delete(writer.session_id)

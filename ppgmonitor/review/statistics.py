@@ -114,6 +114,14 @@ def counted_beats(beats: Table[Beat], span: Span, excluded: list[Span]) -> Table
     return Table(Beat, records[~touching(times_s, times_s, excluded)])
 
 
+def values_outside(trend: Trend, excluded: list[Span]) -> Array:
+    """Return the values of the seconds that no excluded span takes out of the statistics."""
+    if not excluded or trend.is_empty:
+        return trend.values
+    kept = _without(Span(0.0, math.ceil(trend.times_s[-1])), excluded)
+    return trend.values[_inside(trend.times_s, _whole_seconds(kept))]
+
+
 def _without(span: Span, holes: list[Span]) -> list[Span]:
     parts, start_s = [], span.start_s
     for hole in sorted(hole for hole in holes if hole.overlaps(span)):

@@ -66,7 +66,7 @@ class Traces:
                 yield Frames(frames.times_s[start:end], frames.values[start:end])
 
     def raw(self, span: Span) -> Iterator[tuple[Frames, Acceleration]]:
-        """Yield the frames that the engine accepts, each lot with the motion that it needs."""
+        """Yield the frames that have a place in time, each lot with the motion that it needs."""
         motion_sent_s = span.start_s - 1.0
         for index, place in enumerate(self._stored.places):
             if not place.has_frames_in(span):

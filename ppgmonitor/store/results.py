@@ -124,6 +124,12 @@ def _count(counts: Counter[int], values: NDArray[Any]) -> None:
     counts.update(np.rint(values[np.isfinite(values)] * _STEPS).astype(int).tolist())
 
 
+def median_of(values: NDArray[Any]) -> float | None:
+    """Return what a `Tally` makes of these values."""
+    steps = np.rint(values[np.isfinite(values)] * _STEPS)
+    return round(float(np.median(steps))) / _STEPS if len(steps) else None
+
+
 def _median(counts: Counter[int]) -> float | None:
     if not counts:
         return None

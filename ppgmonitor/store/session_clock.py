@@ -43,7 +43,10 @@ class SessionClock:
             self.now_s = max(self.now_s, self.time_of(stamp_s))
 
     def place(self, stamps_s: Array) -> Array:
-        """Move on through frames and return their times, with NaN for those the engine drops."""
+        """Move on through frames and return their times, with NaN for those that have no place.
+
+        The first frame after a jump has one, although the engine drops it before it can know that.
+        """
         if self.zero_s is not None and len(stamps_s):
             times_s = stamps_s - self.zero_s
             with np.errstate(invalid="ignore"):
@@ -51,7 +54,15 @@ class SessionClock:
             if steps_s.min() > 0 and steps_s.max() < _FORWARD_JUMP_S:
                 self.now_s, self._suspect_s = float(times_s[-1]), math.nan
                 return times_s
-        return np.array([self.now_s if self._accepts(s) else np.nan for s in stamps_s.tolist()])
+        times_s = np.full(len(stamps_s), np.nan)
+        for row, stamp_s in enumerate(stamps_s.tolist()):
+            before_s, suspect_s = self.now_s, self._suspect_s
+            if self._accepts(stamp_s):
+                times_s[row] = self.now_s
+                is_after_jump = self.now_s - before_s >= _FORWARD_JUMP_S
+                if row and is_after_jump and stamps_s[row - 1] == suspect_s:
+                    times_s[row - 1] = self.time_of(suspect_s)
+        return times_s
 
     def _accepts(self, stamp_s: float) -> bool:
         if not abs(stamp_s) < _LARGEST_STAMP_S:

@@ -32,6 +32,7 @@ from ppgmonitor.model import (
 from ppgmonitor.model.edits import BeatEdit, NamedSpan
 from ppgmonitor.model.session_result import SessionResult
 from ppgmonitor.model.table import default_records
+from ppgmonitor.store import results
 from ppgmonitor.store.block_codec import (
     Block,
     decode_entries,
@@ -273,6 +274,10 @@ class StoredSession:
             for named in annotations.named_spans:
                 self.name_span(named.span, named.name)
             self.set_correction(annotations.corrects_intervals)
+
+    def set_result(self, result: SessionResult) -> None:
+        self._change(results.REPLACE, *results.to_row(result))
+        self.session = dataclasses.replace(self.session, result=result)
 
     def fingerprint(self) -> str:
         """Return what tells this recording from others, however it was cut into blocks."""

@@ -1,21 +1,28 @@
 import csv
+import dataclasses
 
 import numpy as np
 import pytest
 
 from ppgmonitor.cli import main
+from ppgmonitor.export import export_review
 from ppgmonitor.formats import open_recording
 from ppgmonitor.formats.intervals import read_intervals
+from ppgmonitor.live.measurement import Measurement
+from ppgmonitor.live.station import Station
 from ppgmonitor.model import DeviceReading, Span, StreamInfo
 from ppgmonitor.model.edits import BeatEdit
+from ppgmonitor.model.session_result import Flag
+from ppgmonitor.model.vitals import Vital
 from ppgmonitor.report import session_report
 from ppgmonitor.review import Review
 from ppgmonitor.review.figures import FIGURES
 from ppgmonitor.review.logbook import logbook
+from ppgmonitor.review.moment import moment_at
 from ppgmonitor.store import Store
 from ppgmonitor.store.transfer import copy_sessions, copy_store
 from tests.rigs.intervals import intervals_ms
-from tests.rigs.recordings import Listed
+from tests.rigs.recordings import Listed, assert_same_rows, record, simulated
 
 
 def rr_file(tmp_path, series_ms, head="", line="{ms:.0f}"):
@@ -120,3 +127,79 @@ def test_a_files_own_spo2_signal_is_scored(tmp_path):
     statistics = Review.of_recording(open_recording(tmp_path / "a.csv")).statistics()
     assert [each.text for each in statistics.oximetry.events] == ["Desaturation from 96 to 91 %"]
     assert statistics.vitals["spo2_pct"].by_device
+
+
+def delete_every_other_beat(review, span):
+    times_s = review.beats.column("time_s")
+    for time_s in times_s[(times_s > span.start_s) & (times_s < span.end_s)][::2].tolist():
+        review.annotations.edit_beat(BeatEdit(time_s, None))
+    review.store_result()
+
+
+def test_edits_reach_each_second_the_export_and_the_list_and_undo_takes_them_back(tmp_path):
+    with Store() as store:
+        session_id = record(store, simulated("rest,bpm=80,duration_s=60"))
+        review = Review.of_session(store, session_id)
+        result, measured = review.session.result, review.readings
+        delete_every_other_beat(review, Span(15, 60))
+        assert_same_rows(review.readings[:14], measured[:14])
+        assert review.readings.column("hr_bpm")[25:] == pytest.approx(40, abs=2)
+        assert moment_at(review, 40).vitals[Vital.PULSE].value == pytest.approx(40, abs=2)
+        export_review(review, tmp_path / "a.vitals.csv")
+        *_, last = csv.DictReader((tmp_path / "a.vitals.csv").read_text().splitlines())
+        assert float(last["hr_bpm"]) == pytest.approx(40, abs=2)
+        minute = review.statistics().variability
+        assert float(last["rmssd_ms"]) == pytest.approx(minute.rmssd_ms, rel=0.05)
+        assert review.readings[-1].sdnn_ms == pytest.approx(minute.sdnn_ms, rel=0.05)
+
+        median_bpm = review.statistics().vitals["hr_bpm"].median
+        for each in (session_id, review.keep(store)):
+            listed = store.sessions.get(each).result
+            assert listed.values[Vital.PULSE] == pytest.approx(median_bpm, abs=0.01)
+            assert listed.flags == (Flag.PULSE_LOW,)
+            assert_same_rows(store.sessions.open(each).readings(), measured)
+        assert session_report(review).attention == ("Flags: Pulse low",)
+
+        review.annotations.exclude(Span(15, 60))
+        review.store_result()
+        assert review.session.result.values[Vital.PULSE] == pytest.approx(80, abs=2)
+        review.annotations.include(Span(15, 60))
+        while review.annotations.undo():
+            review.store_result()
+        assert store.sessions.get(session_id).result == result
+
+
+def test_an_edit_takes_back_no_alarm_and_changes_no_visit():
+    with Store() as store:
+        station = Station()
+        station.adopt(measurement := Measurement.stepped(simulated("rest,bpm=160,duration_s=50")))
+        station.set_recording(True)
+        measurement.advance(np.inf)
+        station.close()
+        review = Review.of_session(store, 1)
+        delete_every_other_beat(review, review.whole)
+        result = store.sessions.get(1).result
+        assert result.values[Vital.PULSE] == pytest.approx(80, abs=2)
+        assert result.flags == (Flag.URGENT, Flag.PULSE_HIGH)
+        store.sessions.set_result(1, visit := dataclasses.replace(result, is_visit=True))
+        review = Review.of_session(store, 1)
+        delete_every_other_beat(review, review.whole)
+        assert store.sessions.get(1).result == visit
+
+
+def test_a_lone_beat_added_where_there_is_no_pulse_makes_no_rate():
+    review = Review.of_recording(simulated("pulse-stops,duration_s=60"))
+    withheld = review.readings.column("time_s")[np.isnan(review.readings.column("hr_bpm"))]
+    review.annotations.edit_beat(BeatEdit(None, at_s := float(withheld[withheld > 15][8])))
+    assert [review.reading_at(at_s + later_s).hr_bpm for later_s in range(4)] == [None] * 4
+
+
+def test_the_pulse_rate_of_a_file_of_intervals_follows_its_edits(tmp_path):
+    review = Review.of_recording(
+        read_intervals(rr_file(tmp_path, [800] * 20 + [1600] * 6 + [800] * 20))
+    )
+    assert review.statistics().vitals["hr_bpm"].low == pytest.approx(37.5)
+    for missed_s in 16.8 + 1.6 * np.arange(6):
+        review.annotations.edit_beat(BeatEdit(None, float(missed_s)))
+    assert review.statistics().vitals["hr_bpm"].low == pytest.approx(75)
+    assert moment_at(review, 25).vitals[Vital.PULSE].value == pytest.approx(75)

@@ -213,3 +213,12 @@ def test_next_to_no_data_can_be_reviewed(count):
     review = Review.of_recording(Listed(simulated("rest").info, [frames]))
     assert (review.statistics().beats, review.gaps(), review.typical_span()) == (0, [], None)
     assert len(review.signals(0, 10).times_s) == count
+
+
+def test_a_long_jump_in_time_costs_no_raw_frame_and_the_trace_is_the_live_one():
+    recording = retimed(simulated("rest,duration_s=20"), lambda t: t + 3000 * (t >= 10))
+    review = Review.of_recording(recording)
+    raw_s = np.concatenate([frames.times_s for frames, _ in review.traces.raw(review.whole)])
+    assert raw_s == pytest.approx(recording.items[0].times_s)
+    live_s = join_results(review.replay(signals=True)).signals.times_s
+    assert review.signals(0, 3020).times_s == pytest.approx(live_s)

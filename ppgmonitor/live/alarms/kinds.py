@@ -132,3 +132,14 @@ class Alarm:
         bound = BOUNDS.get(self.kind)
         flag = LOW_AND_HIGH[bound.vital][bound.is_upper] if bound else Flag.PULSE_LOST
         return [flag, Flag.URGENT] if self.priority is Priority.HIGH else [flag]
+
+    @property
+    def log_text(self) -> str:
+        return f"{self.text} ({self.priority.word} priority)"
+
+
+def flags_in_log(text: str) -> list[Flag]:
+    """Return the flags of the alarm whose `log_text` this is."""
+    priority = Priority.HIGH if text.endswith("(high priority)") else Priority.LOW
+    kind = next((kind for kind in AlarmKind if text.startswith(kind.value)), None)
+    return Alarm(kind, priority).flags if kind else []

@@ -194,7 +194,7 @@ class AlarmWatch:
             if not timer.logged:
                 timer.logged = True
                 self.history.note_raised(alarm)
-                self._log(EventKind.ALARM_RAISED, f"{alarm.text} ({alarm.priority.word} priority)")
+                self._log(EventKind.ALARM_RAISED, alarm.log_text)
             if alarm.priority > self._silenced:
                 self.end_silence()
 

@@ -73,6 +73,7 @@ class ReviewState(QObject):
     def editing(self) -> Iterator[None]:
         with self.context.reporting():
             yield
+            self.review.store_result()
         self.edited.emit()
 
     def edit_beats(self, edit: Callable[[], float]) -> None:

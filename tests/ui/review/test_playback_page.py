@@ -6,6 +6,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
+from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.model import BeatKind, DeviceReading, InputError, Marker, Rhythm, Span, StreamInfo
 from ppgmonitor.model.edits import BeatEdit
 from ppgmonitor.model.vitals import Vital
@@ -13,7 +14,7 @@ from ppgmonitor.review.figures import FIGURES
 from ppgmonitor.ui.review.files import last_folder
 from ppgmonitor.ui.theme import theme
 from tests.rigs.intervals import intervals_ms
-from tests.rigs.recordings import Listed, simulated
+from tests.rigs.recordings import Listed, record, simulated
 
 Key, LEFT = Qt.Key, Qt.MouseButton.LeftButton
 
@@ -318,3 +319,31 @@ def test_a_doubtful_beat_is_stepped_to_and_dragged_onto_its_upstroke(view, press
     view.state.playback.seek(review.beats[19].time_s)
     press("n", "y")
     assert review.beats[20].kind is BeatKind.NORMAL
+
+
+def test_the_status_strip_follows_the_playhead_while_a_sensor_runs(
+    shell, play, add_session, measure
+):
+    def gate():
+        shell.strip.refresh()
+        return shell.strip.cells["gate"].status
+
+    measurement = measure("rest", 10)
+    live = gate()
+    view = play(session_id=add_session("motion,duration_s=60"))
+    for time_s, is_still in ((view.state.gated[0].middle_s, False), (12, True)):
+        view.state.playback.seek(time_s)
+        measurement.advance(1)
+        assert (gate().text == live.text) == is_still
+        assert shell.strip.cells["link"].status.text == "Paused"
+    view.state.playback.seek(view.state.gated[0].middle_s)
+    shell.show_page("monitor")
+    assert (gate().text, measurement.finished) == (live.text, False)
+
+
+def test_an_exclusion_in_the_window_reaches_the_list_of_sessions(context, play, press):
+    recording = simulate(Scenario(duration_s=60, bpm=((20, 60), (22, 100))))
+    view = play(session_id=record(context.store, recording))
+    view.state.playback.select(20, 60)
+    press("X")
+    assert context.store.sessions.get(1).result.values[Vital.PULSE] == pytest.approx(60, abs=2)
