@@ -25,7 +25,8 @@ class FingerDetector:
         self._had_pulse = False
         self._skin_level: float | None = None
         self._level_tells = False  # some sensors read the same with a finger and without
-        self._vacant = VACANT_READINGS
+        self._vacant = VACANT_READINGS  # readings without a finger since one was last served
+        self._absent = 0  # and since one was last seen
 
     @property
     def is_new(self) -> bool:
@@ -33,8 +34,8 @@ class FingerDetector:
         return bool(self.touching) and self._vacant >= VACANT_READINGS
 
     def occupy(self) -> None:
-        """Treat the finger that is on the sensor now as already measured."""
-        self._vacant = 0
+        """Treat the finger that is on the sensor now, if there is one, as already measured."""
+        self._vacant = self._absent
 
     def observe(self, reading: Reading, history: History) -> None:
         if self.touching and not self.is_new:  # a new one stays new until it has been served
@@ -44,6 +45,7 @@ class FingerDetector:
         self.touching = self._judge(reading, level)
         self.looks_covered = self._is_near_skin(level)
         self._vacant += self.touching is False
+        self._absent = 0 if self.touching else self._absent + (self.touching is False)
 
     def _judge(self, reading: Reading, level: float) -> bool | None:
         if reading.state is SignalState.NO_CONTACT:

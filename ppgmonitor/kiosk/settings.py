@@ -20,6 +20,7 @@ class GuestPolicy(StrEnum):
     NEVER = "never"
     ON_REQUEST = "on-request"
     ALWAYS = "always"
+    FLAGGED = "flagged"  # when it is out of range or irregular
 
 
 @dataclass(frozen=True)

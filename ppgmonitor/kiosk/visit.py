@@ -87,12 +87,15 @@ def walk_in(store: Store, text: str) -> User:
 
 
 def may_keep(visit: Visit, settings: KioskSettings) -> bool:
-    allowed = visit.owner is not None or settings.guests is not GuestPolicy.NEVER
-    return allowed and visit.result is not None and not visit.awaits_confirmation
+    if visit.result is None or visit.awaits_confirmation:
+        return False
+    if visit.owner is None and settings.guests is GuestPolicy.FLAGGED:
+        return bool(visit.judged.flags)
+    return visit.owner is not None or settings.guests is not GuestPolicy.NEVER
 
 
 def keeps_unasked(visit: Visit, settings: KioskSettings) -> bool:
-    wanted = visit.owner is not None or settings.guests is GuestPolicy.ALWAYS
+    wanted = visit.owner is not None or settings.guests is not GuestPolicy.ON_REQUEST
     return wanted and may_keep(visit, settings)
 
 
@@ -108,6 +111,7 @@ def keep(visit: Visit, store: Store, settings: KioskSettings) -> int:
             session_id = review.keep(store, owner.id if owner else None)
             store.sessions.set_result(session_id, visit.judged)
         visit.session_id = session_id
+        store.database.release_memory()
     return visit.session_id
 
 

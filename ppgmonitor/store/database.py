@@ -147,6 +147,10 @@ class Database:
                     f"has closed {self.path}"
                 )
 
+    def release_memory(self) -> None:
+        """Empty the page cache, which otherwise keeps all that is written, up to 2 MB."""
+        self.rows("PRAGMA shrink_memory")
+
     def erase(self, table: str, row_id: int) -> None:
         """Delete a session, or a user with their sessions, also when the disk is nearly full."""
         statement = f"DELETE FROM {table} WHERE id = ?"

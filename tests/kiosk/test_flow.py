@@ -6,7 +6,7 @@ import pytest
 from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, simulate
 from ppgmonitor.devices.simulator.stories import VISIT_S, visitors
 from ppgmonitor.engine import Settings, join_results, run
-from ppgmonitor.kiosk import Advice, Failure, KioskFlow, KioskSettings, Quality, Stage
+from ppgmonitor.kiosk import Advice, Failure, GuestPolicy, KioskFlow, KioskSettings, Quality, Stage
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.model import DeviceReading, Role, StreamInfo
 from ppgmonitor.model.vitals import Vital
@@ -189,3 +189,16 @@ def test_a_device_that_sends_only_numbers_is_named_as_their_source():
     result = flow.visit.result
     assert result.values == {Vital.PULSE: 64, Vital.SPO2: 95}
     assert result.by_device == {Vital.PULSE, Vital.SPO2}
+
+
+@pytest.mark.parametrize("next_s", [25.5, 27, 28.5])
+def test_a_finger_that_comes_just_after_a_visit_was_abandoned_is_measured(next_s):
+    flow = kiosk_with(off(15, next_s + 1))
+    wait_for(flow, Stage.FAILED, 28)
+    wait_for(flow, Stage.MEASURING, 8)
+    assert flow.measurement.source.position_s < next_s + 4
+
+
+@pytest.mark.parametrize("stored", [None, {"version": 99}, "text", {"version": 1, "guests": "?"}])
+def test_no_guest_is_stored_unless_readable_settings_say_so(stored):
+    assert KioskSettings.from_stored(stored).guests is GuestPolicy.NEVER

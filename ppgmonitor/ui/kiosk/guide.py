@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtWidgets import QWidget
 
+from ppgmonitor.ingest.fingertip import Hint
 from ppgmonitor.kiosk import Advice, Failure, GuestPolicy, KioskFlow, KioskSettings, Stage
 from ppgmonitor.live.feeds import pulse_feed
 from ppgmonitor.live.history import History
@@ -69,9 +70,56 @@ _FAILURES = {
     Failure.NO_PULSE: N_("The signal was not clear enough. Warm your hand, or try another finger."),
     Failure.SENSOR_LOST: N_("The sensor stopped answering. Please try again in a moment."),
 }
+_PLACE_ON_LENS = Prompt(
+    N_("Place your finger on the camera"),
+    N_("Let your hand rest, and cover the whole lens with your fingertip."),
+)
+_WELCOME_TO_LENS = replace(
+    _STAGES[Stage.WELCOME],
+    detail=N_("Rest a fingertip on the camera's lens. It takes about {seconds} seconds."),
+)
+_COVER_LENS = Prompt(
+    N_("Cover the whole lens"), N_("Lay your fingertip flat over the camera's lens."), "warning"
+)
+_NOTHING_ON_LENS = N_("No pulse was found. Please check that your fingertip covers the lens.")
+# By the link's message, which is how a camera says what it sees.
+_CAMERA_HINTS: dict[str, Prompt] = {
+    Hint.PARTLY: _COVER_LENS,
+    Hint.DARK: Prompt(
+        N_("More light is needed"), N_("A lamp must shine through your fingertip."), "warning"
+    ),
+    Hint.BRIGHT: Prompt(
+        N_("The light is too bright"), N_("Move the lamp further from your finger."), "warning"
+    ),
+    Hint.WEAK: _ADVICE[Advice.PRESS_LIGHTLY],
+    Hint.RESTLESS: _ADVICE[Advice.HOLD_STILL],
+}
+_FOR_CAMERA = {
+    _STAGES[Stage.WELCOME]: _WELCOME_TO_LENS,
+    _STAGES[Stage.PLACE]: _PLACE_ON_LENS,
+    _OVERDUE: _PLACE_ON_LENS,  # a camera has a hint for a finger that is on
+    _ADVICE[Advice.COVER_SENSOR]: _COVER_LENS,
+}
 
 
 def prompt_for(flow: KioskFlow) -> Prompt:
+    info, prompt = flow.measurement.info, _prompt_for_any_sensor(flow)
+    is_camera = info is not None and info.facts.get("protocol") == "camera"
+    return _prompt_for_camera(flow, _FOR_CAMERA.get(prompt, prompt)) if is_camera else prompt
+
+
+def _prompt_for_camera(flow: KioskFlow, usual: Prompt) -> Prompt:
+    hinted = _CAMERA_HINTS.get(flow.measurement.link.message)
+    if flow.failure is Failure.NO_FINGER:
+        return replace(usual, detail=hinted.detail if hinted else _NOTHING_ON_LENS)
+    if hinted is None or flow.failure or usual == _ADVICE[Advice.GOING_WELL]:
+        return usual
+    if flow.stage is Stage.WELCOME:  # a badly placed or lit finger starts no visit
+        return usual if flow.has_finger else replace(usual, detail=hinted.detail)
+    return hinted
+
+
+def _prompt_for_any_sensor(flow: KioskFlow) -> Prompt:
     if flow.failure:
         return Prompt(N_("No result this time"), _FAILURES[flow.failure])
     if flow.stage is Stage.MEASURING and flow.visit:
@@ -88,6 +136,8 @@ def small_print(settings: KioskSettings) -> str:
     text = _("For information only. This is not a certified medical device.")
     if settings.guests is GuestPolicy.ALWAYS:
         return text + " " + _("Guests' results are stored without a name.")
+    if settings.guests is GuestPolicy.FLAGGED:
+        return text + " " + _("If staff are called, a guest's result is stored without a name.")
     return text
 
 

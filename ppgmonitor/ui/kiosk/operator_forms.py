@@ -29,6 +29,7 @@ from ppgmonitor.ui.widgets import Button, Card, Label, row
 _GUESTS = {
     GuestPolicy.NEVER: N_("Never stored"),
     GuestPolicy.ON_REQUEST: N_("Stored if they touch Save"),
+    GuestPolicy.FLAGGED: N_("Stored if staff are called"),
     GuestPolicy.ALWAYS: N_("Always stored"),
 }
 _THEMES = {"dark": N_("Dark"), "light": N_("Light")}

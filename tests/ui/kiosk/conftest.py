@@ -1,5 +1,7 @@
 """A kiosk on a stepped simulation, and a hand to work it with."""
 
+import dataclasses
+
 import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel
@@ -93,12 +95,13 @@ def kiosk(context, qtbot, monkeypatch, printed):
     monkeypatch.setattr(access, "ROUNDS", 10)
     windows = []
 
-    def open_kiosk(scenario=None, *, pin=Hand.PIN, size=(1024, 600), **settings):
+    def open_kiosk(scenario=None, *, pin=Hand.PIN, size=(1024, 600), facts=None, **settings):
         if pin:
             PinLock(context.store.preferences).set(pin)
         stored = KioskSettings(**{"good_s": 10, **settings}).to_stored()
         context.set_preference(KioskSettings.KEY, stored)
         recording = simulate(scenario or Scenario(duration_s=300))
+        recording.info = dataclasses.replace(recording.info, facts=facts or recording.info.facts)
         windows.append(window := KioskWindow(context, Measurement.stepped(recording)))
         window.resize(*size)
         with qtbot.waitActive(window):

@@ -6,11 +6,13 @@ import shutil
 import pytest
 from pypdf import PdfReader
 
-from ppgmonitor.devices.simulator import Episode, Scenario, Trouble
+from ppgmonitor.devices.simulator import Episode, Scenario, Trouble, scenario_named
 from ppgmonitor.devices.speaker import Speaker
+from ppgmonitor.export.results import export_results
 from ppgmonitor.kiosk import GuestPolicy, PersonalCodes, Stage
 from ppgmonitor.live.alarms import AlarmKind, AlarmSettings, Priority
 from ppgmonitor.model import Rhythm
+from ppgmonitor.model.session_result import Flag
 from ppgmonitor.store import Store
 from tests.released.interface import printed as run_command
 
@@ -151,19 +153,40 @@ def test_a_morning_is_filed_rightly(
 
 
 @pytest.mark.parametrize("ending", ["Yes, save it", "Not you?", "Done"])
-def test_a_users_own_limits_and_name_count_only_once_they_have_confirmed(kiosk, context, ending):
+def test_a_users_own_limits_and_name_count_only_once_they_have_confirmed(
+    kiosk, context, qtbot, ending
+):
     user = context.store.users.create("user-a")
     lenient = AlarmSettings().with_limit(AlarmKind.SPO2_LOW, value=86)
     context.station.set_alarm_settings(lenient, only_for=user)
-    hand = kiosk(Scenario(spo2_pct=88, rate_hz=50))
+    hand = kiosk(Scenario(spo2_pct=88, rate_hz=50), guests=GuestPolicy.FLAGGED)
     hand.window.flow.begin(user)
     hand.wait_for(Stage.RESULT)
     assert "Range: 86 or more" in hand.reads()
-    hand.touch(ending)
-    if is_theirs := ending == "Yes, save it":
-        hand.wait_to_read("Saved")
-    assert [each.user for each in context.store.sessions.all()] == ["user-a"] * is_theirs
+    with qtbot.waitSignal(hand.window.result.saved, timeout=60_000):
+        hand.touch(ending)
+    is_theirs, (session,) = ending == "Yes, save it", context.store.sessions.all()
+    filed = ("user-a", ()) if is_theirs else (None, (Flag.SPO2_LOW,))
+    assert (session.user, session.result.flags) == filed
     assert bool(hand.window.calls.waiting) != is_theirs
+
+
+def test_a_guests_fibrillation_reaches_the_screen_the_staff_the_store_the_sheet_and_fhir(
+    kiosk, context, tmp_path
+):
+    settings = {"good_s": 30, "guests": GuestPolicy.FLAGGED, "report_folder": str(tmp_path)}
+    hand = kiosk(scenario_named("irregular"), **settings)
+    assert "If staff are called, a guest's result is stored without a name." in hand.reads()
+    hand.measure()
+    hand.wait_to_read("Saved as visit number 1.")
+    assert "◆ Irregular pulse" in hand.reads()
+    assert hand.window.calls.priority is Priority.MEDIUM
+    (session,) = context.store.sessions.all()
+    assert (session.user, session.result.flags) == (None, (Flag.IRREGULAR,))
+    assert "Irregular pulse" in sheet_text(tmp_path, 1)
+    export_results([session], tmp_path / "fhir.json")
+    _, pulse, *_ = json.loads((tmp_path / "fhir.json").read_text("utf-8"))["entry"]
+    assert {"text": "Irregular pulse."} in pulse["resource"]["note"]
 
 
 def test_not_you_during_a_measurement_starts_again_as_a_guest(kiosk, context):

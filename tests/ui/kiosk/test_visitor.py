@@ -8,8 +8,18 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QLabel
 
 from ppgmonitor.devices.simulator import Episode, Scenario, Trouble
+from ppgmonitor.ingest.fingertip import Hint
 from ppgmonitor.kiosk import GuestPolicy, Stage
-from ppgmonitor.model import AlphaProfile, Gate, InputError, Reason, Rhythm, SignalState
+from ppgmonitor.model import (
+    AlphaProfile,
+    Gate,
+    InputError,
+    LinkState,
+    LinkStatus,
+    Reason,
+    Rhythm,
+    SignalState,
+)
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.ui import report
 from ppgmonitor.ui.theme import theme
@@ -286,3 +296,24 @@ def test_mere_movement_is_blamed_neither_on_a_lifted_nor_on_a_pressing_finger(
         headlines.add(hand.window.guide.headline.text())
     assert "Hold still" in headlines
     assert not headlines & {"Your finger came off", "Press more lightly"}
+
+
+def test_a_camera_coaches_with_what_it_sees(kiosk):
+    hand = kiosk(with_trouble(Trouble.FINGER_OFF, 0), facts={"protocol": "camera"})
+
+    def sees(hint):
+        hand.window.flow.measurement._receive(LinkStatus(LinkState.CONNECTED, hint.value))
+        hand.wait(1)
+        return hand.reads()
+
+    assert "Rest a fingertip on the camera's lens" in sees(Hint.NO_FINGER)
+    assert "A lamp must shine" in sees(Hint.DARK)
+    hand.touch("Start")
+    assert "More light is needed" in hand.reads()
+    assert "Place your finger on the camera" in sees(Hint.NO_FINGER)
+    assert "Cover the whole lens" in sees(Hint.PARTLY)
+    assert "Press more lightly" in sees(Hint.WEAK)
+    assert "Hold still" in sees(Hint.RESTLESS)
+    assert "The light is too bright" in sees(Hint.BRIGHT)
+    hand.wait_for(Stage.FAILED)
+    assert "Move the lamp further" in hand.reads()
