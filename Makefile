@@ -2,7 +2,7 @@
 
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-PIP_INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
+APP_VENV := build/app/venv
 # More workers than cores, because the tests of emulated hardware mostly wait.
 PYTEST_FLAGS ?= -n 4 --dist loadfile
 DEMO_SECONDS ?= 20
@@ -10,9 +10,15 @@ DEMO_SECONDS ?= 20
 CPP_FILES = $(shell find cpp tests -name '*.[ch]pp')
 ENGINE_INPUTS := pyproject.toml CMakeLists.txt $(shell find cpp -type f)
 
+# $(call install,VENV). With INSTALLER=uv, several environments share one copy of each package.
+INSTALLER ?= pip
+install_with_pip = "$(BIN)/python" -m pip --python "$(1)" install --quiet --disable-pip-version-check
+install_with_uv = "$(BIN)/uv" pip install --python "$(1)" --quiet
+install = $(install_with_$(INSTALLER))
+
 export PATH := $(BIN):$(PATH)
 
-.PHONY: run test lint dist clean
+.PHONY: run test lint dist app clean
 .NOTPARALLEL:
 
 run: $(VENV)/with-run
@@ -33,10 +39,18 @@ lint: $(VENV)/with-lint
 	"$(BIN)/ruff" format --check . .ci
 	@echo clang-format && "$(BIN)/clang-format" --dry-run --Werror $(CPP_FILES)
 	"$(BIN)/lint-imports" --no-cache
-	"$(BIN)/mypy"
+	"$(BIN)/mypy" --platform linux
+	"$(BIN)/mypy" --platform win32 --cache-dir .mypy_cache/win32
+	"$(BIN)/mypy" --platform darwin --cache-dir .mypy_cache/darwin
 
 dist: $(VENV)/build-tools
 	"$(BIN)/python" -m build
+
+# From the wheel, in an environment of its own, so that no tool of a developer's is swept in.
+app: build/wheel
+	"$(BIN)/python" -m venv --clear --without-pip $(APP_VENV)
+	$(call install,$(APP_VENV)) "$$(echo build/wheel/*.whl)[app]"
+	$(APP_VENV)/bin/python standalone/build.py $(APP_FLAGS)
 
 clean:
 	rm -rf "$(VENV)" build dist
@@ -45,13 +59,20 @@ clean:
 $(VENV)/build-tools:
 	@sh scripts/system-packages.sh run
 	@sh scripts/make-venv.sh "$(VENV)"
-	$(PIP_INSTALL) build scikit-build-core pybind11 cmake ninja 'setuptools>=70.1'
+	$(if $(filter uv,$(INSTALLER)),$(call install_with_pip,$(VENV)) uv)
+	$(call install,$(VENV)) build scikit-build-core pybind11 cmake ninja 'setuptools>=70.1'
 	@touch $@
 
 # The engine is built in place with one set of extras, and again only when its sources change.
 $(VENV)/with-%: $(VENV)/build-tools $(ENGINE_INPUTS)
 	@sh scripts/system-packages.sh $*
 	@echo "Installing the Python packages and building the engine. The first time takes minutes."
-	$(PIP_INSTALL) --no-build-isolation --config-settings build-dir=build/engine \
+	$(call install,$(VENV)) --no-build-isolation --config-settings build-dir=build/engine \
 	    --editable ".$(if $(filter-out run,$*),[$*])"
 	@touch $@
+
+# This shares the compiled engine with the targets above.
+.PHONY: build/wheel
+build/wheel: $(VENV)/build-tools
+	rm -rf $@
+	"$(BIN)/python" -m build --quiet --wheel --no-isolation -C build-dir=build/engine --outdir $@

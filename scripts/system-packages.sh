@@ -6,9 +6,10 @@ set -eu
 RUN="g++ make libegl1 libgl1 libglib2.0-0 libdbus-1-3 libxkbcommon-x11-0 libxcb-cursor0
      libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 libportaudio2
      fontconfig fonts-dejavu-core fonts-wqy-microhei"
-TEST="xvfb xdotool dbus pulseaudio pulseaudio-utils libasound2-plugins iproute2 poppler-utils"
+TEST="xvfb xdotool dbus pulseaudio pulseaudio-utils libasound2-plugins iproute2 poppler-utils
+      desktop-file-utils shared-mime-info"
 if [ "$(uname -m)" = x86_64 ]; then other=aarch64; else other=x86-64; fi
-CI="git g++-$other-linux-gnu qemu-user"
+CI="git g++-$other-linux-gnu qemu-user g++-mingw-w64-x86-64-posix"
 
 case $1 in
     test) wanted="$RUN $TEST" ;;

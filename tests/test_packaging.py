@@ -34,6 +34,7 @@ def test_the_extra_named_all_has_every_extra_that_is_for_users():
     extras = PROJECT["project"]["optional-dependencies"]
     assert Requirement(*extras["all"]).extras == set(extras) - {
         "all",
+        "app",
         "test",
         "benchmarks",
         "lint",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import ctypes
 import dataclasses
+import importlib
 import json
 import platform
 import subprocess
@@ -17,13 +18,7 @@ from ppgmonitor.devices.checks import Check, Verdict
 from ppgmonitor.model import InputError
 from ppgmonitor.text.phrases import printable
 
-# In a process of its own, because Qt aborts when it cannot reach the display.
-_OPEN_QT = (
-    "from PySide6 import QtWidgets, __version__\n"
-    "app = QtWidgets.QApplication([])\n"
-    "size = app.primaryScreen().size()\n"
-    "print(f'Qt {__version__} on {app.platformName()}, {size.width()} x {size.height()}')"
-)
+_OPEN_QT = "--open-qt"
 _QT_LIMIT_S = 60
 # Qt blames the cursor library for any of these. Each is given with its Debian package.
 _QT_LIBRARIES = {
@@ -41,9 +36,13 @@ _QT_LIBRARIES = {
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object per check")
+    parser.add_argument(_OPEN_QT, action="store_true", help=argparse.SUPPRESS)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.open_qt:
+        print(_open_qt())
+        return 0
     if not args.json:
         python, system = platform.python_version(), platform.platform(terse=True)
         print(f"ppgmonitor {__version__}, Python {python}, {system}\n")
@@ -68,8 +67,10 @@ def check_display() -> Check:
     if not has_display():
         text = "There is none; set DISPLAY, or use 'record' and 'analyze', which need no window."
         return Check("Display", Verdict.PROBLEM, text)
+    # In a process of its own, because Qt aborts when it cannot reach the display.
+    is_standalone = getattr(sys, "frozen", False)
+    command = [sys.executable, *(() if is_standalone else ("-m", "ppgmonitor")), "doctor", _OPEN_QT]
     try:
-        command = [sys.executable, "-c", _OPEN_QT]
         qt = subprocess.run(command, capture_output=True, text=True, timeout=_QT_LIMIT_S)
     except subprocess.TimeoutExpired:
         return Check("Display", Verdict.PROBLEM, "It does not answer; log out and in again.")
@@ -82,6 +83,12 @@ def check_display() -> Check:
     else:
         text = "No window can open; check that DISPLAY names a screen that you may use."
     return Check("Display", Verdict.PROBLEM, text)
+
+
+def _open_qt() -> str:
+    app = importlib.import_module("PySide6.QtWidgets").QApplication([])
+    version, size = sys.modules["PySide6"].__version__, app.primaryScreen().size()
+    return f"Qt {version} on {app.platformName()}, {size.width()} x {size.height()}"
 
 
 def _missing_packages() -> list[str]:

@@ -13,6 +13,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", nargs="?", type=Path, metavar="FILE", help="a file or folder to play"
     )
+    parser.add_argument(
+        "--desktop", action="store_true", help="show what is wrong with FILE in the window"
+    )
 
 
 def _check(path: Path) -> None:
@@ -26,7 +29,7 @@ def _check(path: Path) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.file:
+    if args.file and not args.desktop:
         _check(args.file)
     require_display()
 

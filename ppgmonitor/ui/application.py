@@ -9,8 +9,8 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from PySide6.QtCore import QMessageLogContext, Qt, QTimer, QtMsgType, qInstallMessageHandler
-from PySide6.QtGui import QPixmap
+from PySide6.QtCore import QEvent, QMessageLogContext, Qt, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QFileOpenEvent, QPixmap
 from PySide6.QtWidgets import QApplication, QWidget
 
 from ppgmonitor.ui.collector import collecting_here
@@ -27,6 +27,18 @@ _NO_WINDOW = (
 )
 
 
+class _Application(QApplication):
+    """macOS hands over a file from the Finder as an event, not as an argument."""
+
+    context: AppContext | None = None
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and self.context and event.file():
+            self.context.file_requested.emit(Path(event.file()))
+            return True
+        return super().event(event)
+
+
 def _give_up_plainly(kind: QtMsgType, _: QMessageLogContext, __: str) -> None:
     # Once this returns from a fatal message, Qt aborts.
     if kind is QtMsgType.QtFatalMsg:
@@ -39,9 +51,9 @@ def application() -> Iterator[AppContext]:
     """Start Qt in the user's theme, and give the context for a window."""
     if QApplication.instance() is None:
         qInstallMessageHandler(_give_up_plainly)
-        QApplication(["ppgmonitor"])
+        _Application(["ppgmonitor"])
         qInstallMessageHandler(None)
-    context = AppContext()
+    context = _Application.context = AppContext()
     try:
         name = context.preference(THEME_KEY)
         set_theme(name if name in THEME_NAMES else THEME_NAMES[0])
@@ -49,6 +61,7 @@ def application() -> Iterator[AppContext]:
         with collecting_here():
             yield context
     finally:
+        _Application.context = None
         context.shut_down()
 
 
