@@ -101,7 +101,11 @@ def worst(records, figure, pick=max):
 
 def with_coverage(records, contender, vital):
     error, shown = (f"{vital}_{figure}" for figure in ("error", "shown"))
-    return f"{mean(records, contender, error)} on {mean(records, contender, shown, 1)} %"
+    return mean(records, contender, error), mean(records, contender, shown, 1)
+
+
+def with_coverage_header(contenders):
+    return [title for each in contenders for title in (each, "Shown, %")]
 
 
 def print_figure(sets, title, figure, header, cells):
@@ -117,7 +121,8 @@ def print_sets(sets, others):
     everyone = ["ours", *others]
 
     def rate(records):
-        yield from (with_coverage(records, each, "hr") for each in everyone)
+        for each in everyone:
+            yield from with_coverage(records, each, "hr")
         yield mean(records, "ours", "hr_wrong")
         yield sum(value > 0 for value in values_of(records, "ours", "hr_bad").values())
 
@@ -125,7 +130,8 @@ def print_sets(sets, others):
         yield from (mean(records, each, "f1") for each in everyone)
         yield from (mean(records, "ours", "delay", 0), worst(records, "f1", min))
 
-    print_figure(sets, "Pulse rate, bpm", "hr_error", [*everyone, "Over 10 off, %", "Bad"], rate)
+    header = [*with_coverage_header(everyone), "Over 10 off, %", "Bad"]
+    print_figure(sets, "Pulse rate, bpm", "hr_error", header, rate)
     print_figure(sets, "Beat F1, %", "f1", [*everyone, "Delay, ms", "Worst"], beats)
     for title, vital, contenders in (
         ("Intervals, ms", "interval", everyone),
@@ -134,10 +140,12 @@ def print_sets(sets, others):
     ):
 
         def cells(records, vital=vital, contenders=contenders):
-            yield from (with_coverage(records, each, vital) for each in contenders)
+            for each in contenders:
+                yield from with_coverage(records, each, vital)
             yield worst(records, f"{vital}_error")
 
-        print_figure(sets, title, f"{vital}_error", [*contenders, "Worst"], cells)
+        header = [*with_coverage_header(contenders), "Worst"]
+        print_figure(sets, title, f"{vital}_error", header, cells)
 
 
 def rhythm_rows(sets):
