@@ -21,7 +21,7 @@ from tests.formats.samples import lines_of, pulse, pulse_csv, read, refusal, sav
         (b"Dear reader,\nthis is a letter.\n", "no table of numbers"),
         (b'{"ppg": [1, 2, 3]}', "no vector or matrix of 20 samples or more (variables: ppg 3)"),
         (b'{"ppg": [1, 2,', "damaged or cut short at line 1"),
-        (b"[" * 5000, "JSON"),
+        (b"[" * 100_000, "JSON"),
         (b"\x80\x04\x95 pickled", "unsafe to load"),
         (b"\x93NUMPY rubbish", "cannot be read as a NumPy file"),
         (b"\x89HDF\r\n rubbish", "cannot be read as HDF5"),

@@ -84,3 +84,11 @@ def test_a_video_whose_pulse_was_compressed_away_gives_no_wrong_rate(tmp_path):
 def test_the_rhythm_of_key_frames_is_no_pulse(tmp_path):
     _, readings = readings_of(tmp_path / "wall.mp4", Scene(80, depth=0), (16, 30))
     assert {reading.hr_bpm for reading in readings} == {None}
+
+
+def test_tags_that_are_not_utf_8_do_not_matter(tmp_path):
+    path = tmp_path / "tagged.mp4"
+    film(str(path), Scene(72), frame_times((4, 30)))
+    assert b"VideoHandler" in (content := path.read_bytes())
+    path.write_bytes(content.replace(b"VideoHandler", "Vidéo Caméra".encode("latin-1")))
+    assert open_recording(path).info.rate_hz == pytest.approx(30, abs=0.2)

@@ -52,11 +52,12 @@ def film(target, scene, times_s, codec="libx264", bits_per_pixel=PHONE_BITS, **c
     with av.open(target, "w", **container) as output:
         options = {"preset": "veryfast", "g": "30"} if codec == "libx264" else {"qmax": "2"}
         stream = output.add_stream(codec, 30, options)
-        stream.bit_rate = round(bits_per_pixel * scene.width * scene.height * 30)
-        stream.width, stream.height = scene.width, scene.height
-        stream.pix_fmt = "yuvj422p" if codec == "mjpeg" else "yuv420p"
-        stream.time_base = stream.codec_context.time_base = _CLOCK
-        stream.codec_context.thread_count = 1
+        encoder = stream.codec_context
+        encoder.bit_rate = round(bits_per_pixel * scene.width * scene.height * 30)
+        encoder.width, encoder.height = scene.width, scene.height
+        encoder.pix_fmt = "yuvj422p" if codec == "mjpeg" else "yuv420p"
+        stream.time_base = encoder.time_base = _CLOCK
+        encoder.thread_count = 1
         for time_s in times_s:
             frame = av.VideoFrame.from_ndarray(scene.picture(time_s), "rgb24")
             frame.pts, frame.time_base = round(time_s / _CLOCK), _CLOCK

@@ -51,10 +51,12 @@ def read(path: Path, options: OpenOptions) -> Contents:
 @contextlib.contextmanager
 def _opened(path: Path) -> Iterator[Any]:
     av, allowed = load_av(), {"format_whitelist": _CONTAINERS}
+    # Before version 19, PyAV stops at tags that are not UTF-8 unless it is told otherwise.
+    lenient = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
     try:
         with (
             open_seekable(path, "videos") as file,
-            av.open(file, "r", container_options=allowed, metadata_errors="replace") as container,
+            av.open(file, "r", container_options=allowed, **lenient) as container,
         ):
             if not container.streams.video:
                 raise NoRecording("it holds no video")
