@@ -15,7 +15,15 @@ from ppgmonitor.calibration.still_signal import Second, SecondCutter, Stretch
 from ppgmonitor.calibration.trial import Trial, motion_corners, try_corners
 from ppgmonitor.engine.presets import load_preset
 from ppgmonitor.live.measurement import Update
-from ppgmonitor.model import AlphaProfile, InputError, Reason, Results, SignalState, StreamInfo
+from ppgmonitor.model import (
+    AlphaProfile,
+    InputError,
+    Reason,
+    Results,
+    Rhythm,
+    SignalState,
+    StreamInfo,
+)
 
 NEEDED_S = 30
 SHORTEST_STRETCH_S = 4  # a shorter one holds too few whole beats, and does not count
@@ -120,4 +128,5 @@ def _profile(stretches: Sequence[Stretch], rate_hz: float, trial: Trial, best: i
         rate_hz=rate_hz,
         calibrated_unix_s=time.time(),
         scores=tuple(sorted({(*pair, round(snr_db, 2), ok) for pair, snr_db, ok in scores})),
+        even_pulse=all(each.rhythm in (Rhythm.UNKNOWN, Rhythm.REGULAR) for each in readings),
     )

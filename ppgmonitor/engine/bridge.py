@@ -31,7 +31,8 @@ def native_tuning(info: StreamInfo, settings: Settings) -> _native.Tuning:
     prior = (0, -1, math.nan)
     if profile:
         polarity = int(np.sign(profile.polarity))
-        prior = (polarity, profile.channel, profile.typical_bpm)
+        # One interval of an uneven pulse can match its typical rate by chance.
+        prior = (polarity, profile.channel, profile.typical_bpm if profile.even_pulse else math.nan)
     return _native.Tuning(red, infrared, (curve.c0, curve.c1, curve.c2), *prior)
 
 

@@ -21,6 +21,7 @@ class AlphaProfile:
     calibrated_unix_s: float
     # Each candidate that was tried: smoothing_hz, baseline_hz, score_db, within the bounds.
     scores: tuple[tuple[float, float, float, bool], ...] = ()
+    even_pulse: bool = True  # neither irregular nor with premature beats, at calibration
 
 
 @dataclass(frozen=True)

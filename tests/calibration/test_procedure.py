@@ -12,6 +12,7 @@ from ppgmonitor.filters import alpha_for
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.model import InputError, Reason, Role, StreamInfo
 from tests.calibrating import calibration_of, outcome_of
+from tests.engine.running import first_reading_s, simulated
 
 
 @pytest.mark.parametrize(
@@ -26,6 +27,19 @@ def test_the_profile_describes_the_person(rate_hz, polarity, bpm):
     assert profile.typical_amplitude == pytest.approx(0.02 * level, rel=0.25)
     assert profile.motion_smoothing_hz > profile.smoothing_hz
     assert profile.motion_baseline_hz > profile.baseline_hz
+
+
+@pytest.mark.parametrize("rhythm", [{"irregular": True}, {"premature_every": 4}])
+def test_an_uneven_pulse_gets_no_first_reading_from_one_interval(rhythm):
+    profile = outcome_of(**rhythm).profile
+    assert (profile.even_pulse, outcome_of().profile.even_pulse) == (False, True)
+
+    def first_readings_s(profile):
+        runs = (simulated(Settings(profile=profile), seed=n, duration_s=8) for n in range(6))
+        return np.array([first_reading_s(results) for results, _ in runs])
+
+    trusting = dataclasses.replace(profile, even_pulse=True)
+    assert first_readings_s(profile).sum() > first_readings_s(trusting).sum()
 
 
 def test_the_best_candidate_within_the_bounds_is_chosen():

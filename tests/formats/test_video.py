@@ -89,6 +89,7 @@ def test_the_rhythm_of_key_frames_is_no_pulse(tmp_path):
 def test_tags_that_are_not_utf_8_do_not_matter(tmp_path):
     path = tmp_path / "tagged.mp4"
     film(str(path), Scene(72), frame_times((4, 30)))
-    assert b"VideoHandler" in (content := path.read_bytes())
+    content = path.read_bytes()
+    assert b"VideoHandler" in content
     path.write_bytes(content.replace(b"VideoHandler", "Vidéo Caméra".encode("latin-1")))
     assert open_recording(path).info.rate_hz == pytest.approx(30, abs=0.2)
