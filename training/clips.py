@@ -14,8 +14,8 @@ from ppgmonitor import _native
 from training import disturbances
 from training.motion import draw_motion
 from training.people import RATE_HZ, Array, Exercise, Pulse
-from training.pulses import draw_pulse, pulse_at
-from training.rhythms import log_uniform, wander
+from training.pulses import draw_pulse, pulse_at, simulated, textbook
+from training.rhythms import Beats, draw_beats, log_uniform, wander
 
 _NOISE_LEVELS = ((0.002, 0.03), (0.002, 0.3), (0.06, 0.6))
 
@@ -152,6 +152,35 @@ def rounded(random: Generator, resting: Sequence[Pulse], duration_s: float) -> C
     wave *= np.exp(random.uniform(0.03, 0.15) * wander(random, times_s, 1.5))
     wave += log_uniform(random, 0.03, 1.5) * wander(random, times_s, random.uniform(2, 6))
     return through_a_sensor(random, dataclasses.replace(pulse, wave=wave), 0.1)
+
+
+def bigeminy(random: Generator, duration_s: float) -> Clip:
+    """Return a pulse whose every second beat is so weak that it looks like a dicrotic wave."""
+    seconds_s = np.arange(-4, duration_s + 20, 0.5)
+    beats = draw_beats(random, "sinus", seconds_s, np.full(len(seconds_s), random.uniform(55, 105)))
+    begins_s = random.choice([-9, random.uniform(0, 0.5) * duration_s])
+    early = (np.arange(len(beats.times_s)) % 2 == 1) & (beats.times_s > begins_s)
+    times_s = beats.times_s - early * random.uniform(0.2, 0.42) * np.gradient(beats.times_s)
+    heights = beats.heights * np.where(early, random.uniform(0.22, 0.55), 1)
+    pulse = simulated(random, Beats(times_s, heights, early), duration_s)
+    return through_a_sensor(random, pulse, 0.05)
+
+
+def buried(random: Generator, resting: Sequence[Pulse], duration_s: float) -> Clip:
+    """Return a still pulse in white noise so loud that only its spectrum shows it."""
+    pulse = draw_pulse(random, resting, duration_s)
+    wave = pulse.wave + random.normal(0, random.uniform(0.3, 1), len(pulse.wave))
+    return through_a_sensor(random, dataclasses.replace(pulse, wave=wave), 0.01)
+
+
+def flawless(random: Generator, duration_s: float) -> Clip:
+    """Return a pulse that is as even and clean as an impostor, so that only its shape tells."""
+    pulse = textbook(random, duration_s)
+    times_s, count = np.arange(len(pulse.wave)) / RATE_HZ, len(pulse.wave)
+    noise, drift = random.choice([0, 1], 2, p=[0.4, 0.6])
+    wave = pulse.wave + noise * log_uniform(random, 0.001, 0.1) * disturbances.noise(random, count)
+    wave += drift * log_uniform(random, 0.02, 1) * wander(random, times_s, 3)
+    return Clip(wave[None], pulse.upstrokes_s, pulse.known, np.ones(count), np.zeros(count))
 
 
 def pounding(random: Generator, duration_s: float) -> Clip:

@@ -111,6 +111,43 @@ def simulated(
     return Pulse(wave, upstrokes_s, np.ones(len(wave), bool))
 
 
+def textbook(random: Generator, duration_s: float) -> Pulse:
+    """Return one cycle over and over, as a formula, a patient simulator or a pacemaker gives it."""
+    draw, phases = random.uniform, np.arange(0, 1, 0.002)
+    cycle: Array
+    match random.integers(3):
+        case 0:
+            cycle = _lopsided_harmonics(random, phases)
+        case 1:
+            later = draw(0.22, 0.42), draw(0.06, 0.15), draw(0.2, 0.65)
+            cycle = sum(
+                height * np.exp(-0.5 * np.square(((phases - at + 0.3) % 1 - 0.5) / width))
+                for at, width, height in ((0, draw(0.045, 0.11), 1), later)
+            )
+        case _:
+            ages_s = 0.83 * (phases + np.arange(3)[:, None])
+            cycle = np.interp(ages_s, _SHAPE_S, _shape(random)).sum(axis=0)
+    times_s = np.arange(round(duration_s * RATE_HZ)) / RATE_HZ
+    bpm = draw(45, 125) if random.random() < 0.6 else log_uniform(random, 30, 240)
+    drift = random.choice([0, log_uniform(random, 0.002, 0.04)], p=[0.7, 0.3])
+    count = draw(0, 1) + np.cumsum(np.exp(drift * wander(random, times_s, 3))) * bpm / 60 / RATE_HZ
+    wave = np.interp(count, phases, (cycle - cycle.mean()) / np.ptp(cycle), period=1)
+    upstrokes = np.arange(count[-1]) + phases[np.gradient(cycle).argmax()]
+    upstrokes = upstrokes[(upstrokes > count[0]) & (upstrokes < count[-1])]
+    return Pulse(wave, np.interp(upstrokes, count, times_s), np.ones(len(wave), bool))
+
+
+def _lopsided_harmonics(random: Generator, phases: Array) -> Array:
+    """Return a few harmonics that rise faster than they fall. Symmetric ones could be a lamp."""
+    while True:
+        second = random.uniform(0.2, 0.6)
+        heights = np.array([1, second, random.choice([0, random.uniform(0.1, 0.6)]) * second])
+        shifts = np.r_[0, random.choice([0, 1], p=[0.3, 0.7]) * random.uniform(-1.3, 1.3, 2)]
+        cycle = heights @ np.sin(math.tau * np.outer([1, 2, 3], phases) + shifts[:, None])
+        if np.gradient(cycle).max() > -1.25 * np.gradient(cycle).min():
+            return np.asarray(cycle)
+
+
 def _shape(random: Generator) -> Array:
     """Return one beat at 72 bpm: a forward wave, its reflections, and the run-off."""
 

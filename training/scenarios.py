@@ -14,10 +14,18 @@ from training.people import RATE_HZ
 from training.rhythms import log_uniform
 
 
+def slow_scenario(random: Generator, duration_s: float) -> Clip:
+    """Return a bradycardia whose dicrotic wave comes so late that it could pass for a beat."""
+    shape = {"dicrotic": random.uniform(0.3, 0.6), "dicrotic_s": random.uniform(0.3, 0.43)}
+    even = {"irregular": False, "premature_every": 0, "dropped_every": 0}
+    bpm = random.uniform(30, 52)
+    return draw_scenario(random, duration_s, moving=False, impostors=False, bpm=bpm, **shape | even)
+
+
 def draw_scenario(
-    random: Generator, duration_s: float, *, moving: bool, impostors: bool = True
+    random: Generator, duration_s: float, *, moving: bool, impostors: bool = True, **fixed: Any
 ) -> Clip:
-    fields = _person(random)
+    fields = _person(random) | fixed
     bpm = fields["bpm"]
     episodes = []
     if random.random() < (0.4 if moving else 0.08):

@@ -12,6 +12,7 @@ from tests.engine.running import (
     one_channel,
     recording_of,
     results_of,
+    share_shown,
     simulated,
     withheld,
 )
@@ -27,6 +28,30 @@ def test_every_rate_at_every_sample_rate_either_way_up(bpm, rate_hz, polarity):
     assert column(results, "hr_bpm", 10) == pytest.approx(truth.mean_bpm(), rel=0.03)
     assert beat_f1(results, truth.beat_times_s) > 0.95
     assert set(column(results, "polarity", 10)) == {polarity}
+
+
+def bump(phase, at, width):
+    return np.exp(-0.5 * np.square((phase % (2 * np.pi) - at) / width))
+
+
+TEXTBOOK_PULSES = {
+    "two harmonics": lambda x: np.sin(x) + 0.4 * np.sin(2 * x),
+    "three harmonics": lambda x: np.sin(x) + 0.5 * np.sin(2 * x) + 0.2 * np.sin(3 * x),
+    "two bumps": lambda x: bump(x, 1.6, 0.5) + 0.4 * bump(x, 3.5, 0.65),
+    "nearly symmetric": lambda x: np.sin(x) + 0.3 * np.sin(2 * x + 1),
+}
+
+
+@pytest.mark.parametrize("noise", [0, 0.02])
+@pytest.mark.parametrize("polarity", [1, -1])
+@pytest.mark.parametrize("bpm", [50, 72, 110])
+@pytest.mark.parametrize("shape", [*list(TEXTBOOK_PULSES)[:-1], withheld("nearly symmetric")])
+def test_a_perfectly_even_pulse_from_a_formula_is_no_impostor(shape, bpm, polarity, noise):
+    wave = TEXTBOOK_PULSES[shape](2 * np.pi * bpm / 60 * np.arange(0, 60, 0.01))
+    wave += np.random.default_rng(bpm).normal(0, noise, len(wave))
+    results = results_of(recording_of(50_000 + 500 * polarity * wave, 100))
+    assert share_shown(results, "hr_bpm", 10) >= 0.9
+    assert np.nanmax(np.abs(column(results, "hr_bpm", 10) - bpm)) < 2
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -94,7 +119,7 @@ def test_a_large_dicrotic_wave_is_no_beat(bpm):
     assert column(results, "hr_bpm", 10) == pytest.approx(bpm, rel=0.04)
 
 
-@pytest.mark.parametrize("bpm", [withheld(55), 95])
+@pytest.mark.parametrize("bpm", [55, 95])
 def test_the_rebound_of_a_capacitor_coupled_sensor_is_no_beat(bpm):
     _, values, _ = one_channel(bpm=bpm, polarity=1, dicrotic=0.35)
     ringing = signal.sosfilt(signal.butter(1, (2, 5), "band", fs=100, output="sos"), values)
