@@ -49,17 +49,26 @@ class Closeness {
 // How near each run of three intervals comes to another run. Premature beats repeat their
 // pattern, and fibrillation does not.
 Closeness recurrence_of(std::span<const float> shares) {
-  Closeness closeness;
-  for (std::size_t at = 2; at < shares.size(); ++at) {
-    float nearest = std::isnan(shares[at] + shares[at - 1] + shares[at - 2]) ? NAN : 1;
-    for (std::size_t other = 2; other < shares.size(); ++other) {
-      const float a = shares[at] - shares[other], b = shares[at - 1] - shares[other - 1],
-                  c = shares[at - 2] - shares[other - 2];
-      const float squared = (a * a + b * b + c * c) / 3;
-      if (other != at && squared < nearest) nearest = squared;
+  std::array<float, kMostIntervals> nearest, squares;
+  nearest.fill(3);
+  // By lag, each difference serves three runs and both ends of a pair, and the loops vectorise.
+  for (std::size_t lag = 1; lag + 2 < shares.size(); ++lag) {
+    const std::size_t count = shares.size() - lag;
+    for (std::size_t at = 0; at < count; ++at) {
+      const float difference = shares[at + lag] - shares[at];
+      squares[at] = difference * difference;
     }
-    closeness.add_squared(nearest);
+    for (float* own : {nearest.data(), nearest.data() + lag}) {
+      for (std::size_t at = 2; at < count; ++at) {
+        const float sum = squares[at] + squares[at - 1] + squares[at - 2];
+        own[at] = sum < own[at] ? sum : own[at];
+      }
+    }
   }
+  Closeness closeness;
+  for (std::size_t at = 2; at < shares.size(); ++at)
+    if (!std::isnan(shares[at] + shares[at - 1] + shares[at - 2]))
+      closeness.add_squared(nearest[at] / 3);
   return closeness;
 }
 
