@@ -120,10 +120,11 @@ def textbook(random: Generator, duration_s: float) -> Pulse:
             cycle = _lopsided_harmonics(random, phases)
         case 1:
             later = draw(0.22, 0.42), draw(0.06, 0.15), draw(0.2, 0.65)
-            cycle = sum(
+            bumps = [
                 height * np.exp(-0.5 * np.square(((phases - at + 0.3) % 1 - 0.5) / width))
                 for at, width, height in ((0, draw(0.045, 0.11), 1), later)
-            )
+            ]
+            cycle = np.sum(bumps, axis=0)
         case _:
             ages_s = 0.83 * (phases + np.arange(3)[:, None])
             cycle = np.interp(ages_s, _SHAPE_S, _shape(random)).sum(axis=0)
