@@ -18,8 +18,10 @@ from ppgmonitor.store.block_codec import Block, checked_frame_count, decode_samp
 from ppgmonitor.store.database import Database
 from ppgmonitor.store.documents import DECODING_ERRORS, to_json
 from ppgmonitor.store.errors import StoreError, damaged_store, explain
+from ppgmonitor.store.schema_repair import with_new_schema
 from ppgmonitor.store.stored_session import PARTIAL_MARK
 
+_SCHEMA = "SELECT name, sql FROM sqlite_master WHERE name NOT LIKE 'sqlite_stat%' ORDER BY name"
 _TYPES = {"INTEGER": int, "REAL": float, "TEXT": str, "BLOB": bytes}
 # A lost page is passed by trying one row ID after another. The IDs of blocks lie far apart,
 # because each commit takes some; a lost branch of the table can span a day of them.
@@ -30,15 +32,18 @@ _MOST_BLOCK_PROBES = 1_000_000
 def salvage(path: Path) -> Database:
     """Return the copy, which refuses changes. Sessions that lost data are marked as partial."""
     try:
-        with store_file.reading_uri(path) as (uri, _):
+        with contextlib.ExitStack() as stack:
+            uri, _ = stack.enter_context(store_file.reading_uri(path))
             source, _ = store_file.connect(uri, damaged=True)
-            with contextlib.closing(source):
-                source.execute("BEGIN")
-                store_file.check_identity(source, path)
-                source.execute("SELECT 1 FROM sessions, blocks WHERE 0")  # is the schema there?
-                copy = Database.scratch(schema.version_of(source))
-                with copy.writing():
-                    _Salvage(source, copy).run()
+            stack.callback(source.close)
+            source.execute("BEGIN")
+            store_file.check_identity(source, path)
+            version = schema.version_of(source)
+            copy = Database.scratch(version)
+            if _schema_of(source) != copy.rows(_SCHEMA):
+                source = stack.enter_context(with_new_schema(path, version))
+            with copy.writing():
+                _Salvage(source, copy).run()
     except (sqlite3.Error, UnicodeDecodeError) as error:
         raise StoreError(
             f"the store {path} is damaged and was left as it is; nothing in it can be read, so "
@@ -52,6 +57,13 @@ def salvage(path: Path) -> Database:
     copy.fill_missing_results()
     copy.path, copy.refusal = path, damaged_store(path)
     return copy
+
+
+def _schema_of(source: sqlite3.Connection) -> list[Any] | None:
+    try:
+        return source.execute(_SCHEMA).fetchall()
+    except sqlite3.Error:
+        return None
 
 
 class _Salvage:

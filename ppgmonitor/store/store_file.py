@@ -141,9 +141,13 @@ def reading_uri(path: Path) -> Iterator[tuple[str, bool]]:
         yield f"{uri_of(path)}?mode=ro", False
     else:
         with tempfile.TemporaryDirectory() as folder:
-            for file in (path, log):
-                shutil.copyfile(file, Path(folder, file.name))
-            yield f"{uri_of(Path(folder, path.name))}?mode=ro", True
+            yield f"{uri_of(copied_with_log(path, Path(folder)))}?mode=ro", True
+
+
+def copied_with_log(path: Path, folder: Path) -> Path:
+    for file in filter(Path.exists, (path, _side_file(path, "wal"))):
+        shutil.copyfile(file, folder / file.name)
+    return folder / path.name
 
 
 def check_identity(probe: sqlite3.Connection, path: Path) -> None:

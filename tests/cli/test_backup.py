@@ -228,6 +228,33 @@ def test_a_store_without_its_last_page_keeps_its_sessions(command, data_dir, lon
     assert [file.read_bytes() for file in data_dir.iterdir()] == [long_store[:-PAGE]]
 
 
+def test_a_store_that_lacks_what_its_upgrade_added_keeps_its_sessions(command, path, tmp_path):
+    size = path.stat().st_size
+    before = [(each["user"], each["notes"]) for each in listed(command)]
+    path.write_bytes(path.read_bytes()[:size])
+    assert [(each["user"], each["notes"]) for each in listed(command)] == before
+    assert command("backup", tmp_path / "saved")[0] == 0
+
+
+@pytest.mark.parametrize("rewritten_in_format", [None, 1, 2])
+def test_a_store_that_has_lost_its_schema_keeps_everything(
+    command, path, tmp_path, rewritten_in_format
+):
+    for version in (1, 2):
+        if version == 2:
+            listed(command)
+        if version == rewritten_in_format:
+            query(path, "VACUUM")
+    before = content(path)
+    data = bytearray(path.read_bytes())
+    data[100:PAGE] = bytes(PAGE - 100)
+    path.write_bytes(data)
+    assert command("backup", tmp_path / "saved")[0] == 0
+    saved = content(tmp_path / "saved")
+    assert [name for name in before if saved[name] != before[name]] in ([], ["sqlite_sequence"])
+    assert path.read_bytes() == data
+
+
 def test_the_advice_for_a_damaged_store_works(command, data_dir, long_store, tmp_path):
     # The cut lies within the last session, so the other two stay whole.
     (path := data_dir / FILE_NAME).write_bytes(long_store[: len(long_store) * 3 // 4])
