@@ -128,6 +128,11 @@ def is_time(name: str) -> bool:
     return bool(set(bare) & _TIMES) or (0 < len(bare) <= 2 and set(bare) <= _TIMES_ALONE)
 
 
+def is_called_samples(name: str) -> bool:
+    """Such a column may number the samples, or hold them."""
+    return name.lower() in ("sample", "samples")
+
+
 def is_counter(name: str) -> bool:
     core = _core(name)
     core -= {"index"} if "finger" in core else set()

@@ -25,6 +25,7 @@ _TOGETHER_SHARE = 0.3  # fewer is a camera's uneven frame rate, whose stamps are
 _BACKLOG_BURSTS = 8
 _SHORTEST_PACKET_S = 0.03  # a computer's own delays would pass for the loss of shorter ones
 _FIRST_PACKETS = 16
+_LONGEST_WHOLE_STEP = 1.5  # of the usual one: a longer step may span a lost packet
 _MOST_PACKET_JITTER = 0.25  # of a packet
 _EXACT_PACKET_JITTER = 0.05
 _RATE_SLACK = 0.05  # a sensor set to the lowest rate may run a little slower
@@ -94,7 +95,9 @@ def _in_packets(rate: RateEstimate, times_s: Array, wave: Array | None) -> RateE
         return rate
     early = slice(max(int(np.searchsorted(spans_s.cumsum(), _WINDOW_S)), _FIRST_PACKETS))
     spans_s, rows = spans_s[early], counts[1:][early]
-    packets = Packets(round(np.median(rows)), float(np.median(spans_s / rows)))
+    # The long steps over lost packets would draw a median of jittery steps upwards.
+    is_whole = spans_s / rows < _LONGEST_WHOLE_STEP * np.median(spans_s / rows)
+    packets = Packets(round(np.median(rows)), float(spans_s[is_whole].sum() / rows[is_whole].sum()))
     if packets.rows < 2 or packets.length_s < _SHORTEST_PACKET_S:
         return rate
     jitter = np.median(np.abs(spans_s - rows * packets.period_s)) / packets.length_s

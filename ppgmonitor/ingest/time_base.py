@@ -22,13 +22,13 @@ from ppgmonitor.model import Array, Marker, Temperature
 BAD_TIMES = "rows skipped for a missing, repeated or misplaced time"
 RESTARTS = "places where the clock restarts or is set, read on after a 2 s gap"
 LOST_PACKETS = "places where packets were lost, left as gaps"
+MAX_TIME_S = 1e11  # a larger stamp is damage
 
 _JUMP_S = 1.0  # jitter and delays set a clock off by less than this
 _RESTART_GAP_S = 2.0  # where no arrival times tell how long a restart took
 _CLOCK_SET_S = 365 * 86400.0  # as when a board that woke up in 1970 learns the date
 _STRAY_S = 0.25
 _STRAY_FIRST_S = 10.0
-_MAX_TIME_S = 1e11
 _STALL_ROWS = 6
 _DENSE_REPEATS = 4
 _DENSE_WITHIN_S = 2.0
@@ -113,7 +113,7 @@ class TimeBase:
 
     def _without_strays(self, block: Block, is_last: bool) -> Block:
         """Leave out a lone stamp far from both its neighbours, which would hide all after it."""
-        block = joined([self._suspect, self._kept(block, np.abs(block.times_s) < _MAX_TIME_S)])
+        block = joined([self._suspect, self._kept(block, np.abs(block.times_s) < MAX_TIME_S)])
         if not len(block):
             return block
         jump_s = max(_STRAY_S, 3 * self._rate.usual_step_s)

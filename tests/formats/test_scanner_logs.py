@@ -67,3 +67,16 @@ def test_a_cmrr_log_counts_tics_through_gaps_and_midnight(tmp_path, first_tic):
     assert (found.info.rate_hz, found.wave) == (200, wave.tolist())
     assert found.times_s == pytest.approx(tics / 400)
     assert "breathing" in refusal(saved(tmp_path, cmrr_log("RESP", tics, wave), "b.log"))
+
+
+@pytest.mark.parametrize("separator", [" ", "\t"])
+@pytest.mark.parametrize("step", [1, 2, 8])
+def test_a_log_of_tics_keeps_its_header_though_few_rows_have_a_trigger(tmp_path, separator, step):
+    wave = pulse(3000, 400 / step, 1500)
+    rows = [
+        f"{21_747_858 + step * i} {value:.0f}" + " PULS_TRIGGER" * (i % 334 == 20)
+        for i, value in enumerate(wave)
+    ]
+    text = "\n".join(["Time_tics Value Signal", *rows, ""]).replace(" ", separator)
+    found = read(saved(tmp_path, text, "a.log"))
+    assert (found.info.rate_hz, found.wave) == (400 / step, wave.tolist())

@@ -49,6 +49,15 @@ def test_unknown_names_are_kept_and_offered(tmp_path, header):
     assert ", ".join(header.split(",")[1:]) in refusal(saved(tmp_path, f"{header}\n{ROWS}"))
 
 
+@pytest.mark.parametrize(
+    ("header", "code_page"),
+    [("时间,红光,红外光", "gbk"), ("時間,紅光,紅外光", "big5"), ("시간,적색,적외선", "cp949")],
+)
+def test_a_short_header_tells_its_code_page(tmp_path, header, code_page):
+    found = read(saved(tmp_path, f"{header}\n{ROWS}".encode(code_page)))
+    assert [channel.name for channel in found.info.channels] == header.split(",")[1:]
+
+
 @pytest.mark.parametrize("line", ["fs=50,gain=4,led=7", "time=12:00,red=50,ir=60"])
 def test_a_line_of_settings_is_no_header(tmp_path, line):
     assert "it has no header" in read(saved(tmp_path, f"{line}\n{ROWS}")).notes
@@ -81,6 +90,8 @@ def test_a_row_that_holds_a_whole_signal_may_be_longer_than_other_lines(tmp_path
         '{"00:07": {"sensor": ["BVP"], "label": ["A1"], "sampling rate": 50}}',
         "{'device': {'sampling rate': 50, 'channels': [1]}}",
         '{"sensor": ["BVP"], "sampling rate": 50}',
+        '{"device": {"sensor": "PPG", "sampling rate": 50}}',
+        '{"device": {"sampling rate": 50}}',
     ],
 )
 def test_reads_opensignals_with_a_short_header(tmp_path, described):

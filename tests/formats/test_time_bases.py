@@ -36,6 +36,22 @@ def test_lost_packets_become_gaps(tmp_path, rate_hz, size, share, delay, stamped
     assert "packets were lost" in found.notes
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_losses_among_jittery_packets_leave_the_rate_alone(tmp_path, seed):
+    random, count = np.random.default_rng(seed), 200
+    rows = np.flatnonzero((random.random(count) > 0.25).repeat(10))
+    stamps_s = (np.arange(count) / 5 + random.exponential(0.015, count)).repeat(10)
+    found = in_packets(tmp_path, stamps_s[rows], pulse(10 * count, 50)[rows])
+    assert found.info.rate_hz == pytest.approx(50, rel=0.01)
+
+
+def test_ticks_since_the_year_one_are_refused_with_the_cause(tmp_path):
+    rows = lines_of("{},{:.0f}", 638_450_000_000_000_000 + 78_125 * np.arange(999), pulse(999, 128))
+    path = saved(tmp_path, "Ticks,ppg\n" + rows)
+    assert "too large to be microseconds" in refusal(path)
+    assert len(read(path, rate_hz=128).wave) == 999
+
+
 def test_every_tenth_packet_lost_shows_in_the_wave(tmp_path):
     rows = np.flatnonzero(np.arange(3000) // 10 % 10 != 7)
     found = in_packets(tmp_path, rows // 10 / 5, pulse(3000, 50)[rows])

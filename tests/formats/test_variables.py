@@ -72,6 +72,10 @@ FLAT = {
     "timed": {"t": TIMES, "pleth": WAVE},
     "a rate each": {"ecg": np.tile(OTHER, 5), "fs_ecg": 250, "bvp": WAVE, "fs_bvp": 50},
     "a step": {"signal": WAVE, "dt": 0.02, "heart_rate": 72},
+    "a period": {"ppg": WAVE, "Ts": 0.02},
+    "a short name": {"PPG": WAVE, "sampRate": 50},
+    "beside a video": {"ppg": WAVE, "fs": 50, "video_fps": 30},
+    "from a video": {"green": WAVE, "video_fps": 50},
     "labelled rows": {"data": np.array([OTHER, WAVE]), "labels": ["RESP", "PLETH"], "srate": 50},
     "a step and its unit": {"data": np.c_[WAVE, OTHER], "labels": ["PPG100C", "EDA100C"]}
     | {"isi": 20, "isi_units": "ms"},
@@ -147,6 +151,17 @@ def test_another_signals_rate_is_not_borrowed(tmp_path):
     assert "(variables: ppg 1000, ecg.v 1000, ecg.fs, fs_acc); give the sample rate" in refusal(
         path
     )
+
+
+def test_a_videos_frame_rate_is_not_borrowed(tmp_path):
+    assert "--rate" in refusal(written(tmp_path, "npz", {"ppg": WAVE, "video_fps": 30}))
+
+
+def test_one_rate_for_signals_of_two_lengths_is_questioned(tmp_path):
+    tree = {"ppg": WAVE, "ecg": OTHER.repeat(2), "fs": 100}
+    assert "if that is the rate of ecg" in read(written(tmp_path, "mat 7", tree)).notes
+    assert read(written(tmp_path, "mat 7", tree), rate_hz=100).notes == ""
+    assert read(written(tmp_path, "mat 7", tree | {"fs_ppg": 50})).notes == ""
 
 
 def test_splits_a_labchart_export_into_its_channels(tmp_path):
@@ -248,6 +263,12 @@ def test_reads_json_of_any_shape(tmp_path, name, encoding):
     found = read(saved(tmp_path, DOCUMENTS[name].encode(encoding), "a.json"))
     assert (found.info.rate_hz, found.wave) == (50, WAVE.tolist())
     assert found.times_s == pytest.approx(TIMES, abs=1e-4)
+
+
+def test_timed_packets_may_call_their_wave_samples(tmp_path):
+    log = [{"time_s": TIMES[i + 24], "samples": WAVE[i : i + 25]} for i in range(0, COUNT, 25)]
+    found = read(written(tmp_path, "json", log))
+    assert (found.info.rate_hz, found.wave) == (50, WAVE.tolist())
 
 
 def test_a_bare_json_list_needs_its_rate_and_null_is_a_missing_sample(tmp_path):

@@ -35,6 +35,8 @@ def read(_path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
         return None
     try:
         devices = _devices(described[1:].strip())
+        if not any(key in devices[0] for key in ("sensor", "label", "channels")):
+            return None  # a plain table, under a comment that may state its rate
         stated = devices[0].get("sampling rate")
         rate_hz = float(options.rate_hz or 0 if stated is None else stated)
         if not rate_hz > 0:
@@ -92,7 +94,8 @@ def _signals(devices: list[dict[str, Any]], row_width: int) -> tuple[dict[int, s
     for device in devices:
         width += len(device["column"]) if "column" in device else row_width // len(devices)
         labels = device.get("label") or [f"CH{number}" for number in device.get("channels", ())]
-        sensors = [str(sensor) for sensor in device.get("sensor") or ["RAW"] * len(labels)]
+        listed = device.get("sensor") or ["RAW"] * len(labels)
+        sensors = [listed] if isinstance(listed, str) else list(map(str, listed))
         if not 0 < len(sensors) <= width:
             raise ValueError(f"it lists {len(sensors)} sensors")
         labels = labels or [f"CH{i + 1}" for i in range(len(sensors))]

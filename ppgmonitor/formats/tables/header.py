@@ -122,7 +122,8 @@ def _may_be_header(cells: list[str], width: int) -> bool:
         return _are_units(cells)
     if len(cells) == width:
         return width > 1 or not re.search(r"[:=]|\d ?hz$|\w{4}\.$", cells[0], re.IGNORECASE)
-    has_remarks = len(cells) == width + 1 and is_known_name(cells[-1])
+    # Only a few rows fill a last column of remarks or triggers.
+    has_remarks = len(cells) == width + 1 and (is_known_name(cells[-1]) or is_time(cells[0]))
     return len(cells) > 1 and (
         _are_units(cells) or has_remarks or sum(map(is_known_name, cells)) > 1
     )

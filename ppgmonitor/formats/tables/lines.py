@@ -13,6 +13,7 @@ from pathlib import Path
 from ppgmonitor.formats.limits import MAX_LINE_CHARS, MAX_PARSED_BYTES
 from ppgmonitor.formats.tracks import Tally
 from ppgmonitor.formats.unpacking import load_bytes, open_bytes, read_head
+from ppgmonitor.ingest.column_names import is_time, role_of, words_of
 from ppgmonitor.ingest.options import NoRecording
 from ppgmonitor.model import InputError
 
@@ -219,8 +220,16 @@ def _code_page(head: bytes) -> str:
     # An accent or a µ here and there is Western text; other scripts come in whole words.
     if not re.search(rb"[\x80-\xff]{3}", head):
         return "cp1252"
+    worded = b"\n".join(line for line in head.splitlines()[:200] if not line.isascii())
+
+    def known_words(page: str) -> int:
+        words = [w for w in words_of(worded[:2000].decode(page, "replace")) if not w.isascii()]
+        return sum(len(word) for word in words if role_of(word) or is_time(word))
+
+    # A header is too short for statistics to tell Chinese from Korean, but its names are known.
+    if known_words(page := max(_CODE_PAGES, key=known_words)) > 1:
+        return page
     from charset_normalizer import from_bytes
 
-    worded = b"\n".join(line for line in head.splitlines()[:200] if not line.isascii())
     best = from_bytes(worded, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

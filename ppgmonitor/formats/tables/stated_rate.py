@@ -11,12 +11,12 @@ from ppgmonitor.ingest.column_names import role_of, words_of
 _VALUE = r"(?P<value>\d+(?:[.,]\d+)*(?:e[-+]?\d+)?)"
 _THEN = r"""\s*(?:[\[(_]?(?:in )?(?P<early>k?hz|sps|[mµu]?s)[\])]?)?(?:[\s:=,;"']|is |of |at )*"""
 _RATE_WORDS = (
-    r"sampl\w*?[ _-]?(?:rate|freq(?:uency)?)|sampled|frame[ _]?rate|abtast(?:rate|frequenz)"
+    r"samp\w*?[ _-]?(?:rate|freq(?:uency)?)|sampled|frame[ _]?rate|abtast(?:rate|frequenz)"
     r"|(?<![a-z])(?:fs|f_s|sr|srate|sfreq|fps)"
 )
 _VAGUE_RATE = re.compile(rf"^\W*(?:rate|freq(?:uency)?){_THEN}{_VALUE}\s*(?P<unit>k?hz|bpm)?")
 _AVERAGING = re.compile(r"(?:averag(?:e|ing)|avg|smp_ave|decimation)\W{0,3}(\d+)(?![\d.])")
-_STEP_WORDS = r"sampl\w*?[ _-]?(?:interval|period)|^\W*(?:interval|dt)"
+_STEP_WORDS = r"samp\w*?[ _-]?(?:interval|period)|^\W*(?:interval|dt)"
 _STATEMENTS = (
     (False, re.compile(rf"(?:{_RATE_WORDS}){_THEN}{_VALUE}\s*(?P<unit>k?hz|bpm)?")),
     (False, re.compile(rf"{_VALUE}\s*(?P<unit>sps|fps|samples ?(?:/|per) ?s)(?P<early>)")),

@@ -27,7 +27,7 @@ from ppgmonitor.ingest.options import (
 )
 from ppgmonitor.ingest.pulse_check import POSSIBLE_BPM, RESTING_BPM, cycles_per_min, pulse_bpm
 from ppgmonitor.ingest.rate import HEAD_STAMPS, RateEstimate, estimate_rate, rough_step
-from ppgmonitor.ingest.time_base import BAD_TIMES, Block, TimeBase
+from ppgmonitor.ingest.time_base import BAD_TIMES, MAX_TIME_S, Block, TimeBase
 from ppgmonitor.ingest.units import (
     TIME_UNIT_NAMES,
     TIME_UNITS,
@@ -159,6 +159,9 @@ def _clock(table: Table, column: int, waves: list[int], given_unit: str | None) 
     stated = "s" if is_text or fraction else given_unit or stated_time_unit(*labels)
     known = stated or _unix_unit(stamps)
     unit = known or _likely_unit(name, stamps[0], step, wave)
+    if np.median(np.abs(stamps)) * TIME_UNITS[unit] >= MAX_TIME_S:
+        cause = f"the times in {name} are too large to be {TIME_UNIT_NAMES[unit]}"
+        raise NeedsChoice("rate", cause, GIVE_RATE)
     arrivals = table.has_arrivals and column == 0
     rate = estimate_rate(stamps * TIME_UNITS[unit], arrivals=arrivals, wave=wave)
     rate = _checked(rate, name, unit if stated else None, step)

@@ -13,7 +13,7 @@ from ppgmonitor.formats.tables.separators import SINGLE
 from ppgmonitor.formats.tables.table import Table
 from ppgmonitor.ingest import shapes
 from ppgmonitor.ingest.channel_choice import ChannelChoice, choose_channels, list_columns
-from ppgmonitor.ingest.column_names import is_heart_rate, is_interval, role_of
+from ppgmonitor.ingest.column_names import is_called_samples, is_heart_rate, is_interval, role_of
 from ppgmonitor.ingest.options import NeedsChoice, NoRecording, NotAWaveform
 from ppgmonitor.ingest.wave_finding import (
     CHOOSE,
@@ -100,10 +100,7 @@ def _misnamed_waves(table: Table, columns: list[int]) -> list[int]:
         for i in columns
         if (
             (is_heart_rate(table.names[i]) and not shapes.may_be_heart_rates(table.head[:, i]))
-            or (
-                table.names[i].lower() in ("sample", "samples")
-                and not shapes.is_clock(table.head[:, i])
-            )
+            or (is_called_samples(table.names[i]) and not shapes.is_clock(table.head[:, i]))
         )
         and not shapes.is_flag(table.head[:, i])
     ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -18,11 +19,12 @@ from ppgmonitor.formats.tables.reader import open_table, scale_of_axes, timed
 from ppgmonitor.formats.tables.table import Table
 from ppgmonitor.formats.tables.time_column import clock_columns
 from ppgmonitor.formats.tracks import scaled
-from ppgmonitor.formats.variables.signals import Signal, rates_of, signals_in
+from ppgmonitor.formats.variables.signals import Signal, names_signal, rates_of, signals_in
 from ppgmonitor.formats.variables.tree import LEAST_SAMPLES, Variable, dotted, variables_in
 from ppgmonitor.ingest.channel_choice import choose_channels, find_axes, list_columns
-from ppgmonitor.ingest.column_names import role_of
+from ppgmonitor.ingest.column_names import is_called_samples, role_of
 from ppgmonitor.ingest.options import (
+    GIVE_RATE,
     PREVIEW_ROWS,
     NeedsChoice,
     NotAWaveform,
@@ -60,15 +62,37 @@ def open_variables(kind: str, tree: Any, options: OpenOptions, unread: str = "")
             cause = question.cause + _listing(variables)
             question.args = (str(question).replace(question.cause, cause, 1),)
             raise
+    notes = [unread]
+    if options.rate_hz is None and not clock_columns(table):
+        notes.append(_doubt_of_rate(chosen[0], signals, variables))
     for other in tables:
         is_beside = other is not own and other[0].table_key[:-1] == own[0].table_key[:-1]
         if is_beside and not (contents.motion or contents.pulse_has_motion):
             contents = _with_motion(
                 contents, (table, len(own[0].values)), other, variables, options
             )
-    return dataclasses.replace(
-        contents, assumptions=(*contents.assumptions, *filter(None, [unread]))
+    return dataclasses.replace(contents, assumptions=(*contents.assumptions, *filter(None, notes)))
+
+
+def _doubt_of_rate(wave: Signal, signals: Sequence[Signal], variables: Sequence[Variable]) -> str:
+    """Signals that were recorded together last equally long, so one rate fits only one length."""
+    rates_hz, count = rates_of(wave, variables), len(wave.values)
+    rivals = (
+        each
+        for each in signals
+        if len(each.values) > _SHORT_SHARE * count
+        and not is_same_rate(count, len(each.values))
+        and each.table_key[:-1] == wave.table_key[:-1]
+        and names_signal(each.name)
     )
+    for rival in itertools.islice(rivals, _PREVIEW_SIGNALS):
+        if rates_of(rival, variables) == rates_hz:
+            return (
+                f"{wave.full_name} and {rival.full_name} differ in length, and only "
+                f"{rates_hz[0]:g} Hz is stated; if that is the rate of {rival.full_name}, "
+                f"{GIVE_RATE}"
+            )
+    return ""
 
 
 def _within_limit(table: list[Signal]) -> list[list[Signal]]:
@@ -125,6 +149,7 @@ def _likeliest(tables: list[list[Signal]]) -> list[Signal]:
     if not waves:
         signals = [each for each in signals if len(each.values) > _SHORT_SHARE * longest]
         waves = [signals[i] for i in likely_waves([each.name for each in signals])]
+    waves = waves or [each for each in signals if is_called_samples(each.name)]
     if not waves:
         raise no_wave(_names(signals))
     longest = max(len(each.values) for each in waves)

@@ -19,15 +19,16 @@ from ppgmonitor.formats.variables.tree import LEAST_SAMPLES, Place, Variable, do
 from ppgmonitor.ingest import shapes
 from ppgmonitor.ingest.column_names import axis_of, is_counter, is_time, role_of, words_of
 from ppgmonitor.ingest.units import TIME_UNITS, is_unix_time
-from ppgmonitor.model import MAX_CHANNELS, Array, InputError
+from ppgmonitor.model import MAX_CHANNELS, Array, InputError, Role
 
 _HEAD = 2000
 _PLAIN_KEY = re.compile(
     r"[xyzv]|(raw_?)?(data|val(ue)?s?|sig(nal)?|samples?|wave(form)?|raw)", re.I
 )
 _INDEX_KEY = re.compile(r"index|__index_level_\d+__")
-_RATE_WORDS = {"fsample": "fs", "hz": "fs", "isi": "dt", "frequency": "freq"}
+_RATE_WORDS = {"fsample": "fs", "hz": "fs", "isi": "dt", "ts": "dt", "frequency": "freq"}
 _NOT_SIGNALS = ("rate", "fs", "hz", "interval", "sample", "samples")
+_CAMERA = ("camera", "video")  # its frame rate is not that of an oximeter beside it
 _POLAR_CHANNELS = ("ppg0", "ppg1", "ppg2", "ambient")  # as its SDK lists them
 
 
@@ -78,7 +79,7 @@ def _keys(place: Place) -> list[str]:
     return [key for key in place if isinstance(key, str)]
 
 
-def _names_signal(key: str) -> bool:
+def names_signal(key: str) -> bool:
     is_sensor = is_known_name(key) and not (is_counter(key) or is_time(key))
     return (is_sensor and len(key) > 1) or axis_of(f"{key} x") is not None
 
@@ -105,7 +106,7 @@ def _name_of(variable: Variable, variables: Sequence[Variable]) -> str | None:
         return "time"
     if is_known_name(keys[-1]) and not is_plain:
         return keys[-1]
-    named = [i for i, key in enumerate(keys[:-1]) if _names_signal(key)]
+    named = [i for i, key in enumerate(keys[:-1]) if names_signal(key)]
     if named and (is_plain or not role_of(keys[named[-1]]) or _is_alone(variable, variables)):
         return ".".join(keys[named[-1] :])
     return keys[-1]
@@ -126,7 +127,7 @@ def _columns(variable: Variable, texts: Sequence[Variable]) -> Iterator[Signal]:
     labels = _texts_for(place, len(columns), texts, are_units=False)
     units = _texts_for(place, len(columns), texts, are_units=True)
     keys = _keys(place)
-    kind = next((key for key in reversed(keys) if _names_signal(key)), "")
+    kind = next((key for key in reversed(keys) if names_signal(key)), "")
     if keys[-1:] == ["channelSamples"] and len(columns) == len(_POLAR_CHANNELS):
         labels = list(_POLAR_CHANNELS)
     elif len(columns) == 3 and axis_of(f"{kind} x") is not None and not any(labels):
@@ -170,6 +171,7 @@ def rates_of(signal: Signal, variables: Sequence[Variable]) -> list[float]:
     A rate that is named after the signal counts first, and then the one that stands nearest.
     """
     own = _sensors([*_keys(signal.place), signal.name])
+    own |= set(_CAMERA) if role_of(signal.name) in (Role.RED, Role.GREEN, Role.BLUE) else set()
     singles = {
         each.place: each.values for each in variables if 0 < each.values.size < LEAST_SAMPLES
     }
@@ -189,7 +191,7 @@ def rates_of(signal: Signal, variables: Sequence[Variable]) -> list[float]:
 
 
 def _is_sensor_word(word: str) -> bool:
-    return word not in _NOT_SIGNALS and (_names_signal(word) or word in ("heart", "pulse"))
+    return word not in _NOT_SIGNALS and (names_signal(word) or word in ("heart", "pulse", *_CAMERA))
 
 
 def _sensors(keys: Sequence[str]) -> set[str]:
