@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 
-from PySide6.QtGui import QShortcut
+from PySide6.QtGui import QResizeEvent, QShortcut
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QGridLayout, QWidget
 
 from ppgmonitor.engine.presets import load_preset, preset_names
@@ -19,9 +19,10 @@ from ppgmonitor.ui.review.files import FileSteps
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.users.choosing import ask_for_owner
-from ppgmonitor.ui.widgets import STRETCH, Button, Dialog, Label, Segmented, column, plain_tip, row
+from ppgmonitor.ui.widgets import Button, Dialog, Label, Segmented, column, plain_tip, row
 from ppgmonitor.ui.widgets.buttons import chooser
 
+_ROOM_FOR_LABELS_PX = 1180
 _COLUMNS = (
     {
         "Space": "Play or pause",
@@ -63,12 +64,9 @@ class Header(QWidget):
         self.log_button = Button("Log", checkable=True, tip="Markers, alarms and exclusions")
         self.presets, self._preset_index = self._preset_chooser(), 0
         self.export_button = ExportButton(context, lambda: (state.review, state.playback.selection))
-        self.export_button.set_text("")
-        self.export_button.set_tip("Export")
-        self.report_button = Button("", self._report, icon="report", tip="Save a PDF report…")
-        self.keep_button = Button(
-            "", self._keep, icon="save", tip="Keep as a session, with its edits"
-        )
+        self.report_button = Button("", self._report, icon="report")
+        self.keep_button = Button("", self._keep, icon="save")
+        self._label_actions(is_roomy=False)
         if review.session:
             self.keep_button.hide()
         self.keys_button = Button(
@@ -89,6 +87,18 @@ class Header(QWidget):
             )
         )
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._label_actions(self.width() >= theme().px(_ROOM_FOR_LABELS_PX))
+
+    def _label_actions(self, is_roomy: bool) -> None:
+        for button, label, tip in (
+            (self.export_button, "Export", "Export"),
+            (self.report_button, "Report", "Save a PDF report…"),
+            (self.keep_button, "Keep", "Keep as a session, with its edits"),
+        ):
+            button.set_text(label if is_roomy else "")
+            button.set_tip(tip)
+
     def _title(self, review: Review) -> QBoxLayout:
         self.name = Label(printable(review.title), "heading", elide=True)
         facts = (f"{name}: {value}" for name, value in review.info.facts.items())
@@ -97,14 +107,17 @@ class Header(QWidget):
         self.badge = Label(text, "badge")
         self.badge.set_tone(tone)
         detail = Label(printable(" · ".join(_details(review))), "caption", elide=True)
-        return column(row(self.name, self.badge, STRETCH), detail, spacing=0)
+        return column(self.name, row(self.badge, (detail, 1), spacing=6), spacing=0)
 
     def _preset_chooser(self) -> QComboBox:
         review = self._state.review
         own = review.settings.preset
         others = [name for name in preset_names() if review.session or load_preset(name) != own]
         names = ["as recorded" if review.session else printable(own.name)[:16], *others]
-        box = chooser(names, "Analyse it again with another filter preset", self._choose_preset)
+        box = chooser(names, "Show the traces through another filter preset", self._choose_preset)
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        box.setMinimumContentsLength(len(names[0]) // 2)
+        box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + theme().px(24))
         box.setEnabled(review.info.has_wave)
         return box
 

@@ -17,9 +17,11 @@ from ppgmonitor.review.trends import Trend
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.review.timeline import Canvas, Timeline
 from ppgmonitor.ui.theme import theme
+from ppgmonitor.ui.widgets.painting import draw_amplitude_axis
 
 TRENDS_FROM_S = 60.0
 _BURSTS_OFF_SCALE_FROM_S = 30.0  # or one jolt would flatten minutes of pulse
+_AMPLITUDES_PX = 50
 _CAPTION_PX = 16
 _GRIP_PX = 10
 _LEAST_INTERVAL_RANGE_MS = 100
@@ -42,6 +44,10 @@ class Lanes(Timeline):
 
     def span(self) -> Span:
         return self.state.playback.view
+
+    def plot_area(self) -> QRectF:
+        has_amplitudes = self.state.review.info.has_wave
+        return super().plot_area().adjusted(0, 0, -theme().px(_AMPLITUDES_PX) * has_amplitudes, 0)
 
     def drag_axis(self, grabbed_s: float, now_s: float) -> None:
         self.state.playback.pan(grabbed_s - now_s)
@@ -77,6 +83,7 @@ class Lanes(Timeline):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             canvas, self._marks_area = self.canvas(painter), QRectF()
+            painter.setClipRect(QRectF(0, 0, canvas.area.right(), self.height()))
             self.paint_ground(canvas)
             self._paint_lanes(canvas)
             self._paint_notes(canvas)
@@ -117,8 +124,9 @@ class Lanes(Timeline):
         shows_beats = pulse.px_per_s >= theme().px(_BEAT_MARKS_PX_PER_S)
         beats_px = theme().px(_BEATS_PX) if shows_beats else 0
         if waves is not None:
-            self._paint_wave(_inset(pulse, beats_px), waves, waves.filtered, "pulse")
-            self._paint_wave(_inset(raw, 0), waves, waves.raw, "spo2")
+            sign = scope.polarity
+            self._paint_wave(_inset(pulse, beats_px), waves, waves.filtered, "pulse", sign=sign)
+            self._paint_wave(_inset(raw, 0), waves, waves.raw, "spo2", sign=sign)
         if waves is None or (waves.are_ranges and self.state.trouble):
             pulse.message(self.state.trouble)
         if shows_beats:
@@ -129,7 +137,7 @@ class Lanes(Timeline):
         raw.part(raw.area.top() + 1, 0).caption(f"{name} · raw{inverted}", "spo2")
 
     def _paint_wave(
-        self, lane: Canvas, waves: Waves, values: Array, token: str, key: str = ""
+        self, lane: Canvas, waves: Waves, values: Array, token: str, key: str = "", sign: int = 1
     ) -> None:
         is_long = lane.span.length_s > _BURSTS_OFF_SCALE_FROM_S
         key = key or token
@@ -139,7 +147,10 @@ class Lanes(Timeline):
         elif scale:
             lane.curve(waves.times_s, values, scale, token, 2.0 if token == "pulse" else 1.4)
         if scale:
-            lane.amplitude_axis(scale)
+            lane.painter.setClipping(False)
+            area = QRectF(lane.area.topLeft(), QPointF(self.width(), lane.area.bottom()))
+            draw_amplitude_axis(lane.painter, area, scale, sign)
+            lane.painter.setClipping(True)
 
     def _paint_intervals(self, lane: Canvas) -> None:
         beats, beats_px = self.state.review.beats, theme().px(_BEATS_PX)
@@ -176,7 +187,9 @@ class Lanes(Timeline):
             if box.width() >= look.px(_INTERVALS_PX):
                 unit = " ms" if box.width() >= 1.5 * look.px(_INTERVALS_PX) else ""
                 text = f"{beats['interval_ms'][index + 1]:.0f}{unit}"
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+                written = painter.boundingRect(box, Qt.AlignmentFlag.AlignCenter, text)
+                if lane.area.left() <= written.left() and written.right() <= lane.area.right():
+                    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)  # 827 is never 27
 
     def _paint_trend(self, lane: Canvas, vital: Vital) -> None:
         trend, style = self.state.review.trends[vital], vital.spec
@@ -193,7 +206,7 @@ class Lanes(Timeline):
             canvas.rule(time_s, "marker", opacity=0.6)
         spans = self.state.review.annotations.named_spans
         named += [
-            (max(each.span.start_s, canvas.span.start_s), each.name, "accent")
+            (max(each.span.start_s, canvas.span.start_s), each.name, "info")
             for each in spans
             if each.span.overlaps(canvas.span)
         ]

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import (
+    QListWidget,
+    QListWidgetItem,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+)
 
 from ppgmonitor.model import Marker
 from ppgmonitor.review.logbook import (
@@ -32,10 +37,29 @@ _ICONS = {
     DESATURATION: "down",
 }
 _LONGEST_TEXT = 56  # the tool tip has the rest
+_BESIDE_TEXT_PX, _AROUND_TEXT_PX = 48, 18
 
 
 def _short(text: str) -> str:
     return printable(text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…")
+
+
+class _WrappedRows(QStyledItemDelegate):
+    """Qt measures wrapped text without the style sheet's padding, and so cuts off its last line."""
+
+    def __init__(self, view: QListWidget) -> None:
+        super().__init__(view)
+        self._view = view
+
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        width = self._view.viewport().width()
+        room = width - theme().px(_BESIDE_TEXT_PX)
+        text = self._view.fontMetrics().boundingRect(
+            0, 0, room, 0, Qt.TextFlag.TextWordWrap, index.data()
+        )
+        return QSize(width, text.height() + theme().px(_AROUND_TEXT_PX))
 
 
 class LogPanel(Card):
@@ -47,6 +71,8 @@ class LogPanel(Card):
         self.list.setAccessibleName("Markers and events")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setWordWrap(True)
+        self.list.setItemDelegate(_WrappedRows(self.list))
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
         self._nothing = Label("Nothing yet. M sets a marker at the playhead.", "muted", wrap=True)
         self.rename_button = Button("", self._rename, icon="edit", kind="flat", tip="Rename")

@@ -55,6 +55,7 @@ class SpansView(QWidget):
         self.figure_key = "rmssd_ms"
         self.chart = Chart("", "Time, min", "")
         self._line, self._dots = self.chart.plot.curve("prv", 1), self.chart.plot.dots("prv", 6)
+        self.chart.say("")
         self.name_button = Button("Name the selection…", self._name, icon="edit")
         self.note = Label(role="muted", elide=True)
         side = column(row(self.name_button, (self.note, 1)), (self.chart, 1), spacing=6)

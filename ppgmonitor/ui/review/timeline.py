@@ -17,7 +17,7 @@ from ppgmonitor.review.time_axis import ticks
 from ppgmonitor.review.trends import Trend, drawable
 from ppgmonitor.ui.review.state import ReviewState
 from ppgmonitor.ui.theme import theme
-from ppgmonitor.ui.widgets.painting import draw_amplitude_axis, draw_line
+from ppgmonitor.ui.widgets.painting import draw_line
 
 _TICK_SPACING_PX = 84
 _DENSE_INK = 12  # pixels up and down for each one along
@@ -124,9 +124,6 @@ class Canvas:
         ends = np.minimum(columns + width, np.append(columns[1:], np.inf))
         for left, end, top, bottom in np.column_stack([columns, ends, tops, bottoms]).tolist():
             self.painter.fillRect(QRectF(left, top, end - left, max(bottom - top, 1)), colour)
-
-    def amplitude_axis(self, scale: Range) -> None:
-        draw_amplitude_axis(self.painter, self.area, scale)
 
     def _ys_of(self, values: Array, scale: Range) -> Array:
         share = (values - scale[0]) / (scale[1] - scale[0])

@@ -16,6 +16,7 @@ from ppgmonitor.ui.theme import theme
 
 # Qt's time to stroke a wide line grows much faster than its length, so long ones go in pieces.
 _PIECE = 32
+_LEAST_LINES_APART = 1.5  # a label at the edge is moved inward by half a line
 
 
 def _polygon(x: Array, y: Array) -> QPolygonF:
@@ -53,23 +54,35 @@ def paint_alarm_plate(painter: QPainter, area: QRectF, priority: Priority, *, li
     return QColor("white" if priority is Priority.HIGH else "black")
 
 
-def draw_amplitude_axis(painter: QPainter, area: QRectF, scale: tuple[float, float]) -> None:
-    """Label round values at the right edge of a trace whose `area` spans `scale`."""
+def draw_amplitude_axis(
+    painter: QPainter, area: QRectF, scale: tuple[float, float], sign: int = 1
+) -> None:
+    """Label the right edge of a trace, drawn times `sign`, whose `area` spans `scale`."""
     look, (low, high) = theme(), scale
-    height = look.px(13)
-    least = (high - low) / max(min(area.height() / (1.8 * height), 6), 3)
-    if not 0 < least < math.inf or area.height() < 2 * height:
-        return
-    power = 10.0 ** math.floor(math.log10(least))
-    step = next(power * each for each in (1, 2, 2.5, 5, 10, 20) if power * each >= least)
+    height = look.px(12)
     painter.setFont(look.font(10))
     painter.setPen(look.colour("muted"))
-    for number in range(math.ceil(low / step), math.floor(high / step) + 1):
-        y = area.bottom() - (number * step - low) / (high - low) * area.height()
-        text = f"{number * step:.8g}".replace("-", "−")
+    for value in axis_values(scale, area.height() / height):
+        y = area.bottom() - (value - low) / (high - low) * area.height()
+        text = f"{sign * value + 0.0:.8g}".replace("-", "−")
         width = painter.fontMetrics().horizontalAdvance(text) + look.px(6)
-        box = QRectF(area.right() - width - look.px(4), y - height / 2, width, height)
-        if area.top() <= box.top() and box.bottom() <= area.bottom():
-            painter.fillRect(box, look.colour("surface", 0.85))
-            painter.fillRect(QRectF(box.right(), y, look.px(4), 1), look.colour("muted"))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        top = min(max(y - height / 2, area.top()), area.bottom() - height)
+        box = QRectF(area.right() - width - look.px(4), top, width, height)
+        painter.fillRect(box, look.colour("surface", 0.85))
+        painter.fillRect(QRectF(box.right(), y, look.px(4), 1), look.colour("muted"))
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+
+def axis_values(scale: tuple[float, float], lines: float) -> list[float]:
+    """Return round values for an axis as high as `lines` labels. It takes two to tell a scale."""
+    low, high = scale
+    if not 0 < high - low < math.inf or lines < 2:
+        return []
+    most = max(min(int(lines / 2), 6), 4)
+    power = 10.0 ** math.floor(math.log10((high - low) / most))
+    for step in (power * each for each in (1, 2, 2.5, 5, 10, 20)):
+        values = [step * n for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+        if len(values) <= most:
+            break
+    is_crowded = step / (high - low) * lines < _LEAST_LINES_APART
+    return [values[0], values[-1]] if is_crowded else values

@@ -2,9 +2,11 @@ import csv
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QImage, QWheelEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtGui import QImage, QPainter, QWheelEvent
+from PySide6.QtWidgets import QApplication, QStyle, QStyleOptionViewItem
 
 from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.model import BeatKind, DeviceReading, InputError, Marker, Rhythm, Span, StreamInfo
@@ -13,6 +15,7 @@ from ppgmonitor.model.vitals import Vital
 from ppgmonitor.review.figures import FIGURES
 from ppgmonitor.ui.review.files import last_folder
 from ppgmonitor.ui.theme import theme
+from ppgmonitor.ui.widgets.painting import axis_values
 from tests.rigs.intervals import intervals_ms
 from tests.rigs.recordings import Listed, record, simulated
 
@@ -347,3 +350,52 @@ def test_an_exclusion_in_the_window_reaches_the_list_of_sessions(context, play, 
     view.state.playback.select(20, 60)
     press("X")
     assert context.store.sessions.get(1).result.values[Vital.PULSE] == pytest.approx(60, abs=2)
+
+
+def test_the_smallest_window_names_the_file_and_a_large_one_labels_the_actions(shell, tmp_path):
+    for name in ("subject_07.txt", "subject_08.txt"):
+        np.savetxt(tmp_path / name, intervals_ms(60), "%.0f")
+    shell.open_file(tmp_path)
+    header = shell.page.view.header
+    QApplication.processEvents()
+    for widget in (header.name, header.badge, *header.views.buttons.values()):
+        assert widget.width() >= widget.sizeHint().width(), widget.text()
+    shell.resize(1920, 1080)
+    QApplication.processEvents()
+    actions = header.export_button, header.report_button, header.keep_button
+    assert [button.text() for button in actions] == ["Export", "Report", "Keep"]
+
+
+def test_the_axis_of_an_inverted_trace_gives_the_sensors_own_values(view, monkeypatch):
+    written = []
+    monkeypatch.setattr(QPainter, "drawText", lambda _, *arguments: written.append(arguments))
+    view.lanes.grab()
+    area = view.lanes.plot_area()
+    labels = [(box, text) for box, _, text in written if box.left() >= area.right()]
+    low_lane = [float(text) for box, text in labels if box.top() > 0.62 * area.height()]
+    raw = view.state.review.signals(0, 10).raw[:, view.state.scope.channel]
+    assert view.state.scope.polarity == -1
+    assert len(low_lane) >= 2
+    assert low_lane == pytest.approx([raw.mean()] * len(low_lane), abs=2 * np.ptp(raw))
+
+
+@given(st.floats(-1e6, 1e6), st.floats(1e-3, 1e6), st.floats(2, 60))
+def test_an_axis_has_two_labels_or_more_however_low_its_lane(low, height, lines):
+    values = axis_values((low, low + height), lines)
+    assert len(set(values)) >= 2
+    assert values == pytest.approx([low + height / 2] * len(values), abs=0.501 * height)
+
+
+def test_the_log_has_room_for_every_line_of_an_entry(view):
+    view.state.review.annotations.add_marker(5, "Desaturation from 97 to 88 % while asleep")
+    view.header.log_button.click()
+    QApplication.processEvents()
+    log = view.log.list
+    item = log.findItems("asleep", Qt.MatchFlag.MatchContains)[0]
+    option = QStyleOptionViewItem()
+    log.initViewItemOption(option)
+    log.itemDelegate().initStyleOption(option, log.indexFromItem(item))
+    option.rect = log.visualItemRect(item)
+    room = log.style().subElementRect(QStyle.SubElement.SE_ItemViewItemText, option, log)
+    needed = log.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, item.text())
+    assert log.fontMetrics().height() < needed.height() <= room.height()
