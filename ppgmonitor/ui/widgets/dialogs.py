@@ -27,11 +27,12 @@ class Dialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.setMinimumWidth(theme().px(420))
         self.action = Button(action, self.accept, kind="danger" if danger else "primary")
         self.action.setDefault(not danger)
         buttons = [Button(cancel, self.reject), self.action] if cancel else [self.action]
         heading = Label(title, "heading", wrap=True)
+        # A least width on the dialog itself would let it cut off a wider body.
+        heading.setMinimumWidth(theme().px(380))
         self.footer = row(STRETCH, *buttons)
         self.setLayout(column(heading, *body, self.footer, spacing=14, margin=20))
 

@@ -233,3 +233,12 @@ def test_a_users_own_limits_hold_for_them_alone(bar, context, qtbot):
     assert [limit_for(each) for each in (user, None, user)] == [70, 120, 70]
     edit_limits(qtbot, bar, share_again)
     assert [limit_for(each) for each in (user, None)] == [120, 120]
+
+
+def test_the_history_shows_all_its_columns_on_a_small_screen(shell, measure):
+    measure("tachycardia", 25)
+    dialog = HistoryDialog(shell, shell.context.alarms.history.episodes)
+    dialog.show()
+    assert dialog.table.isVisible()
+    assert dialog.rect().contains(dialog.table.geometry())
+    dialog.close()
