@@ -75,7 +75,7 @@ class TodayPanel(QWidget):
         return self._visits[index].session if index >= 0 else None
 
     def reload(self) -> None:
-        place, failure = self.table.currentIndex().row(), None
+        chosen, failure = self._chosen, None
         try:
             self._visits = day_list(self._store, self._called)
         except InputError as error:
@@ -83,8 +83,9 @@ class TodayPanel(QWidget):
         self.table.clear()
         for visit in self._visits:
             self._add(visit)
-        if 0 <= place < len(self._visits):
-            self.table.setCurrentIndex(self.table.model().index(place, 0))
+        for place, visit in enumerate(self._visits):  # a new visit may have moved the chosen one
+            if chosen and visit.session and visit.session.id == chosen.id:
+                self.table.setCurrentIndex(self.table.model().index(place, 0))
         flagged = sum(bool(v.is_calling or (v.result and v.result.flags)) for v in self._visits)
         summary = _("Visits: {count}  ·  Needing attention: {flagged}")
         self._say(summary.format(count=len(self._visits), flagged=flagged), failure)

@@ -15,6 +15,7 @@ from ppgmonitor.model import Rhythm
 from ppgmonitor.model.session_result import Flag
 from ppgmonitor.store import Store
 from tests.released.interface import printed as run_command
+from tests.rigs.recordings import record, simulated
 
 SLOT_S = 60
 
@@ -228,3 +229,17 @@ def test_nobody_can_give_a_name_unless_the_staff_allow_it(kiosk):
     hand.enter("P1")
     assert hand.window.flow.visit.user is None
     assert "Give my name or number" not in hand.buttons()
+
+
+def test_a_visit_that_is_filed_meanwhile_does_not_take_the_chosen_ones_place(kiosk, context):
+    hand = kiosk(guests=GuestPolicy.ALWAYS)
+    hand.measure()
+    hand.wait_to_read("Saved as visit number 1.")
+    today = hand.unlock().panels["today"]
+    today.table.setCurrentItem(today.table.topLevelItem(0))
+    later = record(context.store, simulated("rest,duration_s=3"))
+    context.store.sessions.set_result(later, context.store.sessions.get(1).result)
+    hand.window.result.saved.emit()
+    today.names.setEditText("user-a")
+    hand.touch("Move to this name")
+    assert [row[:2] for row in hand.listed()] == [["2", "Guest"], ["1", "user-a"]]
