@@ -12,6 +12,7 @@ from ppgmonitor.engine import Settings
 from ppgmonitor.engine.presets import profile_stages
 from ppgmonitor.filters import PRESET_NAMES, EmaSmoother, Preset, load_preset
 from ppgmonitor.ui.shell import Shell
+from ppgmonitor.ui.widgets.tasks import LatestTask
 from tests.rigs.recordings import simulated
 
 LEFT = Qt.MouseButton.LeftButton
@@ -306,3 +307,31 @@ def test_a_frozen_signal_is_filtered_again_and_live_channels_take_a_scale(bench,
     context.set_preset(Preset("none", ()))
     signals = bench._signal().last(5)
     assert signals.filtered == pytest.approx(signals.raw)
+
+
+def test_a_sensors_numbers_do_not_stand_beside_a_recordings_traces(shell, bench, show):
+    numbers = show("vitals").numbers.values()
+    shell.show_page("review", {"recording": simulated("rest,bpm=100,duration_s=25")})
+    shell.page.view.tools.bench_button.click()
+    assert not any(number.isVisible() for number in numbers)
+    bench.release_button.click()
+    assert all(number.isVisible() for number in numbers)
+
+
+def test_a_changed_setting_redraws_each_panel_once(bench, show, monkeypatch):
+    chain, drawn = show("chain"), []
+    bench.freeze_button.click()
+    monkeypatch.setattr(show("channels"), "draw", drawn.append)
+    chain.stages.setCurrentRow(1)
+    chain.form.editors["corner_hz"].setValue(0.7)
+    assert [signal.chain.stages[1].corner_hz for signal in drawn] == [0.7]
+    assert chain.undo_button.isEnabled()
+
+
+def test_a_comparison_that_fails_does_not_block_the_next(bench, qtbot):
+    task, results = LatestTask(bench), []
+    with qtbot.captureExceptions() as errors:
+        task.run(lambda: 1 / 0, results.append)
+        qtbot.waitUntil(lambda: bool(errors), timeout=60_000)
+    task.run(lambda: "next", results.append)
+    qtbot.waitUntil(lambda: results == ["next"], timeout=60_000)

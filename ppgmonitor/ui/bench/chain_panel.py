@@ -185,7 +185,8 @@ class ChainPanel(Panel):
         else:
             self._drafts.push(draft)
         self.refusal.clear()
-        self.outdated.emit()
+        if self._signal:  # the other panels have followed `set_preset`
+            self.refresh(self._signal)
         self.stages.setCurrentRow(min(index + move, self.stages.count() - 1))
 
     def _step(self, by: int) -> None:

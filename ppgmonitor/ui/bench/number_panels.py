@@ -38,7 +38,16 @@ class VitalsPanel(Panel):
         grid = QGridLayout(self)
         for index, number in enumerate(self.numbers.values()):
             grid.addWidget(number, *divmod(index, 2))
+        self._absence = Label("Playback shows this recording's vitals.", "muted", wrap=True)
+        grid.addWidget(self._absence, 0, 0, -1, -1)
+        self._absence.hide()
         context.updated.connect(self._show_numbers)
+
+    def set_live(self, is_live: bool) -> None:
+        """Beside a recording's traces, a sensor's numbers would be taken for the recording's."""
+        for number in self.numbers.values():
+            number.setVisible(is_live)
+        self._absence.setVisible(not is_live)
 
     def _show_numbers(self) -> None:
         if measurement := self._context.measurement:

@@ -40,7 +40,7 @@ LAYOUT_KEY = "bench.layout"
 LSL_NAME = "ppgmonitor"
 
 
-def _panels(context: AppContext) -> dict[str, Panel]:
+def _panels(context: AppContext, vitals: VitalsPanel) -> dict[str, Panel]:
     return {
         "channels": ChannelsPanel(),
         "baseline": BaselinePanel(),
@@ -54,14 +54,15 @@ def _panels(context: AppContext) -> dict[str, Panel]:
         "heat": HeatPanel(),
         "chain": ChainPanel(context),
         "response": ResponsePanel(),
-        "vitals": VitalsPanel(context),
+        "vitals": vitals,
     }
 
 
 class BenchPage(LivePage):
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
-        self.panels = _panels(context)
+        self._vitals = VitalsPanel(context)
+        self.panels = _panels(context, self._vitals)
         self.area = DockArea(context, self.panels)
         self.no_signal = EmptyState(
             "bench", "No signal to work on", "This device sends only its own numbers."
@@ -132,7 +133,7 @@ class BenchPage(LivePage):
             control.setVisible(capture is None)
         self.release_button.setVisible(capture is not None)
         self.freeze_button.setEnabled(capture is None)
-        self.panels["vitals"].setEnabled(capture is None)
+        self._vitals.set_live(capture is None)
         if capture is None:
             super()._turn()
             return

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import threading
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import shiboken6
 from PySide6.QtCore import QObject, Qt, Signal
@@ -81,12 +81,12 @@ class LatestTask(QObject):
             self._next = functools.partial(self.run, work, on_done)
             return
 
-        def done(result: Result) -> None:
+        def finish(deliver: Callable[[Any], object], outcome: object) -> None:
             self.is_busy, waiting, self._next = False, self._next, None
             if waiting:
                 waiting()
             else:
-                on_done(result)
+                deliver(outcome)
 
         self.is_busy = True
-        run_task(self, work, done)
+        run_task(self, work, functools.partial(finish, on_done), functools.partial(finish, _raise))
