@@ -160,6 +160,8 @@ def _read_archive(path: Path, options: OpenOptions) -> Contents:
         found = damaged[:1] or list(judged) * (len(judged) == 1)
     if not found:
         listed = f" ({list_columns(list(map(str, judged)))})" * bool(judged)
+        if any(suffix_of(name) == ".zip" for name in judged):
+            raise NoRecording(f"it is a ZIP archive with others inside{listed}; unpack it first")
         raise NoRecording(f"it is a ZIP archive with no recording among its files{listed}")
     try:
         contents = _read(path / found[0], options)

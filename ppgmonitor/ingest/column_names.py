@@ -77,7 +77,7 @@ _OTHER_QUANTITIES = _vocabulary(
     "marker event events trigger label annotation annotations gain current rssi contact "
     "gyro gyr gyroscope mag magnetometer pressure lead avr avl avf ii iii mlii "
     "comment comments remark remarks note notes threshold snr ecgbit edabit emgbit eegbit "
-    "respiratory airflow thorax abdomen snore oxygen celsius"
+    "respiratory airflow thorax abdomen snore oxygen celsius duration age bmi"
 )
 _TEMPERATURE = re.compile(r"(chip|die|skin|sensor)?temp(erature)?(c|degc|celsius)?|celsius")
 _PLAIN_SIGNAL = re.compile(r"(raw)?(signal|raw|adc|a\d)(raw|value)?\d?")

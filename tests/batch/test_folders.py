@@ -99,8 +99,20 @@ def test_archives_over_a_limit_or_without_a_recording_are_refused(tmp_path, monk
     assert "a.txt: it has no time" in refusal(
         zipped(tmp_path / "a.zip", {"a.txt": "7\n90\n900\n" * 99})
     )
+    inner = zipped(tmp_path / "inner.zip", E4).read_bytes()
+    assert "unpack it" in refusal(zipped(tmp_path / "a.zip", {"S1.zip": inner, "S2.zip": inner}))
     monkeypatch.setattr(archive, "MAX_ARCHIVE_FILES", 3)
     assert "over 3 files, the limit" in refusal(zipped(tmp_path / "many.zip", E4))
+
+
+def test_a_studys_lists_of_events_and_participants_are_skipped(tmp_path, capsys):
+    pulse_csv(tmp_path / "a.csv")
+    events = "".join(f"{10 * i}\t{i % 7}\tgo\n" for i in range(30))
+    (tmp_path / "events.tsv").write_text("onset\tduration\ttrial_type\n" + events)
+    people = "".join(f"sub-{i}\t{20 + i * 7 % 31}\tf\n" for i in range(30))
+    (tmp_path / "participants.tsv").write_text("participant_id\tage\tsex\n" + people)
+    statuses = [each["status"] for each in outcomes(capsys, tmp_path)]
+    assert statuses == ["done", "skipped", "skipped"]
 
 
 def test_a_lone_refused_file_has_its_json_object(tmp_path, capsys):

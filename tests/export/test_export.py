@@ -3,6 +3,7 @@
 import dataclasses
 import datetime
 import errno
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -23,8 +24,9 @@ from ppgmonitor.model import (
     StreamInfo,
 )
 from ppgmonitor.review import Review
+from ppgmonitor.store import Store
 from tests.formats.samples import read
-from tests.rigs.recordings import Listed, retimed, simulated
+from tests.rigs.recordings import Listed, record, retimed, simulated
 
 REST = simulated("rest,duration_s=30")
 
@@ -236,6 +238,23 @@ def test_a_long_edf_export_runs_on_from_block_to_block(edf):
     np.testing.assert_allclose(
         signals["ppg"][:40_000], 1000 * np.sin(grid_s * 6), atol=4
     )  # 0.55 ms
+
+
+def test_the_memory_of_an_edf_export_does_not_grow_with_the_session(tmp_path):
+    def peak_bytes(store, seconds):
+        session_id = record(store, simulated(f"rest,duration_s={seconds}"))
+        review = Review.of_session(store, session_id)
+        tracemalloc.start()
+        try:
+            export_review(review, tmp_path / "a.edf")
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    with Store() as store:
+        _, short, long = (peak_bytes(store, seconds) for seconds in (5, 600, 1800))
+    added_bytes = 1200 * 100 * 4 * 8  # the further frames: a time and three channels at 100 Hz
+    assert long - short < added_bytes / 2
 
 
 def test_edf_resamples_a_rate_that_is_not_whole(edf):
