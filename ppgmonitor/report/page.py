@@ -34,7 +34,6 @@ _MOST_POINTS = 600  # of a trend; a longer one shows each column's median and ra
 _TIME_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600)
 _DAY_S = 86400
 _TICK_SIZE = 6.5
-_MOST_DOTS = 2000
 _CHART_GAP = 34.0
 _LONGEST_BEAT_S = 2.1
 
@@ -121,9 +120,7 @@ class Page:
         axes.set(yticks=ticks, ylim=limits)
         axes = self._axes(middle)
         axes.plot(limits, limits, color=RULE, lw=0.5)
-        axes.plot(
-            *prv.pairs_ms[:: 1 + len(prv.pairs_ms) // _MOST_DOTS].T, ".", c=colour, ms=2, mew=0
-        )
+        axes.plot(*prv.drawn_pairs_ms.T, ".", c=colour, ms=2, mew=0)
         axes.set(xticks=limits, yticks=limits, xlim=limits, ylim=limits)
         if (spectrum := prv.spectrum) is None:
             self.text(last.x, last.y + 10, _("Needs 2 unbroken minutes."), _TICK_SIZE, MUTED)

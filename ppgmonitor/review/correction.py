@@ -7,7 +7,7 @@ replaced interval lies on a straight line between its neighbours; and the beats 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,27 +72,28 @@ def find_artefacts(rr: Array) -> Artefacts:
     return Artefacts(missed, extra, (odd | ectopic | _shifted(ectopic, 1)) & ~explained)
 
 
-def _series(beats: Table[Beat]) -> tuple[NDArray[np.intp], Array]:
-    """Return the rows that end an interval, trusted or not, and those intervals."""
+class Screening(NamedTuple):
+    rows: NDArray[np.intp]  # of the beats that end an interval, trusted or not
+    rr: Array
+    found: Artefacts
+
+
+def screened(beats: Table[Beat]) -> Screening:
     own_ms = beats.column("interval_ms")
     apart_ms = 1000 * np.diff(beats.column("time_s"), prepend=-np.inf)
     rr = np.where(np.isnan(own_ms), apart_ms, own_ms)
     rows = np.flatnonzero(rr <= _LONGEST_MS)
-    return rows, rr[rows]
+    return Screening(rows, rr[rows], find_artefacts(rr[rows]))
 
 
-def suspect_rows(beats: Table[Beat]) -> NDArray[np.intp]:
-    rows, rr = _series(beats)
-    return rows[find_artefacts(rr).any]
-
-
-def corrected_beats(beats: Table[Beat], vouched_s: Array) -> tuple[Table[Beat], Array]:
+def corrected_beats(
+    beats: Table[Beat], screening: Screening, vouched_s: Array
+) -> tuple[Table[Beat], Array]:
     """Return the corrected beats, and the times of those whose interval was changed.
 
     The intervals that end at `vouched_s` were set by hand, and stay.
     """
-    rows, rr = _series(beats)
-    found, records = find_artefacts(rr), beats.records.copy()
+    (rows, rr, found), records = screening, beats.records.copy()
     times_s, intervals_ms = records["time_s"], records["interval_ms"]
     is_free = ~np.isin(times_s[rows], vouched_s)
     is_sound = ~np.isnan(intervals_ms[rows]) & ~(found.any & is_free)

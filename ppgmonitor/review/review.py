@@ -107,6 +107,7 @@ class Review:
         self._series: BeatSeries | None = None
         self._desaturations: tuple[list[Span], list[Desaturation]] | None = None
         self._recount: _Recount | None = None
+        self._statistics: tuple[object, SpanStatistics] | None = None
         self._measured_trends = {
             vital: trend_of(vital, readings, self.device_readings, self.info) for vital in Vital
         }
@@ -242,9 +243,13 @@ class Review:
 
     def statistics(self, span: Span | None = None) -> SpanStatistics:
         span = span or self.whole
-        return statistics_of(
-            span, self.trends, self.readings, self.series, self.annotations, self.desaturations
-        )
+        made_from = span, self.series, self.exclusions
+        if (latest := self._statistics) is None or latest[0] != made_from:
+            statistics = statistics_of(
+                span, self.trends, self.readings, self.series, self.annotations, self.desaturations
+            )
+            latest = self._statistics = made_from, statistics
+        return latest[1]
 
     def typical_span(self, length_s: float = 10.0, within: Span | None = None) -> Span | None:
         avoided = self.annotations.beat_free_spans + self.gaps()

@@ -19,6 +19,8 @@ from ppgmonitor.review.desaturation import Desaturation, Oximetry, each_second, 
 from ppgmonitor.review.trends import Trend, gated_spans, irregular_spans
 from ppgmonitor.review.variability import Variability, variability_of
 
+_ROUNDING_S = 1e-5  # a file of intervals ends on its last beat, whose time is their sum
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -107,7 +109,7 @@ def _oximetry(spo2: Trend, parts: list[Span], events: list[Desaturation]) -> Oxi
 def counted_beats(beats: Table[Beat], span: Span, excluded: list[Span]) -> Table[Beat]:
     """Return a span's beats that are not excluded, less any interval that reaches outside them."""
     times_s = beats.column("time_s")
-    records = beats.records[(times_s >= span.start_s) & (times_s <= span.end_s)]
+    records = beats.records[(times_s >= span.start_s) & (times_s <= span.end_s + _ROUNDING_S)]
     times_s = records["time_s"]
     earlier_s = np.concatenate([[-np.inf], times_s])[:-1]
     records["interval_ms"][np.isinf(earlier_s) | touching(earlier_s, times_s, excluded)] = np.nan

@@ -22,6 +22,7 @@ from ppgmonitor.review.interval_spectra import (
 
 FEWEST_PAIRS = 10
 _BIN_MS = 1000 / 128
+_MOST_DOTS, _DOTS_ACROSS = 1000, 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,15 @@ class Variability:
     sd1_ms: float | None = None
     sd2_ms: float | None = None
     reason: Reason = Reason.NONE  # why there are no figures
+
+    @functools.cached_property
+    def drawn_pairs_ms(self) -> Array:
+        """Of many pairs, one for each spot of the plot. A stride would lose the outliers."""
+        if len(self.pairs_ms) <= _MOST_DOTS:
+            return self.pairs_ms
+        spot_ms = float(np.ptp(self.pairs_ms)) / _DOTS_ACROSS or 1.0
+        spots = ((self.pairs_ms - self.pairs_ms.min()) // spot_ms) @ [_DOTS_ACROSS + 1, 1]
+        return self.pairs_ms[np.unique(spots, return_index=True)[1]]
 
     @functools.cached_property
     def spectrum(self) -> Spectrum | None:

@@ -47,6 +47,7 @@ def test_band_powers(nk, prv, method):
     assert (slow.vlf_ms2, ours.lf_ms2, ours.hf_ms2) == pytest.approx((vlf, lf, hf), rel=0.1)
     # Resampling weakens HF a little, and Lomb-Scargle does not resample.
     assert ours.lf_nu == pytest.approx(100 * lf / (lf + hf), abs=3 if method == "lomb" else 2)
+    assert ours.hf_nu == pytest.approx(100 * hf / (lf + hf), abs=3 if method == "lomb" else 2)
 
 
 def test_the_same_artefacts_are_found(nk):

@@ -47,6 +47,12 @@ def test_files_of_intervals_give_their_own_intervals(tmp_path, head, line):
     assert review.statistics().variability.intervals_ms == pytest.approx(series_ms)
 
 
+@pytest.mark.parametrize("count", [*range(20, 28), 800])
+def test_rounding_never_costs_a_file_of_intervals_its_last(tmp_path, count):
+    review = Review.of_recording(read_intervals(rr_file(tmp_path, intervals_ms(count).round())))
+    assert len(review.statistics().variability.intervals_ms) == count
+
+
 def test_correction_restores_the_rmssd_and_states_its_share(tmp_path):
     true_ms = intervals_ms(400)
     peaks_ms = np.cumsum([0, *true_ms])

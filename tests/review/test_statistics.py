@@ -4,6 +4,7 @@ from scipy.interpolate import CubicSpline
 from scipy.signal import welch
 
 from ppgmonitor.model import Span
+from ppgmonitor.model.edits import BeatEdit
 from ppgmonitor.review import Review
 from ppgmonitor.review.interval_spectra import welch_spectrum
 from ppgmonitor.review.variability import variability_of
@@ -107,3 +108,24 @@ def test_excluded_spans_count_neither_for_nor_against_coverage(rest):
     assert statistics.vitals["hr_bpm"].coverage_pct == 100
     assert not any(99 < time_s - 1 < 109 for time_s in statistics.variability.times_s)
     assert set(review.statistics(Span(5, 25)).vitals.values()) == {None}
+
+
+def test_a_nights_poincare_plot_keeps_every_outlier():
+    series_ms = np.random.default_rng(0).normal(900, 20, 30_000)
+    odd_ms = 1200 + 40.0 * np.arange(10)
+    series_ms[1001:11_001:1000] = odd_ms
+    prv = variability_of(np.cumsum(series_ms) / 1000, series_ms, series_ms.sum() / 1000)
+    assert len(prv.drawn_pairs_ms) < len(prv.pairs_ms) / 10
+    for side in prv.drawn_pairs_ms.T:
+        assert np.isin(odd_ms, side).all()
+
+
+def test_statistics_that_are_asked_for_again_follow_every_kind_of_edit():
+    review = Review.of_recording(simulated("rest,duration_s=40"))
+    annotations, beats = review.annotations, review.statistics().beats
+    annotations.edit_beat(BeatEdit(review.beats[20].time_s, None))
+    assert review.statistics().beats == beats - 1
+    annotations.toggle(Span(review.beats[30].time_s, review.beats[30].time_s))
+    assert review.statistics().beats == beats - 2
+    annotations.set_correction(True)
+    assert review.statistics().corrected_pct is not None

@@ -22,7 +22,6 @@ from ppgmonitor.ui.widgets.big_number import DASHES
 from ppgmonitor.ui.widgets.plot import Plot
 
 _SETTLE_MS = 120  # a selection that is being dragged changes faster than this
-_MOST_DOTS = 4000
 _LEAST_RANGE_MS = 60.0
 _PLOT_POINTS = 1000
 _LONGEST_BEAT_S = 2.1
@@ -165,12 +164,13 @@ class StatisticsView(QWidget):
         self.tachogram.say(figures, reason)
         if len(prv.intervals_ms):
             unit, unit_s = ("min", 60) if span.length_s > 600 else ("s", 1)
-            self._unit_s = unit_s
+            if unit_s != self._unit_s:  # a new label restyles the whole plot
+                self._unit_s = unit_s
+                self.tachogram.plot.set_label("bottom", f"Time, {unit}")
             self._follow()
             step_s = span.length_s / _PLOT_POINTS
             times_s, intervals_ms = drawable(prv.times_s, prv.intervals_ms, step_s, _LONGEST_BEAT_S)
             self._intervals.setData(times_s / unit_s, intervals_ms)
-            self.tachogram.plot.set_label("bottom", f"Time, {unit}")
             self.tachogram.plot.setRange(
                 xRange=(span.start_s / unit_s, span.end_s / unit_s), yRange=_reach_ms(prv)
             )
@@ -186,10 +186,8 @@ class StatisticsView(QWidget):
             f"SDNN {prv.sdnn_ms:.1f} · pNN50 {prv.pnn50_pct:.1f} %",
             f"{prv.used_pct:.0f} % of the time",
         )
-        stride = 1 + len(prv.pairs_ms) // _MOST_DOTS
-        drawn = f" · 1 in {stride} drawn" if stride > 1 else ""
-        self.poincare.say(f"SD1 {prv.sd1_ms:.1f} ms · SD2 {prv.sd2_ms:.1f} ms{drawn}")
-        self._pairs.setData(*prv.pairs_ms[::stride].T)
+        self.poincare.say(f"SD1 {prv.sd1_ms:.1f} ms · SD2 {prv.sd2_ms:.1f} ms")
+        self._pairs.setData(*prv.drawn_pairs_ms.T)
         self.poincare.plot.setRange(xRange=_reach_ms(prv), yRange=_reach_ms(prv))
 
     def _show_spectrum(self, prv: Variability) -> None:
