@@ -314,6 +314,7 @@ def test_a_sensors_numbers_do_not_stand_beside_a_recordings_traces(shell, bench,
     shell.show_page("review", {"recording": simulated("rest,bpm=100,duration_s=25")})
     shell.page.view.tools.bench_button.click()
     assert not any(number.isVisible() for number in numbers)
+    assert (bench.title.badge.isVisible(), bench.title.badge.text()) == (True, "SIMULATED")
     bench.release_button.click()
     assert all(number.isVisible() for number in numbers)
 

@@ -7,9 +7,13 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
+from ppgmonitor.live.alarms import Priority
 from ppgmonitor.live.alarms.history import AlarmEpisode
 from ppgmonitor.ui.theme import theme
 from ppgmonitor.ui.widgets import Dialog, Label, format_duration
+
+# The alarms' own colours are for plates. As text, their yellow is lost on white.
+_TONES = {Priority.HIGH: "error", Priority.MEDIUM: "warning", Priority.LOW: "info"}
 
 
 def _cells(episode: AlarmEpisode) -> list[str]:
@@ -31,7 +35,7 @@ class HistoryDialog(Dialog):
         self.table.setHeaderLabels(["Began", "Priority", "Alarm", "Lasted", ""])
         for episode in reversed(episodes):
             item = QTreeWidgetItem(self.table, _cells(episode))
-            item.setForeground(1, theme().colour(f"alarm_{episode.alarm.priority.word}"))
+            item.setForeground(1, theme().colour(_TONES[episode.alarm.priority]))
         header = self.table.header()
         header.setStretchLastSection(False)
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)

@@ -32,7 +32,7 @@ from ppgmonitor.ui.bench.time_panels import (
 )
 from ppgmonitor.ui.context import AppContext, sentence
 from ppgmonitor.ui.live.controls import PresetChooser
-from ppgmonitor.ui.live.live_page import LivePage
+from ppgmonitor.ui.live.live_page import BADGES, LivePage
 from ppgmonitor.ui.widgets import Button, EmptyState, Label, column
 from ppgmonitor.ui.widgets.tasks import LatestTask
 
@@ -73,6 +73,7 @@ class BenchPage(LivePage):
         self._info: StreamInfo | None = None
         body = QWidget()
         self.effect = Label(role="caption", elide=True)
+        self.effect.setToolTip("ppgmonitor's own beats and vitals come from the raw signal")
         self.effect.hide()
         self._effect_task = LatestTask(self)
         self._judged: tuple[object, int] | None = None
@@ -137,8 +138,10 @@ class BenchPage(LivePage):
         if capture is None:
             super()._turn()
             return
-        for widget in (self.transport, self.link_notice, self.title.badge, self.title.published):
+        for widget in (self.transport, self.link_notice, self.title.published):
             widget.hide()
+        if info := capture.history.info:
+            self.title.show_badge(*BADGES[info.origin])
         self.title.name.setText(printable(capture.title))
         self.title.detail.setText("Filtered again at each change")
         self.refresh_all()
@@ -167,7 +170,7 @@ class BenchPage(LivePage):
 
     def _show_effect(self, effect: Effect | None) -> None:
         text = effect.text if effect else "too few beats to compare"
-        self.effect.setText(f"Behind this chain: {text}")
+        self.effect.setText(f"A detector behind this chain: {text}")
         self.effect.set_tone("warning" if effect and effect.spoils_beats else "text")
 
     def leave(self) -> None:

@@ -112,19 +112,23 @@ class SourceTitle(QWidget):
         top = row(self.name, self.badge, STRETCH)
         self.setLayout(column(top, row(self.published, (self.detail, 1)), spacing=0))
 
+    def show_badge(self, text: str, tone: str) -> None:
+        self.badge.setText(text)
+        self.badge.set_tone(tone)
+        self.badge.show()
+
     def show_measurement(self, measurement: Measurement, published: bool) -> None:
         info = measurement.info
         self.published.setVisible(published and not measurement.finished)
-        self.badge.setVisible(info is not None)
         if info is None:
+            self.badge.hide()
             self.name.setText("Not connected" if measurement.finished else "Connecting…")
             self.detail.setText("")
             return
         text, tone = BADGES[info.origin]
         if measurement.finished and info.origin is Origin.LIVE:
             text, tone = "ENDED", "muted"
-        self.badge.setText(text)
-        self.badge.set_tone(tone)
+        self.show_badge(text, tone)
         if self.name.text() != (info.name or "Sensor"):
             self.name.setText(info.name or "Sensor")
             facts = (f"{name}: {value}" for name, value in info.facts.items())

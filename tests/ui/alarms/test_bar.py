@@ -8,7 +8,8 @@ from ppgmonitor.live.alarms import AlarmKind, AlarmSettings, Priority
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.live.recorder import Recorder, RecorderStatus
 from ppgmonitor.ui.alarms.history import HistoryDialog
-from ppgmonitor.ui.theme import theme
+from ppgmonitor.ui.theme import THEME_NAMES, set_theme, theme
+from tests.ui.test_shell import contrast
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -242,3 +243,14 @@ def test_the_history_shows_all_its_columns_on_a_small_screen(shell, measure):
     assert dialog.table.isVisible()
     assert dialog.rect().contains(dialog.table.geometry())
     dialog.close()
+
+
+@pytest.mark.parametrize("name", THEME_NAMES)
+def test_the_historys_priorities_are_legible(shell, measure, name):
+    set_theme(name)
+    measure("rest,bpm=130,spo2_pct=80", 30)
+    table = HistoryDialog(shell, shell.context.alarms.history.episodes).table
+    rows = [table.topLevelItem(n) for n in range(table.topLevelItemCount())]
+    assert {row.text(1) for row in rows} >= {"!!! High", "!! Medium"}
+    for row in rows:
+        assert contrast(row.foreground(1).color(), theme().colour("surface")) >= 4.5
