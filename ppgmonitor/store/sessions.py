@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import json
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,7 +28,6 @@ SELECT sessions.id, user_id, name, info, started_unix_s, duration_s, frames, not
        finished, updated_unix_s, moved, {results.COLUMNS} {_FROM}
 """
 _SOURCE = "CASE WHEN json_valid(info) THEN json_extract(info, '$.name', '$.origin') END"
-_MOST_PARAMETERS = 500
 # What the list can be sorted by, and how. A session without that value comes last.
 ORDERS = {
     "id": "sessions.id",
@@ -120,11 +120,10 @@ class Sessions:
 
     def many(self, session_ids: Sequence[int]) -> list[Session]:
         """Return these sessions in this order, without any that have been deleted."""
-        found = {}
-        for start in range(0, len(session_ids), _MOST_PARAMETERS):
-            part = session_ids[start : start + _MOST_PARAMETERS]
-            query = f"{_SELECT} WHERE sessions.id IN ({', '.join('?' * len(part))})"
-            found.update({row[0]: _session_from(row) for row in self._database.rows(query, *part)})
+        # A "?" for each ID would leave a prepared statement in the cache for each length of list.
+        query = f"{_SELECT} WHERE sessions.id IN (SELECT value FROM json_each(?))"
+        rows = self._database.rows(query, json.dumps([int(each) for each in session_ids]))
+        found = {row[0]: _session_from(row) for row in rows}
         return [found[each] for each in session_ids if each in found]
 
     def get(self, session_id: int) -> Session:

@@ -1,4 +1,5 @@
 import dataclasses
+import gc
 import time
 
 import numpy as np
@@ -128,3 +129,14 @@ def test_a_bad_id_is_refused(text):
 def test_a_column_that_an_older_version_lacked_gets_its_default():
     older = np.array([(1.0, 61.0)], [("time_s", "f8"), ("hr_bpm", "f8")])
     assert list(table_from(Reading, [older], 1)) == [Reading(1.0, hr_bpm=61.0)]
+
+
+def test_reading_ever_longer_lists_keeps_nothing_for_each_length(store):
+    def prepared():
+        return sum(type(each).__name__ == "Statement" for each in gc.get_objects())
+
+    store.sessions.many([1])
+    before = prepared()
+    for count in range(100):
+        store.sessions.many(range(count))
+    assert 0 < prepared() <= before
