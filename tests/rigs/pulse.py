@@ -30,7 +30,7 @@ class Pulse:
         return simulate(scenario, block_s=60).frames().values
 
     def counts(self, time_s):
-        """Return red, infrared and green, as an 18-bit converter reads them."""
+        """Return red, infrared and green, as an 18-bit ADC reads them."""
         return [int(v) for v in self._counts[round(time_s * _RATE_HZ) % len(self._counts)]]
 
     def shape(self, times_s):

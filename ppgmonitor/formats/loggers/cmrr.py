@@ -14,7 +14,7 @@ from ppgmonitor.ingest.options import NotAWaveform, OpenOptions
 
 _HEAD_LINES = 40
 _TYPE = re.compile(r"LogDataType\W+(\w+)|^\W*\d+\W+(PULS|RESP|ECG|EXT)\d?\W+\d", re.MULTILINE)
-_OTHERS = {"RESP": "breathing", "ECG": "an ECG", "EXT": "an external trigger"}
+OTHER_SENSORS = {"RESP": "breathing", "ECG": "an ECG", "EXT": "an external trigger"}
 # Only the rows with a trigger fill the last column.
 _TRIGGERS = re.compile(r'[ \t,;]+"?(?:[A-Z]+\d?_TRIGGER|SIGNAL)\b.*')
 
@@ -25,7 +25,7 @@ def read(_path: Path, lines: Lines, options: OpenOptions) -> Contents | None:
     if found is None:
         return None
     if (signal := found[1] or found[2]) != "PULS":
-        held = _OTHERS.get(signal, "the times of a scan")
+        held = OTHER_SENSORS.get(signal, "the times of a scan")
         raise NotAWaveform(f"it holds {held}, not a pulse waveform", "open the _PULS.log instead")
     options = dataclasses.replace(options, time_unit=options.time_unit or "tics")
     return open_table(TextTable(substituted(lines, _plain)), options, "CMRR")

@@ -14,6 +14,7 @@ import numpy as np
 
 from ppgmonitor.formats.file_names import suffix_of
 from ppgmonitor.formats.limits import MAX_PARSED_BYTES
+from ppgmonitor.formats.loggers.cmrr import OTHER_SENSORS
 from ppgmonitor.formats.recording import Contents
 from ppgmonitor.formats.signal_groups import Group, open_groups
 from ppgmonitor.formats.tables.lines import encoding_of
@@ -27,7 +28,6 @@ from ppgmonitor.model import Array, InputError
 _SETTINGS = re.compile(r"\s*(?:(?:\d+\s+){4,6}?(?=5002\s+[A-Za-z])|(?:\d+\s+){4})")
 _TEXT = re.compile(r"\b5002\s.*?(?:\b6002\b|\Z)", re.DOTALL)
 _SIGNAL = re.compile(r"LOGVERSION_([A-Z]+)|Logging ([A-Z]+)")
-_OTHERS = {"RESP": "breathing", "ECG": "an ECG", "EXT": "an external trigger"}
 _FIRST_MARK = 5000
 _RATES_HZ = (50.0, 400.0)  # up to software VD, and from VE on
 _RARE_RATES_HZ = (100.0, 200.0)
@@ -42,7 +42,7 @@ def read(path: Path, options: OpenOptions) -> Contents | None:
         return None
     stated = _SIGNAL.search(text[:2000])
     signal = (stated[1] or stated[2]) if stated else suffix_of(path)[1:].upper()
-    if other := _OTHERS.get(signal.rstrip("2")):
+    if other := OTHER_SENSORS.get(signal.rstrip("2")):
         raise NotAWaveform(f"it holds {other}, not a pulse waveform", "open the .puls file instead")
     samples, *summary = re.split(r"\b5003\b", _TEXT.sub(" ", text[settings.end() :]), maxsplit=1)
     words = samples.split() if summary else samples.split()[:-1]  # the last may be cut
