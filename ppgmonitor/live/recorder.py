@@ -65,20 +65,25 @@ class Recorder:
             measurement.restart(measurement.settings, state=state, taps=[self._tap])
         measurement.add_listener(self._listen)
 
-    def add_event(self, kind: EventKind, text: str, time_s: float | None = None) -> None:
-        """Log something from any thread: at `time_s` from the first frame, or at the newest."""
+    def add_event(
+        self, kind: EventKind, text: str, time_s: float | None = None, alarms: Iterable[Alarm] = ()
+    ) -> None:
+        """Log something from any thread: at `time_s` from the first frame, or at the newest.
+
+        The flags of `alarms` are kept with it, and with the session's result.
+        """
         measurement = self._measurement
         origin_s = measurement.origin_s if measurement else None
         stamp_s = self._latest_stamp_s if time_s is None or origin_s is None else origin_s + time_s
         if origin_s is None:
             stamp_s = -math.inf  # before the first frame, however many the next commit holds
+        flags = tuple(dict.fromkeys(flag for alarm in alarms for flag in alarm.flags))
         with self._commits.batch() as batch:
-            batch.events.append(Event(stamp_s, kind, text))
+            batch.events.append(Event(stamp_s, kind, text, flags))
 
-    def note_alarms(self, alarms: Iterable[Alarm], ranges: Ranges) -> None:
-        """Keep the limits in force, and the flags of these alarms, with the session's result."""
+    def note_limits(self, ranges: Ranges) -> None:
+        """Keep the limits in force with the session's result."""
         with self._commits.batch() as batch:
-            batch.flags += [flag for alarm in alarms for flag in alarm.flags]
             batch.ranges.append(ranges)
 
     def close(self) -> None:

@@ -295,8 +295,8 @@ class Station:
 
     def _log_alarm(self, kind: EventKind, text: str, time_s: float | None) -> None:
         if self.recorder:
-            self.recorder.add_event(kind, text, time_s)
-            self.recorder.note_alarms(self.alarms.active, self.alarms.settings.ranges)
+            self.recorder.add_event(kind, text, time_s, self.alarms.active)
+            self.recorder.note_limits(self.alarms.settings.ranges)
         self.on_alarm_event(kind, text)
 
     @property

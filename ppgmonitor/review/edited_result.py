@@ -5,13 +5,12 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterable, Mapping
 
-from ppgmonitor.live.alarms.kinds import flags_in_log
 from ppgmonitor.model import Span
 from ppgmonitor.model.session_result import SessionResult, flags_for
 from ppgmonitor.model.vitals import Vital
 from ppgmonitor.review.statistics import values_outside
 from ppgmonitor.review.trends import Trend
-from ppgmonitor.store import Event, EventKind
+from ppgmonitor.store import Event
 from ppgmonitor.store.results import STORED_VITALS, median_of
 
 
@@ -24,8 +23,6 @@ def edited_result(
     """The flags follow the new medians, but no edit takes back an alarm that was raised."""
     values = {vital: median_of(values_outside(trends[vital], excluded)) for vital in STORED_VITALS}
     kept = set(stored.flags) - set(flags_for(stored.values, stored.rhythm, stored.ranges))
-    for event in events:
-        if event.kind == EventKind.ALARM_RAISED:
-            kept.update(flags_in_log(event.text))
+    kept.update(flag for event in events for flag in event.flags)
     flags = flags_for(values, stored.rhythm, stored.ranges, kept)
     return dataclasses.replace(stored, values=values, flags=flags)

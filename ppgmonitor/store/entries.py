@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
@@ -12,6 +13,7 @@ from typing import TypeVar
 import numpy as np
 
 from ppgmonitor.model import Acceleration, DeviceReading, Frames, Marker, Packet, Temperature
+from ppgmonitor.model.session_result import Flag
 
 BLOCK_SAMPLES = 8192  # about a minute at 100 Hz: the least that a seek has to decode
 
@@ -43,6 +45,8 @@ _FIRST_WORDINGS = {
     "Alarms silenced": EventKind.ALARM_SILENCE,
     "Silence ended": EventKind.ALARM_SILENCE,
 }
+_FIRST_ALARMS = re.compile(r"(pulse|spo2) (?:very )?(low|high|lost)")
+_FLAG_WORDS = frozenset(Flag)
 
 
 @dataclass(frozen=True)
@@ -52,13 +56,23 @@ class Event:
     time_s: float
     kind: str  # an `EventKind`
     text: str
+    flags: tuple[Flag, ...] = ()  # of the alarms on the vitals that were in force
 
     @classmethod
     def from_row(cls, time_s: float, kind: str, text: str) -> Event:
+        kind, *words = kind.split(" ")
         if kind == "alarm":
             kinds = (each for start, each in _FIRST_WORDINGS.items() if text.startswith(start))
             kind = next(kinds, EventKind.ALARM_RAISED)
-        return cls(time_s, kind, text)
+            if alarm := _FIRST_ALARMS.match(text.lower().replace("₂", "2")):
+                words = ["_".join(alarm.groups())]
+                words += [Flag.URGENT] * text.endswith("(high priority)")
+        return cls(time_s, kind, text, tuple(Flag(word) for word in words if word in _FLAG_WORDS))
+
+    @property
+    def stored_kind(self) -> str:
+        """The kind and then the flags, with spaces between them."""
+        return " ".join([self.kind, *self.flags])
 
     @property
     def topic(self) -> str:

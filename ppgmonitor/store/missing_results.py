@@ -1,6 +1,6 @@
 """Works out the results of sessions that have none: those of format 1, or after damage.
 
-Format 1 kept a visit's numbers, the alarms and their limits only as text, which is read here.
+Format 1 kept a visit's numbers and the alarms' limits only as text, which is read here.
 """
 
 from __future__ import annotations
@@ -13,9 +13,7 @@ import sqlite3
 from collections.abc import Mapping
 
 from ppgmonitor.model.session_result import (
-    LOW_AND_HIGH,
     USUAL_RANGES,
-    Flag,
     Range,
     Ranges,
     SessionResult,
@@ -25,6 +23,7 @@ from ppgmonitor.model.vitals import Vital
 from ppgmonitor.store import results
 from ppgmonitor.store.block_codec import Block, decode_notes, decode_records
 from ppgmonitor.store.documents import DECODING_ERRORS
+from ppgmonitor.store.entries import Event, EventKind
 
 _VISIT_NOTE = "Kiosk spot check: "
 _NOTED_VALUES = {
@@ -33,7 +32,6 @@ _NOTED_VALUES = {
     Vital.BREATHING: re.compile(r"breathing (\d+) ?/min"),
 }
 _VITALS = {"pulse": Vital.PULSE, "spo2": Vital.SPO2}
-_ALARM = re.compile(r"(pulse|spo2) (?:very )?(low|high)")
 _LIMIT = re.compile(r"((?:pulse|spo2) (?:very )?(?:low|high)) (?:above|below) (\d+)")
 
 
@@ -69,19 +67,13 @@ def _add_blocks(tally: results.Tally, connection: sqlite3.Connection, session_id
 
 
 def _add_alarms(tally: results.Tally, connection: sqlite3.Connection, session_id: int) -> None:
-    query = "SELECT text FROM events WHERE session_id = ? AND kind LIKE 'alarm%' ORDER BY id"
-    for (stored,) in connection.execute(query, (session_id,)):
-        text = str(stored).lower().replace("₂", "2")
-        if text.startswith("limits: "):
-            limits = {name.replace(" ", "_"): int(value) for name, value in _LIMIT.findall(text)}
-            tally.ranges = _ranges_of(limits)
-            continue
-        if alarm := _ALARM.match(text):
-            tally.alarm_flags.add(LOW_AND_HIGH[_VITALS[alarm[1]]][alarm[2] == "high"])
-        elif text.startswith("pulse lost"):
-            tally.alarm_flags.add(Flag.PULSE_LOST)
-        if text.endswith("(high priority)"):
-            tally.alarm_flags.add(Flag.URGENT)
+    query = "SELECT kind, text FROM events WHERE session_id = ? ORDER BY id"
+    for kind, text in connection.execute(query, (session_id,)):
+        event = Event.from_row(0.0, str(kind), str(text))
+        tally.alarm_flags.update(event.flags)
+        if event.kind == EventKind.ALARM_LIMITS:
+            found = _LIMIT.findall(event.text.lower().replace("₂", "2"))
+            tally.ranges = _ranges_of({name.replace(" ", "_"): int(limit) for name, limit in found})
 
 
 def _as_noted(result: SessionResult, note: str, ranges: Ranges) -> SessionResult:

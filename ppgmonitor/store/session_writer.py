@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.model import Beat, Frames, InputError, Marker, Packet, Reading, Table
-from ppgmonitor.model.session_result import Flag, Ranges
+from ppgmonitor.model.session_result import Ranges
 from ppgmonitor.store import results
 from ppgmonitor.store.block_codec import Block, encode_entries, encode_records
 from ppgmonitor.store.database import Database
@@ -35,7 +35,6 @@ class Batch:
     beats: list[NDArray[np.void]] = field(default_factory=list)
     markers: list[Marker] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
-    flags: list[Flag] = field(default_factory=list)  # of the alarms that were raised
     ranges: list[Ranges] = field(default_factory=list)  # the last one is in force
 
     @classmethod
@@ -105,7 +104,7 @@ class SessionWriter:
         tally.add_entries(batch.entries)
         for records in batch.readings:
             tally.add_readings(records)
-        tally.alarm_flags.update(batch.flags)
+        tally.alarm_flags.update(flag for event in batch.events for flag in event.flags)
         tally.ranges = batch.ranges[-1] if batch.ranges else tally.ranges
         return tally
 
@@ -139,7 +138,8 @@ class SessionWriter:
             self._change(statement, time_of(marker.time_s), marker.text)
         for event in batch.events:
             statement = "INSERT INTO events VALUES (NULL, ?, ?, ?, ?)"
-            self._change(statement, min(time_of(event.time_s), clock.now_s), event.kind, event.text)
+            time_s = min(time_of(event.time_s), clock.now_s)
+            self._change(statement, time_s, event.stored_kind, event.text)
 
     def _change(self, statement: str, *parameters: object) -> int:
         """Run a statement whose first parameter is the session, and count the rows it changed."""

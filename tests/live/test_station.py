@@ -8,12 +8,14 @@ import pytest
 from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.filters import LowPass, Preset, load_preset
 from ppgmonitor.live.alarms import AlarmKind
+from ppgmonitor.live.alarms.kinds import Alarm
 from ppgmonitor.live.measurement import Measurement
 from ppgmonitor.live.player import Player
 from ppgmonitor.live.station import RECORD_SENSORS, Station
 from ppgmonitor.live.status import Level, statuses
 from ppgmonitor.model import AlphaProfile, InputError, LinkState, LinkStatus, Origin
-from ppgmonitor.store import EventKind
+from ppgmonitor.model.session_result import Flag
+from ppgmonitor.store import Event, EventKind
 from tests.rigs import wait_until
 
 PROFILE = AlphaProfile(6.0, 0.4, 8.0, 0.8, -1, 1, 72.0, 1000.0, 100.0, time.time())
@@ -84,6 +86,32 @@ def test_alarms_are_raised_and_logged_by_kind_with_no_window(station):
     station.stop()
     kinds = [event.kind for event in station.store.sessions.open(1).events()]
     assert kinds == [EventKind.ALARM_LIMITS, EventKind.ALARM_RAISED]
+
+
+def test_an_alarms_flags_are_stored_whatever_its_wording(station, monkeypatch):
+    monkeypatch.setattr(Alarm, "log_text", "Puls zu hoch")
+    measurement = Measurement.stepped(simulate(Scenario(bpm=130, duration_s=25)))
+    station.adopt(measurement)
+    station.set_recording(True)
+    measurement.advance(24)
+    station.stop()
+    raised = station.store.sessions.open(1).events()[-1]
+    assert (raised.kind, raised.text) == (EventKind.ALARM_RAISED, "Puls zu hoch")
+    assert raised.flags == (Flag.PULSE_HIGH,)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("SpO₂ very low: 80 % (high priority)", (Flag.SPO2_LOW, Flag.URGENT)),
+        ("Pulse high: 130 bpm (medium priority)", (Flag.PULSE_HIGH,)),
+        ("Pulse lost (high priority)", (Flag.PULSE_LOST, Flag.URGENT)),
+        ("Pulse not monitored (low priority)", ()),
+        ("Ended: Pulse high", ()),
+    ],
+)
+def test_an_alarm_of_the_first_format_gets_its_flags_from_its_text(text, flags):
+    assert Event.from_row(0.0, "alarm", text).flags == flags
 
 
 def test_a_renamed_user_is_the_same_person(station):

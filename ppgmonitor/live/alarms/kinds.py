@@ -136,10 +136,3 @@ class Alarm:
     @property
     def log_text(self) -> str:
         return f"{self.text} ({self.priority.word} priority)"
-
-
-def flags_in_log(text: str) -> list[Flag]:
-    """Return the flags of the alarm whose `log_text` this is."""
-    priority = Priority.HIGH if text.endswith("(high priority)") else Priority.LOW
-    kind = next((kind for kind in AlarmKind if text.startswith(kind.value)), None)
-    return Alarm(kind, priority).flags if kind else []
