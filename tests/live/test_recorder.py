@@ -138,9 +138,9 @@ def test_link_changes_and_alarms_are_logged_at_their_time(store):
     recorder.add_event(EventKind.ALARM_RAISED, "Pulse high", 1.0)
     measurement.stop()
     assert [dataclasses.astuple(event) for event in store.sessions.open(1).events()] == [
-        (pytest.approx(1.99), "link", "Link lost. Come closer."),
-        (pytest.approx(1.99), "link", "Link connected."),
-        (1.0, EventKind.ALARM_RAISED, "Pulse high"),
+        (pytest.approx(1.99), "link", "Link lost. Come closer.", ()),
+        (pytest.approx(1.99), "link", "Link connected.", ()),
+        (1.0, EventKind.ALARM_RAISED, "Pulse high", ()),
     ]
 
 
