@@ -27,6 +27,17 @@ def new_beats(times_s: Array, like: NDArray[np.void]) -> NDArray[np.void]:
     return records
 
 
+def copied(records: NDArray[np.void]) -> NDArray[np.void]:
+    """NumPy copies records field by field, which takes 20 times as long as copying their bytes."""
+    return records.view(f"V{records.itemsize}").copy().view(records.dtype)
+
+
+def merged(kept: NDArray[np.void], added: NDArray[np.void]) -> NDArray[np.void]:
+    """Put two runs of beats into one, in order of time. It moves bytes, as `copied` does."""
+    whole, places = f"V{kept.itemsize}", np.searchsorted(kept["time_s"], added["time_s"])
+    return np.insert(kept.view(whole), places, added.view(whole)).view(kept.dtype)
+
+
 def plausible(intervals_ms: Array) -> Array:
     low, high = INTERVAL_LIMITS_MS
     return np.where((intervals_ms >= low) & (intervals_ms <= high), intervals_ms, np.nan)
@@ -64,7 +75,7 @@ def edited_beats(found: Table[Beat], edits: Sequence[BeatEdit]) -> tuple[Table[B
         if (source := placed[time_s]) is not None:
             added[row] = found.records[source]
     added["time_s"], added["kind"] = placed_s, BeatKind.NORMAL
-    records = np.insert(found.records[is_kept], np.searchsorted(found_s[is_kept], placed_s), added)
+    records = merged(found.records.compress(is_kept), added)
     times_s = np.ascontiguousarray(records["time_s"])
     changed_s = np.concatenate([placed_s, found_s[~is_kept]])
     rows = np.union1d(np.searchsorted(times_s, placed_s), times_s.searchsorted(changed_s, "right"))

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.model import Array, Beat, BeatKind, Table
-from ppgmonitor.review.beat_edits import new_beats, plausible
+from ppgmonitor.review.beat_edits import copied, merged, new_beats, plausible
 
 _ALPHA, _C1, _C2 = 5.2, 0.13, 0.17
 _THRESHOLD_BEATS, _MEDIAN_BEATS = 91, 11
@@ -93,7 +93,7 @@ def corrected_beats(
 
     The intervals that end at `vouched_s` were set by hand, and stay.
     """
-    (rows, rr, found), records = screening, beats.records.copy()
+    (rows, rr, found), records = screening, copied(beats.records)
     times_s, intervals_ms = records["time_s"], records["interval_ms"]
     is_free = ~np.isin(times_s[rows], vouched_s)
     is_sound = ~np.isnan(intervals_ms[rows]) & ~(found.any & is_free)
@@ -115,6 +115,5 @@ def corrected_beats(
     records["kind"][changed] = np.where(
         records["kind"][changed] == BeatKind.PREMATURE, BeatKind.PREMATURE, BeatKind.NORMAL
     )
-    records = np.delete(records, rows[extra])
-    records = np.insert(records, np.searchsorted(records["time_s"], added["time_s"]), added)
-    return Table(Beat, records), changed_s
+    kept = records.take(np.delete(np.arange(len(records)), rows[extra]))
+    return Table(Beat, merged(kept, added)), changed_s

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgmonitor.model import Array, RateSource, Reading, Reason, SignalState, Table
-from ppgmonitor.review.beat_edits import INTERVAL_LIMITS_MS
+from ppgmonitor.review.beat_edits import INTERVAL_LIMITS_MS, copied
 from ppgmonitor.review.beat_series import BeatSeries
 from ppgmonitor.review.trends import Trend
 
@@ -67,7 +67,7 @@ def _recount_variability(series: BeatSeries, records: NDArray[np.void]) -> None:
 def recounted_readings(measured: Table[Reading], series: BeatSeries) -> Table[Reading]:
     if not (len(series.changed_s) and len(series.beats)):
         return measured
-    records = measured.records.copy()
+    records = copied(measured.records)
     rows, rates_bpm = _rates(series, records["time_s"], records["hr_source"] == RateSource.BEATS)
     records["hr_bpm"][rows], records["hr_uncertainty_bpm"][rows] = rates_bpm, np.nan
     records["hr_source"][rows], records["hr_reason"][rows] = RateSource.BEATS, Reason.NONE

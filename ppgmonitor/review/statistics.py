@@ -109,11 +109,13 @@ def _oximetry(spo2: Trend, parts: list[Span], events: list[Desaturation]) -> Oxi
 def counted_beats(beats: Table[Beat], span: Span, excluded: list[Span]) -> Table[Beat]:
     """Return a span's beats that are not excluded, less any interval that reaches outside them."""
     times_s = beats.column("time_s")
-    records = beats.records[(times_s >= span.start_s) & (times_s <= span.end_s + _ROUNDING_S)]
+    records = beats.records.compress(
+        (times_s >= span.start_s) & (times_s <= span.end_s + _ROUNDING_S)
+    )
     times_s = records["time_s"]
     earlier_s = np.concatenate([[-np.inf], times_s])[:-1]
     records["interval_ms"][np.isinf(earlier_s) | touching(earlier_s, times_s, excluded)] = np.nan
-    return Table(Beat, records[~touching(times_s, times_s, excluded)])
+    return Table(Beat, records.compress(~touching(times_s, times_s, excluded)))
 
 
 def values_outside(trend: Trend, excluded: list[Span]) -> Array:

@@ -109,9 +109,8 @@ class Canvas:
         y = self._ys_of(thin_values, scale)
         # A wide pen is slow on a line that doubles back in every column, and only blots it.
         is_dense = np.nansum(np.abs(np.diff(y))) > _DENSE_INK * self.area.width()
-        draw_line(
-            self.painter, x, y, theme().colour(token), 1 if is_dense else width * theme().scale
-        )
+        pen_px = 1 if is_dense else max(width * theme().scale, 1)
+        draw_line(self.painter, x, y, theme().colour(token), pen_px)
 
     def band(self, times_s: Array, values: Array, scale: Range, token: str) -> None:
         """Fill the range of values that come as a second's lowest and highest in turn."""
@@ -138,7 +137,8 @@ class Canvas:
             return None
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
         middle, half = (low + high) / 2, 0.6 * max(high - low, least_height)
-        self.curve(times_s, values, (middle - half, middle + half), token, 1.4)
+        is_thinned = len(values) > self.area.width()  # then a wide pen only costs time
+        self.curve(times_s, values, (middle - half, middle + half), token, 0 if is_thinned else 1.4)
         return low, high
 
     def caption(
