@@ -116,7 +116,9 @@ class Header(QWidget):
         names = ["as recorded" if review.session else printable(own.name)[:16], *others]
         box = chooser(names, "Show the traces through another filter preset", self._choose_preset)
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        box.setMinimumContentsLength(len(names[0]) // 2)
+        # As wide as the usual choice, counted in Xs, so that the file's name gets the room.
+        advance = box.fontMetrics().horizontalAdvance
+        box.setMinimumContentsLength(advance(names[0]) // advance("X") - 1)
         box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + theme().px(24))
         box.setEnabled(review.info.has_wave)
         return box

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QPainter, QWheelEvent
-from PySide6.QtWidgets import QApplication, QStyle, QStyleOptionViewItem
+from PySide6.QtWidgets import QApplication, QStyle, QStyleOptionComboBox, QStyleOptionViewItem
 
 from ppgmonitor.devices.simulator import Scenario, simulate
 from ppgmonitor.model import BeatKind, DeviceReading, InputError, Marker, Rhythm, Span, StreamInfo
@@ -399,3 +399,11 @@ def test_the_log_has_room_for_every_line_of_an_entry(view):
     room = log.style().subElementRect(QStyle.SubElement.SE_ItemViewItemText, option, log)
     needed = log.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, item.text())
     assert log.fontMetrics().height() < needed.height() <= room.height()
+
+
+def test_the_preset_in_use_is_named_whole(either):
+    box, option = either.header.presets, QStyleOptionComboBox()
+    box.initStyleOption(option)
+    parts = QStyle.ComplexControl.CC_ComboBox, option, QStyle.SubControl.SC_ComboBoxEditField
+    room = box.style().subControlRect(*parts, box)
+    assert box.fontMetrics().horizontalAdvance(box.currentText()) + 2 <= room.width()
