@@ -26,6 +26,13 @@ def test_counts_without_a_level_give_a_pulse_but_nothing_that_needs_the_level(na
         assert log.of(DeviceReading)[-1].spo2_pct == SPO2_PCT
 
 
+@pytest.mark.parametrize("name", ["sensything", "healthypi"])
+def test_the_wraps_of_16_bit_counts_are_joined(name):
+    reports = Air(peripherals()[name]).run(5)
+    wave = np.concatenate([each.values for each in reports if isinstance(each, Samples)])
+    assert 0 < np.abs(np.diff(wave, axis=0)).max() < 2**15  # a wrap jumps by nearly 2**16
+
+
 def test_a_max86150_is_followed_across_half_of_its_scale():
     counts = [65000, 65400, 65700, 66000, 65600, 65300, 65100]
     decoder = protocentral.SERIAL.decoder()
