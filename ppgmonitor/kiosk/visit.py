@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -21,13 +22,15 @@ from ppgmonitor.model.session_result import (
     flags_for,
 )
 from ppgmonitor.model.vitals import Vital
-from ppgmonitor.report import Sheet, visitor_sheet, write_report
+from ppgmonitor.report import Printout, Sheet, printout_of, visitor_sheet, write_report
 from ppgmonitor.review import Review
 from ppgmonitor.store import Store, User, checked_name
 from ppgmonitor.store.entries import shifted
 
 Measured = Frames | Acceleration | Temperature | DeviceReading
 _NOT_STORED = 0  # the ID of a walk-in who is not a user yet
+# Matplotlib loads its fonts again for each thread that draws, and keeps them: 0.9 MB a time.
+_DRAWING = ThreadPoolExecutor(1, "sheets")
 
 
 class VisitRecording:
@@ -129,4 +132,9 @@ def sheet_of(visit: Visit, settings: KioskSettings) -> Sheet:
 
 def file_sheet(sheet: Sheet, number: int, settings: KioskSettings) -> None:
     name = f"spot-check-{time.strftime('%Y%m%d-%H%M%S')}-{number}.pdf"
-    write_report(dataclasses.replace(sheet, number=number), Path(settings.report_folder) / name)
+    numbered = dataclasses.replace(sheet, number=number)
+    _DRAWING.submit(write_report, numbered, Path(settings.report_folder) / name).result()
+
+
+def drawn_sheet(sheet: Sheet) -> Printout:
+    return _DRAWING.submit(printout_of, sheet).result()

@@ -9,10 +9,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from ppgmonitor.kiosk import KioskFlow, StaffCalls, Visit
-from ppgmonitor.kiosk.visit import file_sheet, keep, keeps_unasked, may_keep, sheet_of
+from ppgmonitor.kiosk.visit import drawn_sheet, file_sheet, keep, keeps_unasked, may_keep, sheet_of
 from ppgmonitor.model import InputError
 from ppgmonitor.model.vitals import KIOSK_TILES, Vital
-from ppgmonitor.report import Printout, printout_of
+from ppgmonitor.report import Printout
 from ppgmonitor.report.advice import ValueInWords, advice_for, listed_vitals, value_in_words
 from ppgmonitor.text.translation import N_, _
 from ppgmonitor.ui import report
@@ -202,7 +202,7 @@ class ResultScreen(QWidget):
 
         self.setFocus()
         self.print_button.setEnabled(False)
-        run_task(self, lambda: printout_of(sheet), printing_then(finished), finished)
+        run_task(self, lambda: drawn_sheet(sheet), printing_then(finished), finished)
 
     def _tell(self, visit: Visit, error: Exception | None, success: str, failure: str) -> None:
         self.problem = str(error) if error else self.problem

@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ppgmonitor.kiosk import KioskSettings, StaffCalls
 from ppgmonitor.kiosk.day_list import ListedVisit, day_list
+from ppgmonitor.kiosk.visit import drawn_sheet
 from ppgmonitor.model import InputError
 from ppgmonitor.model.session_result import SessionResult
 from ppgmonitor.model.vitals import KIOSK_TILES
-from ppgmonitor.report import printout_of, stored_sheet
+from ppgmonitor.report import stored_sheet
 from ppgmonitor.report.advice import advice_for, flags_text, marked_figure, verdict_tone
 from ppgmonitor.store import Session, Store
 from ppgmonitor.text.phrases import printable
@@ -137,4 +138,4 @@ class TodayPanel(QWidget):
 
         if session := self._chosen:
             sheet = stored_sheet(session, self._settings.title)
-            run_task(self, lambda: printout_of(sheet), printing_then(finished), finished)
+            run_task(self, lambda: drawn_sheet(sheet), printing_then(finished), finished)
