@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import functools
 
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
@@ -42,12 +43,18 @@ def _cells(visit: ListedVisit) -> list[str]:
     ]
 
 
+def _forget(visits: list[ListedVisit], *_: object) -> None:
+    visits.clear()
+
+
 class TodayPanel(QWidget):
     def __init__(self, store: Store, calls: StaffCalls, settings: KioskSettings) -> None:
         super().__init__()
         self._store, self._calls, self._settings = store, calls, settings
         self._called = calls.waiting  # they stay listed until the screen is locked
         self._visits: list[ListedVisit] = []
+        # A closed panel waits for the garbage collector, and must not hold the day's results.
+        self.destroyed.connect(functools.partial(_forget, self._visits))
         self.table = QTreeWidget()
         self.table.setRootIsDecorated(False)
         self.table.setIconSize(QSize(theme().px(18), theme().px(18)))
@@ -78,9 +85,9 @@ class TodayPanel(QWidget):
     def reload(self) -> None:
         chosen, failure = self._chosen, None
         try:
-            self._visits = day_list(self._store, self._called)
+            self._visits[:] = day_list(self._store, self._called)
         except InputError as error:
-            self._visits, failure = day_list(None, self._called), error
+            self._visits[:], failure = day_list(None, self._called), error
         self.table.clear()
         for visit in self._visits:
             self._add(visit)

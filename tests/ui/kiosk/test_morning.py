@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import weakref
 
 import pytest
 from pypdf import PdfReader
@@ -243,3 +244,12 @@ def test_a_visit_that_is_filed_meanwhile_does_not_take_the_chosen_ones_place(kio
     today.names.setEditText("user-a")
     hand.touch("Move to this name")
     assert [row[:2] for row in hand.listed()] == [["2", "Guest"], ["1", "user-a"]]
+
+
+def test_locking_the_staffs_screen_lets_go_of_the_days_results_at_once(kiosk):
+    hand = kiosk(guests=GuestPolicy.ALWAYS)
+    hand.measure()
+    hand.wait_to_read("Saved as visit number 1.")
+    (listed,) = map(weakref.ref, hand.unlock().panels["today"]._visits)
+    hand.touch("Save and lock")
+    assert listed() is None
