@@ -69,13 +69,26 @@ class TodayPanel(QWidget):
             _("Acknowledge the call"), self._acknowledge, icon="bell-off", kind="primary"
         )
         self.print_button = Button(_("Print"), self._print, icon="print")
-        self.names = NameBox(store)
+        self._no_names = QWidget()
+        self._has_names = False
         self.move_button = Button(_("Move to this name"), self._move)
         self.guest_button = Button(_("Remove the name"), lambda: self._file_under(None))
         top = row((self.message, 1), self.acknowledge_button)
-        actions = row((self.names, 1), self.move_button, self.guest_button, self.print_button)
-        self.setLayout(column(top, (self.table, 1), actions))
+        self._actions = row(
+            (self._no_names, 1), self.move_button, self.guest_button, self.print_button
+        )
+        self.setLayout(column(top, (self.table, 1), self._actions))
         self.reload()
+
+    @functools.cached_property
+    def names(self) -> NameBox:
+        """Made once a visit is chosen, as Qt keeps a little memory for each list box."""
+        box = NameBox(self._store)
+        self._actions.replaceWidget(self._no_names, box)
+        self._no_names.hide()
+        self._has_names = True
+        QWidget.setTabOrder(self.table, box)
+        return box
 
     @property
     def _chosen(self) -> Session | None:
@@ -112,8 +125,9 @@ class TodayPanel(QWidget):
 
     def _offer_actions(self) -> None:
         session = self._chosen
-        for widget in (self.names, self.move_button):
-            widget.setEnabled(session is not None)
+        if session or self._has_names:
+            self.names.setEnabled(session is not None)
+        self.move_button.setEnabled(session is not None)
         self.guest_button.setEnabled(bool(session and session.user))
         self.print_button.setEnabled(session is not None and report.has_printer())
 
