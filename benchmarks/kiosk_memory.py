@@ -121,20 +121,23 @@ class Day:
 
 
 def measure(visits, folder):
-    process, megabytes = psutil.Process(), []
+    """Return the resident memory after each visit, and its part that no file backs."""
+    process, megabytes = psutil.Process(), np.ones((visits, 2))
     with application() as context:
         day = Day(context, folder)
         print(f"window {day.window.width()}×{day.window.height()}")
-        print(f"{'visits':>7} {'MB':>7} {'threads':>8} {'widgets':>8}")
+        print(f"{'visits':>7} {'MB':>7} {'own MB':>7} {'threads':>8} {'widgets':>8}")
         for number in range(visits):
             day.visit(number)
-            megabytes.append(process.memory_info().rss / 1e6)
+            memory = process.memory_info()
+            megabytes[number] = memory.rss / 1e6, (memory.rss - memory.shared) / 1e6
             if (number + 1) % max(1, visits // 10) == 0:
                 counts = f"{process.num_threads():8} {len(QApplication.allWidgets()):8}"
-                print(f"{number + 1:7} {megabytes[-1]:7.1f} {counts}", flush=True)
+                resident, own = megabytes[number]
+                print(f"{number + 1:7} {resident:7.1f} {own:7.1f} {counts}", flush=True)
         day.window.shut_down()
     print(", ".join(f"{count} × {outcome}" for outcome, count in day.outcomes.most_common()))
-    return np.array(megabytes)
+    return megabytes
 
 
 def main():
@@ -143,7 +146,8 @@ def main():
     visits = max(parser.parse_args().visits, 10)
     with tempfile.TemporaryDirectory() as folder:
         megabytes = measure(visits, folder)
-    settled = megabytes[visits // 5 :]  # caches fill and libraries load at first
+    # Caches fill at first. And the system may drop pages of libraries, which would hide a leak.
+    settled = megabytes[visits // 5 :, 1]
     growth_mb = 1000 * np.polyfit(np.arange(len(settled)), settled, 1)[0]
     met = megabytes.max() < LIMIT_MB and growth_mb < FLAT_MB_PER_1000_VISITS
     print(
