@@ -252,8 +252,9 @@ def test_the_memory_of_an_edf_export_does_not_grow_with_the_session(tmp_path):
             tracemalloc.stop()
 
     with Store() as store:
-        _, short, long = (peak_bytes(store, seconds) for seconds in (5, 600, 1800))
-    added_bytes = 1200 * 100 * 4 * 8  # the further frames: a time and three channels at 100 Hz
+        # The first export loads the libraries, and half an hour fills the cache of blocks.
+        _, short, long = (peak_bytes(store, seconds) for seconds in (600, 1800, 4200))
+    added_bytes = 2400 * 100 * 4 * 8  # the further frames: a time and three channels at 100 Hz
     assert long - short < added_bytes / 2
 
 
