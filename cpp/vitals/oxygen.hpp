@@ -16,7 +16,7 @@ class Oximeter {
       return beat.ac[channel] > 0 && beat.ac[channel] < kLargestPerfusion * beat.dc[channel];
     };
     const double time_s = beat.facts.time_s;
-    const bool paired = tuning.red >= 0 && tuning.infrared >= 0;
+    const bool paired = tuning.has_red_and_infrared();
     const auto red = static_cast<std::size_t>(tuning.red);
     const auto infrared = static_cast<std::size_t>(tuning.infrared);
     if (paired) {

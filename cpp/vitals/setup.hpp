@@ -38,6 +38,8 @@ struct PulsePrior {
 };
 
 struct Tuning {
+  bool has_red_and_infrared() const { return red >= 0 && infrared >= 0; }
+
   int red = -1;
   int infrared = -1;
   std::array<double, 3> spo2_curve{110, -25, 0};

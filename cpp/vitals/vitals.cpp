@@ -79,13 +79,19 @@ void Vitals::add(const Input& input, std::vector<Beat>& beats) {
   }
   motion_g_ = input.motion_g;
   if (input.slot % kStepSlots != 0) return;
-  if (input.slot % kGateSlots == 0) {
-    gate_.update(traces_.now_s(), std::isnan(motion_g_) ? MotionGate::level_of(best())
-                                                        : MotionGate::level_of(motion_g_));
-  }
+  if (input.slot % kGateSlots == 0) gate_.update(traces_.now_s(), motion_level());
   bool found = false;
   for (std::size_t channel : searched_) found |= channels_[channel].advance();
   if (found) report_beats(input.known_s, beats);
+}
+
+// The best channel is often the one that moves least, and SpO2 does not come from it.
+double Vitals::motion_level() const {
+  if (!std::isnan(motion_g_)) return MotionGate::level_of(motion_g_);
+  const auto infrared = static_cast<std::size_t>(tuning_.infrared);
+  const bool gives_spo2 = tuning_.has_red_and_infrared() && contacts_[infrared].usable();
+  return std::max(MotionGate::level_of(best()),
+                  gives_spo2 ? MotionGate::level_of(channels_[infrared]) : 0);
 }
 
 // Without an accelerometer, only what closes the gate counts as motion.
@@ -221,7 +227,7 @@ void Vitals::report_others(Reading& reading) {
                                                           : Reason::kNone;
   reading.spo2_reason = reading.resp_reason = reading.prv_reason = reading.quality_reason = pause;
   reading.rhythm_reason = clear ? wearer_.rhythm.report(reading) : pause;
-  const bool paired = tuning_.red >= 0 && tuning_.infrared >= 0;
+  const bool paired = tuning_.has_red_and_infrared();
   if (!paired) reading.spo2_reason = Reason::kNeedsRedIr;
   const bool irregular = reading.rhythm == Rhythm::kIrregular;
   if (irregular) reading.prv_reason = reading.resp_reason = Reason::kIrregular;

@@ -55,6 +55,7 @@ class Vitals {
 
   Wearer new_wearer(double arrived_s) const;
   const PulseChannel& best() const { return channels_[best_]; }
+  double motion_level() const;
   double moved_s() const;
   bool is_coarse() const;
   void watch_contact();

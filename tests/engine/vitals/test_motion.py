@@ -28,7 +28,7 @@ def test_the_rate_is_tracked_through_a_run_and_handed_back(seed, offline):
     assert np.mean(np.isfinite(errors)) > 0.92
     assert np.nanmean(errors) < 1.5
     assert np.nanmax(errors) < 8
-    assert RateSource.TRACKER in column(results, "hr_source", 30, 190)
+    assert RateSource.BEATS not in column(results, "hr_source", 30, 190)
     assert set(column(results, "hr_source", 215)) == {RateSource.BEATS}
 
 
@@ -88,17 +88,8 @@ def test_a_pulse_that_stops_in_motion_is_given_up(seed):
     assert np.isnan(column(results, "hr_bpm", 75)).all()
 
 
-FOLLOWS_GREEN = pytest.mark.xfail(reason="the gate follows the best channel, and green moves least")
-
-
-@pytest.mark.parametrize(
-    ("accelerometer_hz", "seed"),
-    [
-        *((52, seed) for seed in range(4)),
-        *((None, seed) for seed in (0, 2, 3)),
-        pytest.param(None, 1, marks=FOLLOWS_GREEN),
-    ],
-)
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("accelerometer_hz", [52, None])
 def test_the_gate_pauses_what_motion_would_falsify(accelerometer_hz, seed):
     fidget = Episode(Trouble.MOTION, 40, 55)
     results, _ = simulated(
