@@ -9,7 +9,8 @@ constexpr double kShownProbability = 0.9, kToleranceBpm = 10;
 
 constexpr double kFirstLookS = 1.5;
 constexpr std::size_t kPeakBins = 3;
-// A count is exact where the belief is coarse, so it stands for a belief that agrees with it.
+// At rest a count is exact where the belief is coarse, so it stands for a belief that agrees with
+// it. Motion shifts each beat, and then the belief is the more exact.
 constexpr double kAgreeingBpm = 3;
 constexpr double kCountedCertainty = 0.7, kClearCertainty = 0.5;
 constexpr double kFittingShare = 0.2;
@@ -68,8 +69,9 @@ void PulseRate::report(const RateScene& scene, Reading& reading) {
   if (!filter_.recall(reading.time_s)) update(scene, count, reading.time_s);
 
   reading.tracked_bpm = RateObserver::bpm_at(filter_.mean_near_peak(kPeakBins));
-  const bool counted = count.certainty > kCountedCertainty &&
-                       std::abs(count.bpm - reading.tracked_bpm) < kAgreeingBpm;
+  const bool agrees = count.certainty > kCountedCertainty &&
+                      std::abs(count.bpm - reading.tracked_bpm) < kAgreeingBpm;
+  const bool counted = agrees && scene.still_s > BeatCount::kWindowS;
   shown_bpm_ = counted ? count.bpm : reading.tracked_bpm;
   reading.tracker_confidence = confidence_ = probability_within(shown_bpm_, kToleranceBpm);
   const bool too_soon = count.intervals < kLeastFirstIntervals && scene.worn_s < kLongestWaitS &&
@@ -78,13 +80,13 @@ void PulseRate::report(const RateScene& scene, Reading& reading) {
             : counted                                   ? RateSource::kBeats
                                                         : RateSource::kTracker;
   reading.hr_source = source_;
-  beats_are_clear_ = source_ == RateSource::kBeats ||
+  beats_are_clear_ = (agrees && source_ != RateSource::kNone) ||
                      (count.certainty > kClearCertainty &&
                       probability_within(count.bpm, kFittingShare * count.bpm) > kShownProbability);
   if (source_ == RateSource::kNone) return;
   reading.hr_bpm = shown_bpm_;
   reading.hr_uncertainty_bpm = uncertainty_bpm(shown_bpm_);
-  reading.quality = counted
+  reading.quality = agrees
                         ? ramp(scene.best.lately().correlation, 0.6, 0.98) * count.certainty
                         : kTrackerQuality * ramp(reading.hr_uncertainty_bpm, 2 * kToleranceBpm, 0);
 }
