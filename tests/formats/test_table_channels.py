@@ -128,3 +128,23 @@ def test_a_rate_does_not_make_intervals_a_waveform(tmp_path):
 def test_a_flat_or_noisy_column_is_still_a_recording(tmp_path, spread):
     values = np.random.default_rng(3).normal(512, spread, 3000).round()
     assert read(saved(tmp_path, lines_of("{:.0f}", values)), rate_hz=100).wave == values.tolist()
+
+
+@pytest.mark.parametrize("kind", [np.int8, np.uint8])
+@pytest.mark.parametrize("level", [9_000, 32_768, 38_000])
+@pytest.mark.parametrize("names", ["ppg,ppg_h", "ppg_msb,ppg_lsb"])
+def test_a_low_and_a_high_byte_are_joined(tmp_path, names, level, kind):
+    samples = (level + 900 * (WAVE - WAVE.mean()) / np.ptp(WAVE)).astype("<u2")
+    halves = samples.view(kind).reshape(-1, 2).T[:: 1 if names.endswith("_h") else -1]
+    found = read(saved(tmp_path, f"time_s,{names}\n" + lines_of("{},{},{}", TIMES, *halves)))
+    assert found.roles == ["ppg"]
+    assert np.diff(found.wave).tolist() == np.diff(samples.astype(int)).tolist()
+    assert "low and high byte" in found.notes
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_two_channels_of_8_bits_stay_apart(tmp_path, sign):
+    first = np.round(240 * (WAVE - WAVE.min()) / np.ptp(WAVE))
+    second = np.round(128 + sign * first / 20)
+    lines = "time_s,ppg1,ppg2\n" + lines_of("{},{:.0f},{:.0f}", TIMES, first, second)
+    assert read(saved(tmp_path, lines)).values.tolist() == np.c_[first, second].tolist()

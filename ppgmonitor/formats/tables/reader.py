@@ -12,6 +12,7 @@ import numpy as np
 
 from ppgmonitor.formats.limits import MAX_FILE_RATE_HZ
 from ppgmonitor.formats.recording import Contents
+from ppgmonitor.formats.tables.byte_pairs import join_bytes
 from ppgmonitor.formats.tables.cells import bare
 from ppgmonitor.formats.tables.layout import Kind
 from ppgmonitor.formats.tables.rows import MISSING_CELLS
@@ -51,6 +52,7 @@ def open_table(table: Table, options: OpenOptions, format_name: str = "table") -
     with previewing(lambda: _preview(table, options)):
         clocks = clock_columns(table)
         choice, notes = choose_waves(table, options.channels, clocks)
+        table, choice, byte_notes = join_bytes(table, choice)
         waves = list(choice.columns)
         clocks = [choice.time] if choice.time is not None else [i for i in clocks if i not in waves]
         clock, rate_hz, timing_notes = _timing(table, clocks, waves, options)
@@ -75,7 +77,7 @@ def open_table(table: Table, options: OpenOptions, format_name: str = "table") -
         track,
         len(pulse) > len(waves),
         motion,
-        (*notes, *timing_notes, *motion_notes),
+        (*notes, *byte_notes, *timing_notes, *motion_notes),
         started_unix_s=clock.started_unix_s if clock else None,
         others=tuple(
             (column.name, column.unit, timed(table, [i], timing, sparse=clock is not None))
