@@ -6,9 +6,7 @@ shapes of pulse mixed in.
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import torch
@@ -21,8 +19,7 @@ from torch.nn import functional
 from ppgmonitor import _native
 from training import clips, disturbances, network, people
 from training.people import RATE_HZ, Array, Exercise, Pulse
-from training.pulses import draw_pulse
-from training.scenarios import draw_scenario, slow_scenario
+from training.rare_shapes import rare_shape
 
 STEP_S = 0.04
 DILATIONS = (1, 2, 4, 8, 16, 32, 3)
@@ -34,7 +31,6 @@ _STEPS = round(_CLIP_S / STEP_S)
 _SETTLING_S = 3  # cut from the start of each clip, where the filters still ring
 _BATCH = 8
 _RARE_SHARE = 0.38
-_REFINEMENTS = 3
 _POOL = 4000  # clips at a time; each step replaces one of them
 _LOSS_WEIGHTS = torch.tensor([1.0, 1.0, 0.25, 0.12, 0.25])
 
@@ -113,27 +109,6 @@ def _losses(logits: Tensor, targets: Tensor) -> Tensor:
     return each.mean(dim=(0, 1))
 
 
-def _rare_shape(random: Generator, resting: Sequence[Pulse], duration_s: float) -> clips.Clip:
-    chance = random.random()
-    if chance < 0.15:
-        return clips.flawless(random, duration_s)
-    if chance < 0.21:
-        return slow_scenario(random, duration_s)
-    if chance < 0.28:
-        return clips.bigeminy(random, duration_s)
-    if chance < 0.32:
-        return clips.buried(random, resting, duration_s)
-    if chance < 0.49:
-        return clips.rounded(random, resting, duration_s)
-    if chance < 0.58:
-        clip = clips.through_a_sensor(random, draw_pulse(random, resting, duration_s), 0.05)
-    else:
-        clip = draw_scenario(random, duration_s, moving=False, impostors=False)
-    sensor = disturbances.hobby_sensor if chance < 0.66 else disturbances.front_end
-    wave, delay_s = sensor(random, clip.waves[-1])
-    return replace(clip, waves=wave[None], upstrokes_s=clip.upstrokes_s + delay_s)
-
-
 def _examples(
     random: Generator,
     count: int,
@@ -144,7 +119,7 @@ def _examples(
     def draw_clip() -> clips.Clip:
         duration_s = _CLIP_S + _SETTLING_S + 1
         if refine and random.random() < _RARE_SHARE:
-            return _rare_shape(random, resting, duration_s)
+            return rare_shape(random, resting, duration_s)
         return clips.at_rest(random, resting, wrists, duration_s)
 
     rows, targets = zip(*(_example(random, draw_clip()) for _ in range(count)), strict=True)
@@ -175,18 +150,8 @@ def main() -> None:
         losses = _losses(model(check_rows / network.UNIT), check_targets)
         return "  ".join(f"{name} {loss:.4f}" for name, loss in zip(OUTPUTS, losses, strict=True))
 
-    if not options.refine:
-        network.fit(model, loss_at, options.steps, 4e-3, check)
-        return
-    # Each run draws the line between a late dicrotic wave and a weak early beat somewhere else.
-    # The mean of their weights is steadier than any of them.
-    start, ends = copy.deepcopy(model.state_dict()), []
-    for _ in range(_REFINEMENTS):
-        model.load_state_dict(start)
-        network.fit(model, loss_at, options.steps // 6, 6e-4, check)
-        ends.append(copy.deepcopy(model.state_dict()))
-    model.load_state_dict({key: torch.stack([end[key] for end in ends]).mean(0) for key in start})
-    print("mean", check())
+    fit = network.refine if options.refine else network.fit
+    fit(model, loss_at, options.steps, 4e-3, check)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from training import clips, network, people, pulses, tracking
 from training.people import RATE_HZ, Array, Pulse
 from training.rhythms import draw_beats, log_uniform, pick, wander
 
-_TASK = tracking.Task("breathing_model", _native.BREATHING_BINS_PER_MIN, 2, 8, 3, 45_000, 8e-3)
+_TASK = tracking.Task("breathing_model", _native.BREATHING_BINS_PER_MIN, 2, 8, 3, 90_000, 8e-3)
 _CLIP_S = 220
 _WINDOW_S = 32
 _COARSE_HZ = 10  # of the slow courses
@@ -106,14 +106,16 @@ def _draw(random: Generator, breathers: Sequence[Pulse]) -> tracking.Example:
         pulse = pulses.recorded(random, pick(random, breathers), _CLIP_S)
     else:
         pulse = _simulated(random)
-    times_s, rows = clips.probed(random, clips.through_a_sensor(random, pulse, 0.05), "breathing")
+    times_s, rows, _ = clips.probed(
+        random, clips.through_a_sensor(random, pulse, 0.05), "breathing"
+    )
     assert pulse.breaths_per_min is not None
     per_min = pulse.breaths_per_min[(times_s * RATE_HZ).astype(int).clip(0, len(pulse.wave) - 1)]
     return rows, per_min, np.arange(len(times_s)) == 0
 
 
 def main() -> None:
-    options = network.arguments(__doc__, steps=4500)
+    options = network.arguments(__doc__, steps=10_000, refinable=True)
     random = np.random.default_rng(options.seed)
     fitted, left_out = (
         functools.partial(
@@ -127,7 +129,7 @@ def main() -> None:
         )
         for folds in (options.fitted_folds, {options.fold})
     )
-    tracking.train(_TASK, random, fitted, left_out, options.steps)
+    tracking.train(_TASK, random, fitted, left_out, options)
 
 
 if __name__ == "__main__":

@@ -123,7 +123,8 @@ def in_motion(
     if motion.effort.max() < 0.3 and random.random() < 0.4:
         pulse = draw_pulse(random, resting, duration_s)
     else:
-        pulse = pulse_at(random, _exercising_bpm(random, motion.effort[::RATE_HZ]), duration_s)
+        bpm = _exercising_bpm(random, motion.effort[::RATE_HZ], motion.steps_per_min[::RATE_HZ])
+        pulse = pulse_at(random, bpm, duration_s)
     stop_s = random.choice([0, random.uniform(0.2, 0.7) * duration_s, np.inf], p=[0.05, 0.04, 0.91])
     present = np.clip(stop_s - times_s, 0, 1)
     wave, delay_s = disturbances.front_end(random, present * pulse.wave)
@@ -131,8 +132,12 @@ def in_motion(
     wave *= np.exp(random.uniform(0, 0.5) * wander(random, times_s, random.uniform(2, 15)))
     wave *= 1 + random.uniform(0, 0.3) * np.tanh(motion.artefacts[-1])
     size, floor = log_uniform(random, 0.06, 2.5), log_uniform(random, 0.005, 0.2)
+    # Hard breathing is as fast as a slow pulse, and no accelerometer feels it.
+    breaths = disturbances.venous_waves(random, times_s, panting=True)
+    breaths *= random.choice([0, 1]) * log_uniform(random, 0.05, 1.5) * motion.effort
     waves = [
         log_uniform(random, 0.25 if index else 1, 1.01) * wave
+        + breaths
         + size * artefact
         + floor * disturbances.noise(random, len(wave))
         + log_uniform(random, 0.05, 3) * wander(random, times_s, 3)
@@ -191,8 +196,8 @@ def pounding(random: Generator, duration_s: float) -> Clip:
         times_s - start_s, start_s + random.uniform(0.4, 1) * duration_s - times_s
     )
     running = np.clip(inside_s / random.uniform(1, 8), 0, 1)
-    pulse = pulse_at(random, _exercising_bpm(random, 0.8 * running[::RATE_HZ]), duration_s)
-    seconds_s = times_s[::RATE_HZ]
+    seconds_s, effort = times_s[::RATE_HZ], 0.8 * running[::RATE_HZ]
+    pulse = pulse_at(random, _exercising_bpm(random, effort, 0 * effort), duration_s)
     cadence = random.uniform(135, 190) * np.exp(0.012 * wander(random, seconds_s, 10))
     footfalls = random.choice([-1, 1], p=[0.3, 0.7]) * pulse_at(random, cadence, duration_s).wave
     unrest = log_uniform(random, 0.03, 0.3) * disturbances.noise(random, len(times_s))
@@ -201,12 +206,14 @@ def pounding(random: Generator, duration_s: float) -> Clip:
     return through_a_sensor(random, dataclasses.replace(pulse, wave=wave), 0.15)
 
 
-def _exercising_bpm(random: Generator, effort: Array) -> Array:
+def _exercising_bpm(random: Generator, effort: Array, steps_per_min: Array) -> Array:
     """Return a rate for each second, which lags behind the effort."""
     seconds_s = np.arange(len(effort), dtype=float)
     # Waving an arm shakes the sensor as much as running does, and costs far less.
     gain = random.uniform(40, 110) if random.random() < 0.78 else random.uniform(0, 30)
     wanted = random.uniform(50, 115) + gain * np.minimum(effort, 1)
+    if random.random() < 0.2:  # in a steady run or a brisk walk, the two are often much the same
+        wanted = np.where(steps_per_min > 90, steps_per_min + random.normal(0, 8), wanted)
     start = random.choice([wanted[0], wanted[0], random.uniform(60, 175)])
     decay = np.exp(-1 / log_uniform(random, 15, 70))
     bpm = start + signal.lfilter([1 - decay], [1, -decay], wanted - start)
@@ -231,10 +238,11 @@ def recorded_wrist(random: Generator, wrist: Exercise, duration_s: float) -> Cli
     return Clip(wave[None], upstrokes_s, known, present, 0 * present, acceleration_g)
 
 
-def probed(random: Generator, clip: Clip, network: str) -> tuple[Array, NDArray[np.int16]]:
+def probed(random: Generator, clip: Clip, network: str) -> tuple[Array, NDArray[np.int16], Array]:
     """Run a clip through the engine as some sensor would deliver it.
 
-    `network` is "rate", "rhythm" or "breathing". Return when it was asked, and its inputs.
+    `network` is "rate", "rhythm" or "breathing". Return when it was asked, and its inputs. For
+    "rate", also return the rate by the count of the beats, with NaN where that is uncertain.
     """
     rate_hz = disturbances.sample_rate_hz(random)
     values = np.column_stack([disturbances.digitised(random, wave, rate_hz) for wave in clip.waves])

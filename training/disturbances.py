@@ -46,9 +46,10 @@ def jolts(random: Generator, times_s: Array) -> Array:
     return np.asarray(random.choice([-1, 1]) * size * random.choice([1, 5]) * rise * fall)
 
 
-def venous_waves(random: Generator, times_s: Array) -> Array:
+def venous_waves(random: Generator, times_s: Array, *, panting: bool = False) -> Array:
     """Return the slow waves of breathing and posture, which at a wrist can dwarf the pulse."""
-    breaths = (times_s + 1.2 * wander(random, times_s, 5)) / random.uniform(2.8, 10)
+    breath_s = random.uniform(1.1, 2.8) if panting else random.uniform(2.8, 10)
+    breaths = (times_s + (0.4 if panting else 1.2) * wander(random, times_s, 5)) / breath_s
     lopsided = random.uniform(0, 0.25) * np.sin(
         2 * math.tau * breaths + random.uniform(0, math.tau)
     )
@@ -139,7 +140,7 @@ def sample_rate_hz(random: Generator) -> float:
 
 
 def digitised(random: Generator, wave: Array, rate_hz: float) -> Array:
-    """Return the samples that a converter takes of the wave, at times coarse or clipped."""
+    """Return the samples that an ADC takes of the wave, at times coarse or clipped."""
     values = np.interp(np.arange(0, len(wave) - 0.5, RATE_HZ / rate_hz), np.arange(len(wave)), wave)
     if random.random() < 0.06:
         values = np.clip(values, *np.percentile(values, random.uniform([0, 80], [20, 100])))

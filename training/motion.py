@@ -22,6 +22,7 @@ class Motion:
     acceleration_g: Array  # (n, 3), without gravity
     artefacts: Array  # (channels, n), with a spread of about 1 in full motion
     effort: Array  # 0 at rest, 1 in a fast run
+    steps_per_min: Array  # 0 where the motion has no known rhythm
 
 
 def draw_motion(
@@ -32,9 +33,8 @@ def draw_motion(
     changes_s = np.sort(random.uniform(0, duration_s, random.integers(0, 4)))
     edges_s = [random.choice([-9, random.uniform(0, 0.3) * duration_s]), *changes_s, 1e9]
     ease_s = log_uniform(random, 0.5, 6)
-    total = Motion(
-        np.zeros((len(times_s), 3)), np.zeros((channels, len(times_s))), np.zeros(len(times_s))
-    )
+    count = len(times_s)
+    total = Motion(np.zeros((count, 3)), np.zeros((channels, count)), *np.zeros((2, count)))
     for start_s, end_s in zip(np.maximum.accumulate(edges_s), edges_s[1:], strict=False):
         share = np.clip(np.minimum(times_s - start_s, end_s - times_s) / ease_s + 0.5, 0, 1)
         span = np.flatnonzero(share)
@@ -49,6 +49,7 @@ def draw_motion(
         total.acceleration_g[now] += share[now, None] * part.acceleration_g
         total.artefacts[:, now] += share[now] * part.artefacts * log_uniform(random, 0.6, 1.6)
         total.effort[now] += share[now] * part.effort
+        total.steps_per_min[now] += share[now] * part.steps_per_min
     return total
 
 
@@ -64,7 +65,7 @@ def _recorded(random: Generator, wrist: Exercise, count: int, channels: int) -> 
     artefact = (artefact - artefact.mean()) / _pulse_band(artefact).std()
     others = [random.uniform(0, 0.6) * _coupled(random, axes_g) for _ in range(channels - 1)]
     artefacts = np.array([artefact, *(artefact + other for other in others)])
-    return Motion(axes_g, artefacts, np.full(count, min(1, 0.2 + axes_g.std())))
+    return Motion(axes_g, artefacts, np.full(count, min(1, 0.2 + axes_g.std())), np.zeros(count))
 
 
 def _stepping(random: Generator, times_s: Array, channels: int) -> Motion:
@@ -97,8 +98,8 @@ def _stepping(random: Generator, times_s: Array, channels: int) -> Motion:
         _coupled(random, axes_g) + bent * lines(0.9, sway) + broad * noise(random, len(times_s))
         for _ in range(channels + 1)
     ]
-    effort = (per_min - 60) / 135 if running else 0.3 * per_min / 140
-    return Motion(axes_g, _seen_by_each(random, sources), np.full(len(times_s), effort))
+    effort = np.full(len(times_s), (per_min - 60) / 135 if running else 0.3 * per_min / 140)
+    return Motion(axes_g, _seen_by_each(random, sources), effort, per_min * np.exp(pace))
 
 
 def _restless(random: Generator, times_s: Array, channels: int) -> Motion:
@@ -114,7 +115,8 @@ def _restless(random: Generator, times_s: Array, channels: int) -> Motion:
         + unfelt * envelope * wander(random, times_s, log_uniform(random, 0.15, 0.7))
         for _ in range(channels + 1)
     ]
-    return Motion(axes_g, _seen_by_each(random, sources), np.full(len(times_s), 0.4 * size_g))
+    effort = np.full(len(times_s), 0.4 * size_g)
+    return Motion(axes_g, _seen_by_each(random, sources), effort, 0 * effort)
 
 
 def _swings(random: Generator, times_s: Array) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import copy
 import re
 import textwrap
 import time
@@ -20,6 +21,7 @@ WIDTH = _native.NETWORK_WIDTH
 UNIT = _native.NETWORK_UNIT  # the integer that stands for an activation of 1
 WEIGHT_UNIT = _native.NETWORK_WEIGHT_UNIT
 _LARGEST_WEIGHT = 32767 / WEIGHT_UNIT
+_REFINEMENTS = 3
 _WEIGHTS_FOLDER = Path(__file__).parent.parent / "cpp" / "network" / "weights"
 
 
@@ -82,6 +84,28 @@ def fit(
                 print(f"{elapsed_s:5.0f} s  loss {mean:.4f}  {check()}", flush=True)
 
 
+def refine(
+    model: nn.Module,
+    loss_at: Callable[[int], Tensor],
+    steps: int,
+    rate: float,
+    check: Callable[[], str],
+) -> None:
+    """Take the mean of three short, gentle runs from the same weights. Arguments as for `fit`.
+
+    Each run draws the line between a late dicrotic wave and a weak early beat somewhere else.
+    Their mean is steadier than any of them.
+    """
+    start, ends = copy.deepcopy(model.state_dict()), []
+    for _ in range(_REFINEMENTS):
+        model.load_state_dict(start)
+        fit(model, loss_at, steps // 6, 0.15 * rate, check)
+        ends.append(copy.deepcopy(model.state_dict()))
+    model.load_state_dict({key: torch.stack([end[key] for end in ends]).mean(0) for key in start})
+    with torch.no_grad():
+        print("mean", check())
+
+
 def write_weights(
     name: str, layers: Sequence[nn.Linear], tables: dict[str, Tensor] | None = None
 ) -> None:
@@ -105,16 +129,17 @@ def write_weights(
     (_WEIGHTS_FOLDER / f"{name}.inc").write_text("\n".join(parts) + "\n")
 
 
-def read_weights(name: str, layers: Sequence[nn.Linear]) -> None:
-    """Put what `write_weights` wrote back into the layers."""
+def read_weights(name: str, layers: Sequence[nn.Linear]) -> list[Tensor]:
+    """Put what `write_weights` wrote back into the layers, and return its tables."""
     arrays = re.findall(r"\{(.*?)\}", (_WEIGHTS_FOLDER / f"{name}.inc").read_text(), re.DOTALL)
-    weights, biases = (
-        torch.tensor([float(cell) for cell in text.split(",")]) for text in arrays[:2]
+    weights, biases, *tables = (
+        torch.tensor([float(cell.rstrip("f")) for cell in text.split(",")]) for text in arrays
     )
     for index, each in enumerate(layers):
         own, weights = weights[: each.weight.numel()], weights[each.weight.numel() :]
         each.weight.data = own.view(-1, WIDTH, 2).transpose(0, 1).reshape(WIDTH, -1) / WEIGHT_UNIT
         each.bias.data = biases.view(-1, WIDTH)[index] / (WEIGHT_UNIT * UNIT)
+    return tables
 
 
 def _whole(values: Iterable[float]) -> Iterable[str]:

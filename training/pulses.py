@@ -50,11 +50,12 @@ def pulse_at(random: Generator, bpm: Array, duration_s: float) -> Pulse:
     return simulated(random, draw_beats(random, "sinus", seconds_s, course), duration_s)
 
 
-def recorded(random: Generator, person: Pulse, duration_s: float) -> Pulse:
-    """Return a stretch of a recording, played at another tempo."""
+def recorded(random: Generator, person: Pulse, duration_s: float, wanted_bpm: float = 0) -> Pulse:
+    """Return a stretch of a recording, played at `wanted_bpm`, or else at a random tempo."""
     bpm = 60 / np.median(np.diff(person.upstrokes_s))
     spread = random.choice([1.15, 1.9])
     tempo = np.clip(log_uniform(random, 1 / spread, spread), 31 / bpm, 235 / bpm)
+    tempo = max(wanted_bpm / bpm, 0.55) if wanted_bpm else tempo
     length_s = (len(person.wave) - 1) / RATE_HZ
     tempo = min(tempo, length_s / duration_s)
     start_s = random.uniform(0, max(0, length_s - tempo * duration_s))
@@ -71,11 +72,13 @@ def recorded(random: Generator, person: Pulse, duration_s: float) -> Pulse:
 
 
 def _reshaped(random: Generator, wave: Array, tempo: float, interval_s: float) -> Array:
-    """Return the wave as other arteries would shape it: sharper or blunter, or with an echo."""
+    """Return the wave as other arteries would shape it: sharper or blunter, or reflected."""
     if random.random() < 0.5:
         lag = round(RATE_HZ * min(random.uniform(0.22, 0.45), 0.6 * interval_s) / tempo)
-        echo = ndimage.gaussian_filter1d(wave, RATE_HZ * random.uniform(0.02, 0.06) / tempo)
-        wave = wave + random.uniform(0.1, 0.45) * np.r_[np.full(lag, echo[0]), echo[:-lag]]
+        reflected = ndimage.gaussian_filter1d(wave, RATE_HZ * random.uniform(0.02, 0.06) / tempo)
+        wave = (
+            wave + random.uniform(0.1, 0.45) * np.r_[np.full(lag, reflected[0]), reflected[:-lag]]
+        )
     slow = ndimage.uniform_filter1d(wave, round(2 * RATE_HZ * interval_s / tempo))
     bend = random.uniform(-1, 2.2)
     bent = np.expm1(bend * np.tanh(wave - slow)) / bend

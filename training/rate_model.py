@@ -16,10 +16,11 @@ from ppgmonitor import _native
 from training import clips, disturbances, network, people, tracking
 from training.clips import Clip
 from training.people import RATE_HZ, Array, Exercise, Pulse
+from training.rare_shapes import rare_shape, slow_pulse
 from training.rhythms import log_uniform, pick
-from training.scenarios import draw_scenario
+from training.scenarios import draw_scenario, sudden_scenario
 
-_TASK = tracking.Task("rate_model", _native.RATE_BINS_BPM, 5, 14, 10, 140_000, 4e-3)
+_TASK = tracking.Task("rate_model", _native.RATE_BINS_BPM, 5, 14, 10, 200_000, 4e-3)
 # The rate is that of the pulses that have arrived within the last 8 s of the heart.
 _OLDEST_S, _NEWEST_S = 7.7, 0.1
 _STOPPED_S = 3
@@ -42,6 +43,14 @@ def _draw_clip(random: Generator, resting: Sequence[Pulse], wrists: Sequence[Exe
         clip = clips.rounded(random, resting, 40)
     elif chance < 0.545:
         clip = clips.pounding(random, random.uniform(90, 200))
+    elif chance < 0.575:
+        clip = clips.buried(random, resting, random.uniform(40, 90))
+    elif chance < 0.605:
+        return slow_pulse(random, resting, random.uniform(40, 100))
+    elif chance < 0.63:
+        return sudden_scenario(random, 50)
+    elif chance < 0.73:
+        return rare_shape(random, resting, random.uniform(30, 90))
     else:
         clip = clips.at_rest(random, resting, wrists, random.uniform(20, 55))
     (wave,), count = clip.waves, len(clip.known)
@@ -81,12 +90,18 @@ def _draw(
     random: Generator, resting: Sequence[Pulse], wrists: Sequence[Exercise]
 ) -> tracking.Example:
     clip = _draw_clip(random, resting, wrists)
-    times_s, rows = clips.probed(random, clip, "rate")
-    return rows, _labels(clip, times_s), np.diff(times_s, prepend=-9) > 2.5
+    times_s, rows, counted_bpm = clips.probed(random, clip, "rate")
+    bpm = _labels(clip, times_s)
+    # Early beats that leave no trace may go uncounted. Taught to expect them, the network would
+    # doubt every slow pulse.
+    is_bigeminy = np.abs(bpm / counted_bpm - 2) < 0.3
+    if clip.acceleration_g is None or not clip.acceleration_g.any():
+        bpm[is_bigeminy] = np.nan
+    return rows, bpm, np.diff(times_s, prepend=-9) > 2.5
 
 
 def main() -> None:
-    options = network.arguments(__doc__, steps=9000)
+    options = network.arguments(__doc__, steps=9000, refinable=True)
     random = np.random.default_rng(options.seed)
     fitted, left_out = (
         functools.partial(
@@ -97,7 +112,7 @@ def main() -> None:
         )
         for folds in (options.fitted_folds, {options.fold})
     )
-    tracking.train(_TASK, random, fitted, left_out, options.steps)
+    tracking.train(_TASK, random, fitted, left_out, options)
 
 
 if __name__ == "__main__":

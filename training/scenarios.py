@@ -13,13 +13,22 @@ from training.clips import Clip
 from training.people import RATE_HZ
 from training.rhythms import log_uniform
 
+EVEN = {"irregular": False, "premature_every": 0, "dropped_every": 0}
+
 
 def slow_scenario(random: Generator, duration_s: float) -> Clip:
     """Return a bradycardia whose dicrotic wave comes so late that it could pass for a beat."""
     shape = {"dicrotic": random.uniform(0.3, 0.6), "dicrotic_s": random.uniform(0.3, 0.43)}
-    even = {"irregular": False, "premature_every": 0, "dropped_every": 0}
     bpm = random.uniform(30, 52)
-    return draw_scenario(random, duration_s, moving=False, impostors=False, bpm=bpm, **shape | even)
+    return draw_scenario(random, duration_s, moving=False, impostors=False, bpm=bpm, **shape | EVEN)
+
+
+def sudden_scenario(random: Generator, duration_s: float) -> Clip:
+    """Return a rate that leaps, as when a tachycardia begins or ends, or a block sets in."""
+    at_s, slow_bpm = random.uniform(0.3, 0.6) * duration_s, random.uniform(35, 100)
+    before, after = random.permutation([slow_bpm, slow_bpm * random.uniform(1.4, 2.4)])
+    bpm = (at_s, before), (at_s + log_uniform(random, 0.3, 4), after)
+    return draw_scenario(random, duration_s, moving=False, impostors=False, bpm=bpm, **EVEN)
 
 
 def draw_scenario(

@@ -6,6 +6,7 @@ shares most of its signal with the one before.
 
 from __future__ import annotations
 
+import argparse
 import dataclasses
 from collections.abc import Callable
 
@@ -25,7 +26,10 @@ Example = tuple[NDArray[np.int16], Array, NDArray[np.bool_]]
 
 _LARGEST_LOGIT = 15
 _STREAMS, _CHUNK = 40, 8
-_STEPS_PER_POOL = 1500
+_PASSES_PER_POOL = 2.5  # with more, the network learns the clips by heart
+_LARGEST_MEMORY = 8
+# The engine rests the network while the pulse is beyond doubt, and clears its memory.
+_FORGETTING_SHARE = 0.015
 
 
 @dataclasses.dataclass(frozen=True)
@@ -55,7 +59,7 @@ class Tracker(nn.Module):
     def __init__(self, task: Task) -> None:
         super().__init__()
         self.task = task
-        self.layers = nn.ModuleList(network.layer(taps) for taps in (1, 3, 1, 1))
+        self.layers = nn.ModuleList(network.layer(taps) for taps in (2, 4, 1, 1))
         self.head = network.layer()
         distances = torch.arange(task.reach_bins + 1.0)
         self.step_logits = nn.Parameter(-2.5 * torch.log1p(distances**1.5 / 2))
@@ -84,31 +88,54 @@ class Tracker(nn.Module):
         last_row = torch.cat([(switch / count).expand(count), (1 - switch)[None]])
         return torch.cat([torch.cat([rates, switch.expand(count, 1)], 1), last_row[None]])
 
-    def forward(self, steps: Steps, belief: Tensor) -> Tensor:
-        """Return the beliefs after each of (streams, steps), from those before the first."""
+    def read_weights(self) -> None:
+        moves, shares = network.read_weights(self.task.name, [*self.layers, self.head])
+        self.step_logits.data = moves[self.task.reach_bins :].log()
+        self.share_logits.data = shares.logit()
+
+    def write_weights(self) -> None:
+        tables = {"kSteps": self.moves(), "kShares": self.share_logits.sigmoid()}
+        network.write_weights(self.task.name, [*self.layers, self.head], tables)
+
+    def first_state(self) -> tuple[Tensor, Tensor]:
+        """Return the belief and the memory of each stream."""
+        return self.prior.repeat(_STREAMS, 1), torch.zeros(_STREAMS, len(self.bins), network.WIDTH)
+
+    def forward(self, steps: Steps, belief: Tensor, memory: Tensor) -> tuple[Tensor, Tensor]:
+        """Return the beliefs after each of (streams, steps), and the memory after the last."""
         transitions, beliefs = self.transitions(), []
         for rows, starts in zip(steps.rows.unbind(1), steps.starts.unbind(1), strict=True):
             belief = torch.where(starts[:, None], self.prior, belief)
-            logits = self._logits(rows * (1 / network.UNIT), belief)
-            belief = belief @ transitions * functional.pad(logits, (0, 1)).exp()
+            forgets = starts | (torch.rand(len(starts)) < _FORGETTING_SHARE)
+            if forgets.any():
+                memory = memory * ~forgets[:, None, None]
+            hidden = self._hidden(rows, belief, memory)
+            logits = hidden @ self.head.weight[0] + self.head.bias[0]
+            likelihood = functional.pad(logits.clamp(-_LARGEST_LOGIT, _LARGEST_LOGIT), (0, 1)).exp()
+            belief = belief @ transitions * likelihood
             belief = belief / belief.sum(1, keepdim=True) + 1e-20
             beliefs.append(belief)
-        return torch.stack(beliefs, 1)
+            memory = _remembered(memory, hidden)
+        return torch.stack(beliefs, 1), memory
 
-    def _logits(self, rows: Tensor, belief: Tensor) -> Tensor:
+    def _hidden(self, rows: Tensor, belief: Tensor, memory: Tensor) -> Tensor:
         """As RateNetwork::weigh. The engine has left the belief's inputs at 0."""
         of_all, of_each = self._described(belief)
         summing, first, *others = self.layers
-        scene = summing(torch.cat([rows[:, 0, : -of_all.shape[1]], of_all], 1)).relu()
-        own, shared = first.get_parameter("weight").split(2 * network.WIDTH, 1)
-        hidden = rows[:, 1:].reshape(len(rows), len(self.bins), -1) @ own.T
-        hidden += of_each @ own[:, -of_each.shape[2] :].T
-        hidden += (scene @ shared.T + first.bias)[:, None]
-        hidden = hidden.relu_()
+        believed = (belief[:, None, :-1] @ memory)[:, 0]
+        measured = rows[:, 0, : -of_all.shape[1]] / network.UNIT
+        scene = summing(torch.cat([measured, of_all, believed], 1)).relu()
+        own, remembered, shared = first.get_parameter("weight").split(
+            [2 * network.WIDTH, network.WIDTH, network.WIDTH], 1
+        )
+        hidden = (scene @ shared.T + first.bias).repeat_interleave(len(self.bins), 0)
+        hidden.addmm_(rows[:, 1:].float().view(len(hidden), -1), own.T / network.UNIT)
+        hidden.addmm_(of_each.flatten(0, 1), own[:, -of_each.shape[2] :].T)
+        hidden = hidden.addmm_(memory.flatten(0, 1), remembered.T).relu_()
         for layer in others:
-            hidden = hidden + layer(hidden).relu()
-        logits: Tensor = hidden @ self.head.weight[0] + self.head.bias[0]
-        return logits.clamp(-_LARGEST_LOGIT, _LARGEST_LOGIT)
+            hidden = hidden + layer(hidden).relu_()
+        last: Tensor = hidden.view_as(memory)
+        return last
 
     def _described(self, belief: Tensor) -> tuple[Tensor, Tensor]:
         """As RateNetwork::describe_belief."""
@@ -132,7 +159,7 @@ class Tracker(nn.Module):
     def summary(self, steps: Steps) -> str:
         """Return the loss, and how often a rate would be 90 % sure, and then wrong or invented."""
         index = torch.arange(len(steps.rates)).view(_STREAMS, -1)
-        beliefs, rates = self(steps[index], self.prior.expand(_STREAMS, -1)), steps.rates[index]
+        beliefs, rates = self(steps[index], *self.first_state())[0], steps.rates[index]
         peaks = self.rates[beliefs[..., :-1].argmax(-1)]
         near = (self.rates - peaks[..., None]).abs() < self.task.tolerance
         sure = (beliefs[..., :-1] * near).sum(-1) > 0.9
@@ -144,6 +171,13 @@ class Tracker(nn.Module):
         }
         figures = "  ".join(f"{name} {each.float().mean():.2%}" for name, each in shares.items())
         return f"left out {self.loss(beliefs, rates):.4f}  {figures}"
+
+
+def _remembered(memory: Tensor, hidden: Tensor) -> Tensor:
+    """As RateNetwork::remember."""
+    sums = hidden.clamp(max=_LARGEST_MEMORY).add(memory, alpha=5)
+    padded = functional.pad(memory, (0, 0, 1, 1))
+    return sums.add_(padded[:, :-2]).add_(padded[:, 2:]).mul_(1 / 8)
 
 
 def _pool(task: Task, draw: Callable[[], Example], count: int) -> Steps:
@@ -163,28 +197,31 @@ def train(
     random: Generator,
     draw_fitted: Callable[[], Example],
     draw_left_out: Callable[[], Example],
-    steps: int,
+    options: argparse.Namespace,
 ) -> None:
-    """Walk through a pool in several places at once, and carry each belief from step to step."""
+    """Walk through a pool in several places at once, and carry each state from step to step."""
     model = Tracker(task)
+    if options.refine:
+        model.read_weights()
     left_out = _pool(task, draw_left_out, task.pool_size // 4 // _STREAMS * _STREAMS)
     pool, cursors = left_out, torch.zeros(_STREAMS, dtype=torch.long)
-    carried = model.prior.repeat(_STREAMS, 1)
+    state = model.first_state()
+    steps_per_pool = round(_PASSES_PER_POOL * task.pool_size / (_STREAMS * _CHUNK))
 
     def loss_at(step: int) -> Tensor:
-        nonlocal pool, carried
-        if step % _STEPS_PER_POOL == 0:
+        nonlocal pool, state
+        if step % steps_per_pool == 0:
             pool = _pool(task, draw_fitted, task.pool_size)
             cursors[:] = torch.from_numpy(random.choice(np.flatnonzero(pool.starts), _STREAMS))
         chunk = pool[(cursors[:, None] + torch.arange(_CHUNK)) % task.pool_size]
         cursors.add_(_CHUNK)
-        beliefs = model(chunk, carried)
-        carried = beliefs[:, -1].detach()
+        beliefs, memory = model(chunk, *state)
+        state = beliefs[:, -1].detach(), memory.detach()
         return model.loss(beliefs, chunk.rates)
 
     def check() -> str:
-        tables = {"kSteps": model.moves(), "kShares": model.share_logits.sigmoid()}
-        network.write_weights(task.name, [*model.layers, model.head], tables)
+        model.write_weights()
         return model.summary(left_out)
 
-    network.fit(model, loss_at, steps, task.learning_rate, check)
+    fit = network.refine if options.refine else network.fit
+    fit(model, loss_at, options.steps, task.learning_rate, check)

@@ -17,6 +17,10 @@ py::array_t<std::int16_t> to_array(const std::vector<Row>& rows) {
                                    reinterpret_cast<const std::int16_t*>(rows.data()));
 }
 
+Values to_array(const std::vector<double>& values) {
+  return Values(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
 py::array_t<std::int16_t> beat_inputs(const Values& values, double rate_hz) {
   Resampler resampler(1, kAnalysisHz, rate_hz);
   const auto trace = std::make_unique<Trace>();
@@ -35,7 +39,7 @@ py::array_t<std::int16_t> beat_inputs(const Values& values, double rate_hz) {
 }
 
 // Runs a whole clip. `axes_g` is empty, or has a row for each frame. Returns the times at which the
-// network was asked, and its rows of inputs.
+// network was asked, its rows of inputs, and the probe's counted rates.
 py::tuple probe_inputs(const Sensor& sensor, const Chain& chain, const Values& times_s,
                        const Values& values, const Values& axes_g, const std::string& network) {
   const auto frames = static_cast<std::size_t>(times_s.size());
@@ -47,6 +51,7 @@ py::tuple probe_inputs(const Sensor& sensor, const Chain& chain, const Values& t
               : network == "rhythm" ? Probe::kRhythm
                                     : Probe::kBreathing,
               {},
+              {},
               {}};
   const auto pipeline = std::make_unique<Pipeline>(sensor, Tuning{}, chain.clone(), false);
   pipeline->attach(probe);
@@ -55,9 +60,7 @@ py::tuple probe_inputs(const Sensor& sensor, const Chain& chain, const Values& t
     if (axes_g.size() != 0) pipeline->push_acceleration(time_s, axes_g.data() + 3 * frame);
     pipeline->push_frame(time_s, values.data() + frame * sensor.channels);
   }
-  return py::make_tuple(
-      Values(static_cast<py::ssize_t>(probe.times_s.size()), probe.times_s.data()),
-      to_array(probe.rows));
+  return py::make_tuple(to_array(probe.times_s), to_array(probe.rows), to_array(probe.counted_bpm));
 }
 
 py::list rates_of(std::size_t first_bin, std::size_t bins, double per_bin) {

@@ -10,7 +10,8 @@ namespace ppg {
 struct Probe {
   enum Network { kRate, kRhythm, kBreathing } wanted;
   std::vector<double> times_s;
-  std::vector<Row> rows;  // the same number for each time
+  std::vector<Row> rows;            // the same number for each time
+  std::vector<double> counted_bpm;  // for kRate: the count of the beats, NaN unless it is certain
 };
 
 }  // namespace ppg

@@ -97,6 +97,8 @@ double Vitals::motion_level() const {
 // Without an accelerometer, only what closes the gate counts as motion.
 double Vitals::moved_s() const { return std::isnan(motion_g_) ? gate_.gated_s() : gate_.moved_s(); }
 
+bool Vitals::is_settling() const { return traces_.now_s() - wearer_.arrived_s <= kSettlingS; }
+
 bool Vitals::is_coarse() const { return sensor_.rate_hz < kLeastTimingHz; }
 
 void Vitals::watch_contact() {
@@ -143,7 +145,12 @@ void Vitals::report_beats(double known_s, std::vector<Beat>& beats) {
          (pulse - 1)->upstroke_s > traces_.now_s() - BeatCount::kWindowS)
     --pulse;
   for (; pulse != pulses.end(); ++pulse) {
-    if (pulse->peak_s <= reported_peak_s_ || !is_believed(*pulse)) continue;
+    if (pulse->peak_s <= reported_peak_s_) continue;
+    if (!is_believed(*pulse)) {
+      // The first rate may yet bear it out, and beats are reported in order.
+      if (is_settling() && !rate_.is_shown()) return;
+      continue;
+    }
     beats.push_back(beat_from(*pulse));
     beats.back().facts.reported_s = known_s;
     reported_peak_s_ = pulse->peak_s;
@@ -214,8 +221,7 @@ Reason Vitals::reason_for_no_rate(const Reading& reading) const {
   if (reading.contact == Contact::kSaturated) return Reason::kSaturated;
   const bool shaken = !std::isnan(motion_g_) && moved_s() >= traces_.now_s() - kShakenS;
   if (gate_.closed() || shaken) return Reason::kMotion;
-  if (!(reading.time_s - wearer_.arrived_s > kSettlingS) || traces_.now < traces_.first)
-    return Reason::kSettling;
+  if (is_settling() || traces_.now < traces_.first) return Reason::kSettling;
   return rate_.has_pulse() ? Reason::kNoisy : Reason::kNoPulse;
 }
 
@@ -246,8 +252,7 @@ void Vitals::report_others(Reading& reading) {
     reading.quality_reason = Reason::kWeak;
   } else if (reading.quality < kNoisyQuality) {
     // The first beats have no template to be like.
-    const bool settling = reading.time_s - wearer_.arrived_s <= kSettlingS;
-    reading.quality_reason = settling ? Reason::kSettling : Reason::kNoisy;
+    reading.quality_reason = is_settling() ? Reason::kSettling : Reason::kNoisy;
   }
 }
 

@@ -57,6 +57,7 @@ class Vitals {
   const PulseChannel& best() const { return channels_[best_]; }
   double motion_level() const;
   double moved_s() const;
+  bool is_settling() const;
   bool is_coarse() const;
   void watch_contact();
   void choose_channel();

@@ -46,10 +46,15 @@ void PulseRate::update(const RateScene& scene, const BeatCount& count, double ti
   const bool goes_on =
       source_ == RateSource::kBeats && std::abs(count.bpm - shown_bpm_) < kToleranceBpm;
   const bool probed = probe_ && probe_->wanted == Probe::kRate;
-  if (goes_on && is_beyond_doubt(scene, count) && !probed)
+  if (goes_on && is_beyond_doubt(scene, count) && !probed) {
+    observer_.skip();
     return filter_.update(time_s, likelihood_of(count));
+  }
   RateNetwork& network = observer_.measure(scene, count);
-  if (probed) network.show_to(*probe_, time_s);
+  if (probed) {
+    network.show_to(*probe_, time_s);
+    probe_->counted_bpm.push_back(count.certainty > kCountedCertainty ? count.bpm : kUnknown);
+  }
   const std::span<float> likelihood = network.weigh(filter_);
   observer_.discount_motion(likelihood);
   filter_.update(time_s, likelihood);
@@ -80,10 +85,10 @@ void PulseRate::report(const RateScene& scene, Reading& reading) {
             : counted                                   ? RateSource::kBeats
                                                         : RateSource::kTracker;
   reading.hr_source = source_;
-  beats_are_clear_ = (agrees && source_ != RateSource::kNone) ||
+  beats_are_clear_ = (agrees && is_shown()) ||
                      (count.certainty > kClearCertainty &&
                       probability_within(count.bpm, kFittingShare * count.bpm) > kShownProbability);
-  if (source_ == RateSource::kNone) return;
+  if (!is_shown()) return;
   reading.hr_bpm = shown_bpm_;
   reading.hr_uncertainty_bpm = uncertainty_bpm(shown_bpm_);
   reading.quality = agrees
@@ -92,7 +97,7 @@ void PulseRate::report(const RateScene& scene, Reading& reading) {
 }
 
 bool PulseRate::fits(double interval_s) const {
-  return source_ != RateSource::kNone && std::abs(interval_s * shown_bpm_ / 60 - 1) < kFittingShare;
+  return is_shown() && std::abs(interval_s * shown_bpm_ / 60 - 1) < kFittingShare;
 }
 
 double PulseRate::probability_within(double bpm, double tolerance_bpm) const {

@@ -23,6 +23,7 @@ class PulseRate {
   // Whether the belief bears out the best channel's beats. In a very uneven rhythm it may do so and
   // still be too wide for a rate.
   bool beats_are_clear() const { return beats_are_clear_; }
+  bool is_shown() const { return source_ != RateSource::kNone; }
   bool is_sure() const { return confidence_ > 0.99; }
   // Whether a rate is shown, and this interval fits it.
   bool fits(double interval_s) const;

@@ -22,7 +22,7 @@ struct RateDynamics {
   void move(const Belief& from, Belief& to, Way way) const;
 };
 
-// Records a first run over a recording, and gives a second one the beliefs in hindsight.
+// Records a first run over a recording, and gives a second one the smoothed beliefs.
 class Trellis {
  public:
   void record(double time_s, const Belief& belief, std::span<const float> likelihood, bool follows,
@@ -53,7 +53,7 @@ class RateFilter {
   void restart();
   // `likelihood` is each rate's, over that of no rate.
   void update(double time_s, std::span<const float> likelihood);
-  // In the second run of two, takes the belief in hindsight in place of an update.
+  // In the second run of two, takes the smoothed belief in place of an update.
   bool recall(double time_s);
 
   std::span<const float> rates() const { return std::span(belief_).first(dynamics_.bins); }

@@ -1,9 +1,12 @@
 #include "vitals/rate/rate_network.hpp"
 
+#include <utility>
+
 namespace ppg {
 namespace {
 
 constexpr double kLargestLogit = 15;
+constexpr int kLargestMemory = 8 << kActivationBits;
 
 std::int16_t belief_level(double probability) {
   return static_cast<std::int16_t>(kActivationUnit *
@@ -40,21 +43,56 @@ void RateNetwork::describe_belief(const RateFilter& filter) {
   of_all_[kNetworkWidth - 1] = belief_level(1.001 - most);
 }
 
+// It tells every bin how plain the believed rate has lately been.
+Row RateNetwork::believed_memory(const RateFilter& filter) const {
+  const std::span<const float> rates = filter.rates();
+  std::array<float, kNetworkWidth> sums{};
+  for (std::size_t rate = 0; rate < rates.size(); ++rate)
+    for (std::size_t unit = 0; unit < kNetworkWidth; ++unit)
+      sums[unit] += rates[rate] * memory_[rate + 1][unit];
+  Row row;
+  std::ranges::transform(sums, row.begin(),
+                         [](float sum) { return static_cast<std::int16_t>(sum); });
+  return row;
+}
+
+// The rate moves, so each bin's memory spreads to its neighbours.
+void RateNetwork::remember() {
+  Row below{};
+  for (std::size_t rate = 0; rate < hidden_.size(); ++rate) {
+    const Row own = memory_[rate + 1], &above = memory_[rate + 2];
+    for (std::size_t unit = 0; unit < kNetworkWidth; ++unit) {
+      const int latest = std::min<int>(hidden_[rate][unit], kLargestMemory);
+      memory_[rate + 1][unit] =
+          static_cast<std::int16_t>((latest + 5 * own[unit] + below[unit] + above[unit] + 4) >> 3);
+    }
+    below = own;
+  }
+  remembers_ = true;
+}
+
+void RateNetwork::forget() {
+  if (std::exchange(remembers_, false)) std::ranges::fill(memory_, Row{});
+}
+
 std::span<float> RateNetwork::weigh(const RateFilter& filter) {
   describe_belief(filter);
   Layers shared(weights_, biases_);
+  const Row believed = believed_memory(filter);
   Row scene;
-  shared.rectified({of_all_.data()}, scene);
+  shared.rectified({of_all_.data(), believed.data()}, scene);
   for (std::size_t rate = 0; rate < of_each.size(); ++rate) {
     Layers layers = shared;
-    Row first, second, third, out;
-    layers.rectified({of_each[rate][0].data(), of_each[rate][1].data(), scene.data()}, first);
+    const auto& [one, other] = of_each[rate];
+    Row first, second, out, &third = hidden_[rate];
+    layers.rectified({one.data(), other.data(), memory_[rate + 1].data(), scene.data()}, first);
     layers.rectified({first.data()}, second, &first);
     layers.rectified({second.data()}, third, &second);
     layers.linear({third.data()}, out);
     const double logit = std::clamp(from_activation(out[0]), -kLargestLogit, kLargestLogit);
     likelihood_[rate] = fast_exp(static_cast<float>(logit));
   }
+  remember();
   return likelihood_;
 }
 

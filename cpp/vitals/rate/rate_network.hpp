@@ -14,7 +14,7 @@ namespace ppg {
 
 class RateNetwork {
  public:
-  static constexpr std::size_t kWeightCount = 7 * kNetworkWidth * kNetworkWidth;
+  static constexpr std::size_t kWeightCount = 9 * kNetworkWidth * kNetworkWidth;
   // The last inputs of `of_all`, and of each bin's second row, are the belief's.
   static constexpr std::size_t kBeliefsOfAll = 2, kBeliefsOfEach = 4;
 
@@ -28,6 +28,8 @@ class RateNetwork {
         near_bins_(near_bins),
         sums_(bins + 1),
         around_(2 * (first_bin + bins)),
+        hidden_(bins),
+        memory_(bins + 2),
         likelihood_(bins) {}
 
   template <std::size_t kCount>
@@ -42,9 +44,13 @@ class RateNetwork {
   // How much likelier each rate makes the inputs than no rate does. One stretch shares most of its
   // signal with the last, so the network also sees the belief so far, and counts only what is new.
   std::span<float> weigh(const RateFilter& filter);
+  // Call it for a stretch that is not weighed, as the memory would be out of date after it.
+  void forget();
 
  private:
   void describe_belief(const RateFilter& filter);
+  Row believed_memory(const RateFilter& filter) const;
+  void remember();
 
   const std::int16_t* weights_;
   const std::int32_t* biases_;
@@ -52,6 +58,9 @@ class RateNetwork {
   Row of_all_{};
   std::vector<double> sums_;
   std::vector<std::int16_t> around_;  // by the spectrum's bins, as halves and doubles lie outside
+  // Each bin's last hidden layer, and its mean over some 8 steps, with an empty row at either end.
+  std::vector<Row> hidden_, memory_;
+  bool remembers_ = false;
   std::vector<float> likelihood_;
 };
 

@@ -38,8 +38,13 @@ class RateObserver {
   // Call it every second, also when nothing is to be measured.
   void note_calm(const RateScene& scene, const BeatCount& count);
   // The sensor has a new wearer.
-  void forget() { calm_bpm_ = kUnknown; }
+  void forget() {
+    calm_bpm_ = kUnknown;
+    skip();
+  }
 
+  // For a second that is not measured.
+  void skip() { network_.forget(); }
   // Returns the network, with its inputs in place.
   RateNetwork& measure(const RateScene& scene, const BeatCount& count);
   // When motion explains nearly all of the signal, its own lines speak against a pulse there.

@@ -16,8 +16,15 @@ REQUIRED = {
         {"interval_error": 5.7, "delay": 300, "hr_error": 0.35, "hr_bad": 0, "resp_error": 0.6},
     ),
     "bidmc": (
-        {"f1": 99.3, "hr_shown": 97, "resp_shown": 75},
-        {"delay": 300, "hr_error": 1.3, "hr_wrong": 0.5, "hr_bad": 0, "resp_error": 1.1},
+        {"f1": 99.3, "interval_shown": 90, "hr_shown": 97, "resp_shown": 75},
+        {
+            "interval_error": 6.5,
+            "delay": 300,
+            "hr_error": 1.3,
+            "hr_wrong": 0.5,
+            "hr_bad": 0,
+            "resp_error": 1.1,
+        },
     ),
     "challenge2015": ({"f1": 98, "hr_shown": 92}, {"hr_wrong": 1.5, "hr_bad": 0}),
     "mimic_af": (
@@ -26,22 +33,29 @@ REQUIRED = {
     ),
     "liu_rhythm": ({"fibrillation_judged": 85, "sinus_judged": 90}, {"sinus_irregular": 1}),
     "csl_children": ({"hr_shown": 99}, {"hr_wrong": 0.3}),
-    "welltory": ({"interval_shown": 70}, {"hr_error": 1.1, "hr_bad": 0}),
+    "welltory": (
+        {"interval_shown": 70, "hr_shown": 92},
+        {"interval_error": 11, "hr_error": 1.1, "hr_bad": 0},
+    ),
     "uw_phonecam": ({"hr_shown": 97}, {"hr_error": 2.5, "hr_bad": 0}),
-    "galaxy": ({"hr_shown": 65}, {"hr_wrong": 2, "hr_bad": 0}),
+    "galaxy": ({"hr_shown": 65}, {"interval_error": 14, "hr_wrong": 2, "hr_bad": 0}),
     "spc2015": ({}, {"hr_error": 1.1, "hr_wrong": 1.2, "hr_bad": 0}),
-    "bami1": ({}, {"hr_wrong": 0.3}),
-    "wrist": ({"hr_shown": 38}, {}),
-    "mri_belt": ({}, {"resp_error": 2.5}),
+    "bami1": ({"hr_shown": 96}, {"hr_error": 0.7, "hr_wrong": 0.3}),
+    "wrist": ({"hr_shown": 38}, {"hr_bad": 0}),
+    "jumprope": ({"hr_shown": 70}, {}),
+    "mri_belt": ({"resp_shown": 35}, {"resp_error": 2.5}),
+    "smartcare": ({"spo2_shown": 85}, {}),
 }
 NOT_YET_MET = {
-    "liu_rhythm": ({"fibrillation_irregular": 93}, {"ectopy_irregular": 25}),
-    "welltory": ({"f1": 96, "hr_shown": 92}, {}),
+    "liu_rhythm": (
+        {"fibrillation_irregular": 93},
+        {"ectopy_irregular": 25, "fibrillation_rmssd": 10},
+    ),
+    "welltory": ({"f1": 96}, {}),
     "galaxy": ({"interval_shown": 45}, {}),
     "spc2015": ({"hr_shown": 92}, {}),
-    "bami1": ({"hr_shown": 96}, {"hr_error": 0.7}),
-    "wrist": ({}, {"hr_wrong": 1, "hr_bad": 0}),
-    "mri_belt": ({"resp_shown": 35}, {}),
+    "wrist": ({}, {"hr_wrong": 1}),
+    "jumprope": ({}, {"hr_wrong": 10}),
 }
 
 

@@ -48,6 +48,21 @@ def test_without_an_accelerometer_the_cadence_is_not_taken_for_the_pulse(bpm, ca
     assert np.mean(errors_bpm(results, truth) > 10) < 0.02
 
 
+PANTING = {"resp_per_min": 48, "breathing": 3}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_panting_is_not_taken_for_the_pulse(seed):
+    results, truth = simulated(seed=seed, **RUN | PANTING | {"bpm": ((20, 110), (110, 150))})
+    assert np.nanmax(errors_bpm(results, truth)) < 10
+
+
+@pytest.mark.xfail(reason="the pulse is cancelled with the steps, and its sideband is shown")
+def test_panting_gives_no_wrong_rate_while_the_pulse_equals_the_cadence():
+    results, truth = simulated(**RUN | PANTING | {"bpm": ((20, 110), (110, 168))})
+    assert np.nanmax(errors_bpm(results, truth)) < 10
+
+
 def test_the_uncertainty_holds_the_true_rate_9_times_in_10():
     runs = [simulated(seed=seed, **RUN) for seed in range(3)]
     runs += [simulated(noise=0.4, variability=0.06, duration_s=240), simulated(irregular=True)]

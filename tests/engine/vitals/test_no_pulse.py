@@ -87,3 +87,11 @@ def test_a_slipping_sensor_is_noticed_before_it_is_off():
     results, _ = simulated(episodes=episodes)
     assert set(column(results, "contact", 6, 27)) == {Contact.ON}
     assert Contact.SLIPPING in column(results, "contact", 28, 29)
+
+
+@pytest.mark.parametrize("bpm", [36, 78, 144, 200, 228, 238])
+@pytest.mark.parametrize("rate_hz", [25, 64, 100])
+def test_a_sine_is_no_pulse_at_any_rate(rate_hz, bpm):
+    sine = 400 * np.sin(2 * np.pi * bpm / 60 * np.arange(60 * rate_hz) / rate_hz)
+    noise = np.random.default_rng(1).normal(1e5, 20, (len(sine), 2))
+    assert invented_share(noise + sine[:, None], rate_hz) == 0

@@ -85,10 +85,18 @@ def test_variability(variability):
     assert last.prv_used_pct > 95
 
 
-@pytest.mark.parametrize("offline", [False, True])
+BREATHS_AND_BEATS = (10, 72), (15, 72), (25, 80), (40, 120), (60, 160)
+
+
 @pytest.mark.parametrize(
-    ("per_min", "bpm"),
-    [withheld(4, 60), withheld(6, 60), (10, 72), (15, 72), (25, 80), (40, 120), (60, 160)],
+    ("per_min", "bpm", "offline"),
+    [
+        withheld(4, 60, False),
+        withheld(4, 60, True),
+        withheld(6, 60, False),
+        (6, 60, True),
+        *((*rates, offline) for rates in BREATHS_AND_BEATS for offline in (False, True)),
+    ],
 )
 def test_breathing(per_min, bpm, offline):
     results, _ = simulated(resp_per_min=per_min, bpm=bpm, duration_s=100, offline=offline)

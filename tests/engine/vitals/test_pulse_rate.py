@@ -45,7 +45,7 @@ TEXTBOOK_PULSES = {
 @pytest.mark.parametrize("noise", [0, 0.02])
 @pytest.mark.parametrize("polarity", [1, -1])
 @pytest.mark.parametrize("bpm", [50, 72, 110])
-@pytest.mark.parametrize("shape", [*list(TEXTBOOK_PULSES)[:-1], withheld("nearly symmetric")])
+@pytest.mark.parametrize("shape", TEXTBOOK_PULSES)
 def test_a_perfectly_even_pulse_from_a_formula_is_no_impostor(shape, bpm, polarity, noise):
     wave = TEXTBOOK_PULSES[shape](2 * np.pi * bpm / 60 * np.arange(0, 60, 0.01))
     wave += np.random.default_rng(bpm).normal(0, noise, len(wave))
@@ -119,7 +119,7 @@ def test_a_large_dicrotic_wave_is_no_beat(bpm):
     assert column(results, "hr_bpm", 10) == pytest.approx(bpm, rel=0.04)
 
 
-@pytest.mark.parametrize("bpm", [55, 95])
+@pytest.mark.parametrize("bpm", [withheld(45), 55, 95])
 def test_the_rebound_of_a_capacitor_coupled_sensor_is_no_beat(bpm):
     _, values, _ = one_channel(bpm=bpm, polarity=1, dicrotic=0.35)
     ringing = signal.sosfilt(signal.butter(1, (2, 5), "band", fs=100, output="sos"), values)
@@ -132,7 +132,7 @@ def test_in_noise_as_high_as_the_pulse_no_rate_is_wrong():
     assert np.nanmax(np.abs(column(results, "hr_bpm") - 72)) < 6
 
 
-@pytest.mark.parametrize("noise", [0.6, withheld(1.0)])
+@pytest.mark.parametrize("noise", [0.6, 1.0])
 def test_in_noise_the_spectrum_carries_the_rate(noise):
     results, _ = simulated(noise=noise, roles=(Role.PPG,))
     bpm = column(results, "hr_bpm", 20)
