@@ -91,8 +91,8 @@ def delay_ms(stages, clean):
     out = chain.process(clean.samples)[:, 0]
     before, after = (np.diff(steady(wave)) for wave in (clean.samples[:, 0], out))
     first = round((chain.delay_s - 0.3) * RATE_HZ)
-    likeness = signal.correlate(after, before)[len(before) - 1 + first :][: round(0.6 * RATE_HZ)]
-    return 1000 * (signal.resample_poly(likeness, 10, 1).argmax() / 10 + first) / RATE_HZ
+    correlation = signal.correlate(after, before)[len(before) - 1 + first :][: round(0.6 * RATE_HZ)]
+    return 1000 * (signal.resample_poly(correlation, 10, 1).argmax() / 10 + first) / RATE_HZ
 
 
 def simulator_rows():
