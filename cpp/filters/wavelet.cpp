@@ -24,8 +24,11 @@ class Wavelet final : public Stage {
     require(design.hop > 0 && overlap <= design.hop && design.hop + overlap <= design.window,
             "overlap <= hop <= window - overlap");
     identify_by(std::array{static_cast<double>(design.window), static_cast<double>(design.hop)});
-    for (const auto& [to_odd, shift, c0, c1] : design.steps)
+    for (const auto& [to_odd, shift, c0, c1] : design.steps) {
       steps_.push_back({to_odd, shift, c0, c1});
+      // All the finer levels together reach as far again as a detail's own.
+      reach_ += 2 * static_cast<std::size_t>(std::max(-shift, shift + 1));
+    }
   }
 
   std::unique_ptr<Stage> clone() const override { return std::make_unique<Wavelet>(*this); }
@@ -62,6 +65,7 @@ class Wavelet final : public Stage {
   void denoise(Block block, std::size_t frames_seen) {
     const WaveletArgs denoising{.steps = steps_.data(),
                                 .step_count = steps_.size(),
+                                .reach = reach_,
                                 .levels = design_.levels,
                                 .level_gain = design_.level_gain,
                                 .threshold_per_median = design_.threshold_per_median,
@@ -69,6 +73,7 @@ class Wavelet final : public Stage {
                                 .sliding = design_.sliding,
                                 .window = design_.window,
                                 .known = std::min(frames_seen, design_.window),
+                                .used = design_.hop + design_.taper.size(),
                                 .sorted = sorted_.data()};
     block.position = frames_seen;
     const Kernels& kernels = simd::kernels();
@@ -79,6 +84,7 @@ class Wavelet final : public Stage {
 
   WaveletDesign design_;
   std::vector<LiftingStep> steps_;
+  std::size_t reach_ = 2;  // one for rounding, at each level
   std::vector<double> work_, sorted_;
 };
 

@@ -19,6 +19,7 @@ struct LiftingStep {
 struct WaveletArgs {
   const LiftingStep* steps;
   std::size_t step_count;
+  std::size_t reach;  // a detail changes no frame that lies more coefficients away than this
   std::size_t levels;
   double level_gain;  // of white noise, from one level to the next
 
@@ -28,6 +29,7 @@ struct WaveletArgs {
 
   std::size_t window;  // a multiple of 2^levels
   std::size_t known;   // the newest frames that are measured, not primed
+  std::size_t used;    // the newest frames whose result is wanted; the others' is void
   double* sorted;      // scratch, a vector for each frame of the window
 };
 
@@ -64,22 +66,33 @@ Vec shrink(Vec detail, Vec threshold, bool soft) {
   return select(abs(detail) < threshold, zero, detail);
 }
 
-// Each detail's σ comes from its neighbours, as they were before any of them shrank.
+// Each detail's σ comes from its neighbours, as they were before any of them shrank. The sliding
+// median is most of the work, so only the details that reach the `used` newest ones are shrunk.
 template <class Vec, bool kQ15>
-void shrink_adaptively(Column<Vec> details, std::size_t first, std::size_t end,
+void shrink_adaptively(Column<Vec> details, std::size_t first, std::size_t end, std::size_t used,
                        const WaveletArgs& a) {
   const std::size_t count = end - first < a.sliding ? end - first : a.sliding;
   const Column<Vec> sorted{a.sorted}, sizes{a.sorted + count * Vec::kLanes};
   for (std::size_t n = first; n < end; ++n) sizes.set(n, abs(details[n]));
-  sort_sizes(details, first, count, sorted);
-  for (std::size_t n = 0; n < end; ++n) {
-    if (n > first + count / 2 && first + count < end) {
-      replace_sorted(sorted, count, sizes[first], sizes[first + count]);
-      ++first;
+  const auto oldest_behind = [&](std::size_t n) {
+    const std::size_t centred = n > first + count / 2 ? n - count / 2 : first;
+    return centred < end - count ? centred : end - count;
+  };
+  const auto shrink_span = [&](std::size_t from, std::size_t to) {
+    std::size_t oldest = oldest_behind(from);
+    sort_sizes(sizes, oldest, count, sorted);
+    for (std::size_t n = from; n < to; ++n) {
+      if (oldest_behind(n) > oldest) {
+        replace_sorted(sorted, count, sizes[oldest], sizes[oldest + count]);
+        ++oldest;
+      }
+      const Vec threshold = median_of_sorted(sorted, count) * Vec::all(a.threshold_per_median);
+      details.set(n, shrink<Vec, kQ15>(details[n], threshold, a.soft));
     }
-    const Vec threshold = median_of_sorted(sorted, count) * Vec::all(a.threshold_per_median);
-    details.set(n, shrink<Vec, kQ15>(details[n], threshold, a.soft));
-  }
+  };
+  if (used + 2 * a.reach >= end) return shrink_span(0, end);
+  shrink_span(0, a.reach);  // the window is periodic, so these follow the newest
+  shrink_span(end - used - a.reach, end);
 }
 
 template <class Vec, bool kQ15>
@@ -92,7 +105,7 @@ void denoise_column(Column<Vec> window, const WaveletArgs& a) {
     for (std::size_t k = 0; k < a.step_count; ++k)
       lift<Vec, kQ15>(values, half, a.steps[k], Vec::all(1));
     if (a.sliding > 0) {
-      shrink_adaptively<Vec, kQ15>(details, first, half, a);
+      shrink_adaptively<Vec, kQ15>(details, first, half, (a.used >> (level + 1)) + 1, a);
       continue;
     }
     threshold = level > 0 ? threshold * Vec::all(a.level_gain)
@@ -124,7 +137,7 @@ template <class Vec, bool kQ15>
 void wavelet_kernel(const Block& block, const WaveletStreamArgs& args) {
   const Block b = block;
   const WaveletStreamArgs a = args;
-  const std::size_t window = a.denoising.window, used = a.hop + a.overlap;
+  const std::size_t window = a.denoising.window, used = a.denoising.used;
   const Vec counts_per_unit = Vec::all(a.counts_per_unit), unit = Vec::all(1 / a.counts_per_unit);
   for (std::size_t lane = 0; lane < b.channels; lane += Vec::kLanes) {
     const Column<Vec> work{a.work}, ready{a.ready + lane, b.stride};

@@ -50,6 +50,17 @@ def test_a_window_matches_pywavelets(name, shrinkage, threshold, rate_hz, levels
     np.testing.assert_allclose(one_window(stage, x, rate_hz), expected, atol=1e-9)
 
 
+@pytest.mark.parametrize("name", ["db4", "haar"])
+@pytest.mark.parametrize(("rate_hz", "levels"), [(100, 3), (400, 5)])
+@pytest.mark.parametrize("hop_s", [0.08, 0.64, 2.56])
+def test_a_short_hop_gives_the_end_of_the_whole_window_denoised(name, rate_hz, levels, hop_s):
+    x = noisy_pulse(5.12, rate_hz, noise=0.02)[:, 0]
+    stage = Wavelet(wavelet=name, threshold="adaptive", hop_s=hop_s, overlap_s=0)
+    hop = stage.framing(rate_hz).hop
+    expected = denoised(x, name, threshold="adaptive", levels=levels)[-hop:]
+    np.testing.assert_allclose(one_window(stage, x, rate_hz)[:hop], expected, atol=1e-9)
+
+
 def test_windows_overlap_by_64_and_cross_fade_with_a_hann_taper():
     x = noisy_pulse(30, 100)[:, 0]
     stage = Wavelet(hop_s=4.48)
