@@ -37,6 +37,7 @@ class Failure(Enum):
     MOTION = auto()
     NO_PULSE = auto()
     SENSOR_LOST = auto()
+    PULSE_LOST = auto()  # with no sign that the finger came off
 
 
 Setup = Callable[[User | None, StreamInfo], Settings]
@@ -59,8 +60,7 @@ class KioskFlow:
         self.stage = Stage.UNAVAILABLE
         self.visit: Visit | None = None
         self.failure: Failure | None = None
-        self.lifted = False  # the finger came off, and the count has started again
-        self.shaken = False  # while `lifted`: by all signs, the hand only moved
+        self.setback: Failure | None = None  # why the count has started again, if it has
         self.held = False  # somebody is at a keypad or in the settings: start no visit unasked
         self.on_update: Callable[[Update], None] = lambda update: None  # once it has been acted on
         self._setup = setup
@@ -93,7 +93,7 @@ class KioskFlow:
         if self.stage is Stage.MEASURING:
             return 2 * self.settings.good_s + SPARE_S - self._now.since(self._visit_began)
         limits_s = {
-            Stage.PLACE: REPLACE_S if self.lifted else PLACE_S,
+            Stage.PLACE: REPLACE_S if self.setback else PLACE_S,
             Stage.RESULT: self.settings.result_s,
             Stage.FAILED: FAILED_S,
         }
@@ -109,7 +109,7 @@ class KioskFlow:
     def begin(self, user: User | None = None) -> None:
         """Start a visit, for a guest or for a user who has given their code."""
         if self.available:
-            self.failure, self.lifted, self._moving_s = None, False, 0
+            self.failure, self.setback, self._moving_s = None, None, 0
             self._visit_began = self._now
             self._start_afresh(user)
 
@@ -131,7 +131,7 @@ class KioskFlow:
         """Forget the visitor, and go back to the start."""
         if self.stage in (Stage.PLACE, Stage.MEASURING):
             self._wipe_engine()
-        self.visit, self.failure, self.lifted = None, None, False
+        self.visit, self.failure, self.setback = None, None, None
         self._enter(Stage.WELCOME if self.available else Stage.UNAVAILABLE)
 
     def _enter(self, stage: Stage) -> None:
@@ -164,17 +164,16 @@ class KioskFlow:
         visit = self.visit
         assert visit is not None
         if self.stage is Stage.PLACE:
-            self.shaken &= self._presence.looks_covered is not False
+            if self.setback and self._presence.looks_covered is False:
+                self.setback = Failure.FINGER_LIFTED
             if not self._presence.touching:
                 return
-            if not self.lifted:
+            if not self.setback:
                 self._visit_began = self._now
             self._enter(Stage.MEASURING)
         elif self._presence.touching is False or reading.state is SignalState.NO_DATA:
             # The next finger may be somebody else's, so nothing measured so far may count.
-            covered = self._presence.looks_covered
-            stayed = reading.state is SignalState.NO_PULSE if covered is None else covered
-            self.lifted, self.shaken = True, stayed and visit.check.has_just_moved(reading.time_s)
+            self.setback = self._cause_of_loss(reading, visit.check)
             self._start_afresh(visit.user)
             return
         visit.check.add(reading, update.vitals)
@@ -183,6 +182,12 @@ class KioskFlow:
         if visit.result:
             self._wipe_engine()
             self._enter(Stage.RESULT)
+
+    def _cause_of_loss(self, reading: Reading, check: SpotCheck) -> Failure:
+        covered = self._presence.looks_covered
+        if covered is False or (covered is None and reading.state is SignalState.NO_CONTACT):
+            return Failure.FINGER_LIFTED
+        return Failure.MOTION if check.has_just_moved(reading.time_s) else Failure.PULSE_LOST
 
     def _mind_link(self) -> None:
         available = self.available
@@ -193,8 +198,7 @@ class KioskFlow:
 
     def _time_out(self) -> None:
         if self.stage is Stage.PLACE:
-            lost = Failure.MOTION if self.shaken else Failure.FINGER_LIFTED
-            self._fail(lost if self.lifted else Failure.NO_FINGER)
+            self._fail(self.setback or Failure.NO_FINGER)
         elif self.stage is Stage.MEASURING:
             restless = self._moving_s >= self.settings.good_s / 2
             self._fail(Failure.MOTION if restless else Failure.NO_PULSE)

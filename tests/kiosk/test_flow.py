@@ -112,13 +112,16 @@ def test_the_ring_stands_still_in_motion():
     assert flow.visit.result.quality is not Quality.EXCELLENT
 
 
-@pytest.mark.parametrize("away", [off(20, 23), Episode(Trouble.NO_PULSE, 20, 26)])
-def test_another_finger_cannot_finish_what_one_began(away):
+@pytest.mark.parametrize(
+    ("away", "setback"),
+    [(off(20, 23), Failure.FINGER_LIFTED), (Episode(Trouble.NO_PULSE, 20, 26), Failure.PULSE_LOST)],
+)
+def test_another_finger_cannot_finish_what_one_began(away, setback):
     flow = kiosk_with(away, bpm=((20, 60), (22, 100)))
     flow.measurement.advance(19)
     assert flow.visit.check.progress > 0
     wait_for(flow, Stage.PLACE, away.end_s - 19.5)  # before the next finger is there
-    assert (flow.lifted, flow.visit.check.progress) == (True, 0)
+    assert (flow.setback, flow.visit.check.progress) == (setback, 0)
     assert wait_for(flow, Stage.RESULT, 40) > 20
     assert flow.visit.result.values[Vital.PULSE] == pytest.approx(100, abs=2)
 
@@ -128,6 +131,7 @@ def test_another_finger_cannot_finish_what_one_began(away):
     [
         (off(0), Failure.NO_FINGER, False),
         (off(15), Failure.FINGER_LIFTED, False),
+        (Episode(Trouble.NO_PULSE, 15), Failure.PULSE_LOST, False),
         (Episode(Trouble.GAP, 15, 30), Failure.SENSOR_LOST, False),
         (Episode(Trouble.MOTION, 15), Failure.MOTION, True),
         (Episode(Trouble.SATURATED, 15), Failure.NO_PULSE, True),

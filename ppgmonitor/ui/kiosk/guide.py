@@ -43,10 +43,17 @@ _STAGES = {
         N_("Let your hand rest, and cover the light with your fingertip."),
     ),
 }
-_LIFTED = Prompt(N_("Your finger came off"), N_("Put it back to start again."), "warning")
-_SHAKEN = Prompt(
-    N_("Hold still"), N_("The pulse was lost as your hand moved, so we start again."), "warning"
-)
+_SETBACKS = {
+    Failure.FINGER_LIFTED: Prompt(
+        N_("Your finger came off"), N_("Put it back to start again."), "warning"
+    ),
+    Failure.MOTION: Prompt(
+        N_("Hold still"), N_("The pulse was lost as your hand moved, so we start again."), "warning"
+    ),
+    Failure.PULSE_LOST: Prompt(
+        N_("The signal was lost"), N_("Rest your fingertip lightly, and we start again."), "warning"
+    ),
+}
 _OVERDUE = Prompt(
     _STAGES[Stage.PLACE].headline, N_("If it is on already, press more lightly and hold still.")
 )
@@ -69,6 +76,7 @@ _FAILURES = {
     Failure.MOTION: N_("There was too much movement. Rest your arm and try again."),
     Failure.NO_PULSE: N_("The signal was not clear enough. Warm your hand, or try another finger."),
     Failure.SENSOR_LOST: N_("The sensor stopped answering. Please try again in a moment."),
+    Failure.PULSE_LOST: N_("The signal was lost before the measurement was complete."),
 }
 _PLACE_ON_LENS = Prompt(
     N_("Place your finger on the camera"),
@@ -126,8 +134,8 @@ def _prompt_for_any_sensor(flow: KioskFlow) -> Prompt:
         return _ADVICE[flow.visit.check.advice]
     if flow.overdue:
         return _OVERDUE
-    if flow.lifted:
-        return _SHAKEN if flow.shaken else _LIFTED
+    if flow.setback:
+        return _SETBACKS[flow.setback]
     return _STAGES.get(flow.stage, _STAGES[Stage.WELCOME])
 
 
