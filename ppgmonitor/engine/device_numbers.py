@@ -86,6 +86,8 @@ class NumbersPipeline:
         state, reason = SignalState.MEASURING, Reason.NONE
         if off:
             state, reason = SignalState.NO_CONTACT, Reason.NO_CONTACT
+        elif Vital.PULSE not in self._values and self._now_s <= DEVICE_FRESH_S:
+            state, reason = SignalState.STARTING, Reason.SETTLING  # its packet may be the next
         elif values[Vital.PULSE] is None:
             state, reason = SignalState.NO_PULSE, Reason.NO_PULSE
         thermal, celsius, is_skin = self._thermal.at(packet.time_s)

@@ -199,6 +199,12 @@ def test_a_devices_own_numbers_are_shown_as_its_own_with_no_trace():
     assert update.reading.hr_bpm is None
 
 
+def test_a_device_is_not_said_to_find_no_pulse_before_it_could_send_one():
+    sensor = Sensor(NUMBERS_ONLY)
+    reasons = [sensor.send(DeviceReading(time_s)).reading.hr_reason for time_s in (500, 501, 510)]
+    assert reasons == [Reason.SETTLING, Reason.SETTLING, Reason.NO_PULSE]
+
+
 def test_the_heat_of_a_device_without_a_wave_is_judged_by_the_engines_rule():
     sensor = Sensor(NUMBERS_ONLY)
 
